@@ -1,0 +1,2 @@
+//! The dedukti example.
+fn main() {}

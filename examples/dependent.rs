@@ -1,0 +1,2 @@
+//! The dependent example.
+fn main() {}

@@ -1,0 +1,2 @@
+//! The gradual example.
+fn main() {}

@@ -1,0 +1,2 @@
+//! The rewriting example.
+fn main() {}

@@ -1,0 +1,113 @@
+//! Why a computation gave no result.
+
+use std::fmt;
+
+use crate::term::{Natural, Primitive, Terms};
+
+/// Why a machine or the reference gave no result. Either stays usable afterwards.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// A limit was reached. This says nothing about the term.
+    Stopped(Stop),
+    /// The chosen machine does not have a construct or operation; the text says which.
+    Unsupported(String),
+    /// A running program went wrong.
+    Wrong(Fault),
+    /// A value that was read back mentions a variable that its context does not list.
+    OutOfScope,
+    /// A host function or hook failed.
+    Host(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// The limit that stopped a computation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// More reductions were needed than [`Limits::fuel`](crate::Limits::fuel) allows.
+    Fuel,
+    /// More memory was needed than [`Limits::memory`](crate::Limits::memory) or the system allows.
+    Memory,
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    Cancelled,
+    /// A term would have more than [`Terms::MAX_NODES`] nodes, or an index past
+    /// [`Terms::MAX_INDEX`].
+    TermSize,
+    /// A native natural would have more than [`Natural::MAX_BITS`] bits.
+    NaturalSize,
+    /// The live closures do not fit the 4 GiB that 32-bit references reach.
+    HeapSize,
+    /// Host functions and hooks called back into the machine too many levels deep.
+    HostDepth,
+}
+
+/// What a running program did wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// The program has a free variable: its name, or a loose index in decimal.
+    Unbound(String),
+    /// A native natural was applied to an argument.
+    AppliedNatural(Natural),
+    /// A host value was applied to an argument.
+    AppliedHostValue,
+    /// An arithmetic primitive had all its arguments, and one was not a native natural.
+    ExpectedNatural(Primitive),
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Stopped(stop) => write!(formatter, "stopped: {stop}"),
+            Self::Unsupported(text) => formatter.write_str(text),
+            Self::Wrong(fault) => fault.fmt(formatter),
+            Self::OutOfScope => formatter.write_str("a variable is not in the given context"),
+            Self::Host(error) => error.fmt(formatter),
+        }
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fuel => write!(formatter, "out of fuel"),
+            Self::Memory => write!(formatter, "out of memory"),
+            Self::Cancelled => write!(formatter, "cancelled"),
+            Self::TermSize => {
+                write!(formatter, "a term is limited to {} nodes and indices", Terms::MAX_NODES)
+            }
+            Self::NaturalSize => {
+                write!(formatter, "a native natural is limited to {} bits", Natural::MAX_BITS)
+            }
+            Self::HeapSize => write!(formatter, "live closures are limited to 4 GiB"),
+            Self::HostDepth => write!(formatter, "host functions are nested too deeply"),
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Unbound(name) => write!(formatter, "`{}` is not bound", name.escape_debug()),
+            Self::AppliedNatural(number) => {
+                write!(formatter, "the number #{number} is applied as if it were a function")
+            }
+            Self::AppliedHostValue => {
+                write!(formatter, "a host value is applied as if it were a function")
+            }
+            Self::ExpectedNatural(primitive) => {
+                write!(formatter, "{primitive} is applied to something that is not a number")
+            }
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+impl std::error::Error for Stop {}
+impl std::error::Error for Fault {}

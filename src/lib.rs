@@ -1,0 +1,14 @@
+//! A fast normaliser for lambda terms, and a kernel for proof checkers.
+
+mod error;
+mod limits;
+mod machine;
+pub mod reference;
+mod signature;
+pub mod syntax;
+mod term;
+
+pub use error::{Error, Fault, Stop};
+pub use limits::{Limits, Monitor, Stats};
+pub use signature::{Revision, Signature, SignatureError};
+pub use term::{Constant, Natural, NaturalError, Node, Primitive, Term, Terms};

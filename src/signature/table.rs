@@ -1,0 +1,153 @@
+//! What a signature holds, and what each constant meant at each revision.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Rule, SignatureError, rule};
+use crate::term::{Id, Term, Terms};
+
+#[derive(Default)]
+pub(crate) struct Table {
+    /// The bodies of definitions and both sides of rules.
+    terms: Terms,
+    entries: Vec<Entry>,
+    by_name: FxHashMap<Arc<str>, u32>,
+    /// The constant that each change was made to. A revision is a length of this log.
+    log: Vec<u32>,
+}
+
+struct Entry {
+    name: Arc<str>,
+    /// The positions in the log of this constant's changes, in order.
+    changes: Vec<usize>,
+    content: Content,
+}
+
+enum Content {
+    /// One rule for each change. An opaque constant has none.
+    Rules(Vec<Arc<Rule>>),
+    Defined {
+        body: Id,
+        priority: u32,
+    },
+    Host {
+        arity: usize,
+        function: Arc<dyn Any + Send + Sync>,
+    },
+}
+
+/// What a constant means at some revision. Its [`Id`]s belong to [`Table::terms`].
+pub(crate) enum Meaning<'a> {
+    Opaque,
+    Defined { body: Id, priority: u32 },
+    Rules(&'a [Arc<Rule>]),
+    Host { arity: usize, function: &'a Arc<dyn Any + Send + Sync> },
+}
+
+impl Table {
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(crate) fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    pub(crate) fn log(&self) -> &[u32] {
+        &self.log
+    }
+
+    pub(crate) fn name(&self, constant: u32) -> &Arc<str> {
+        &self.entries[constant as usize].name
+    }
+
+    pub(crate) fn lookup(&self, name: &str) -> Option<u32> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The meaning of a constant after the first `revision` changes; `usize::MAX` is the latest.
+    pub(crate) fn meaning(&self, constant: u32, revision: usize) -> Meaning<'_> {
+        let entry = &self.entries[constant as usize];
+        match (entry.changes.partition_point(|&change| change < revision), &entry.content) {
+            (0, _) => Meaning::Opaque,
+            (visible, Content::Rules(rules)) => Meaning::Rules(&rules[..visible]),
+            (_, &Content::Defined { body, priority }) => Meaning::Defined { body, priority },
+            (_, Content::Host { arity, function }) => Meaning::Host { arity: *arity, function },
+        }
+    }
+
+    pub(super) fn declare(&mut self, name: &str) -> u32 {
+        assert!(self.len() < Terms::MAX_NODES, "past the limit of 2^29 constants");
+        let constant = self.len() as u32;
+        let name: Arc<str> = name.into();
+        self.by_name.insert(Arc::clone(&name), constant);
+        self.entries.push(Entry { name, changes: Vec::new(), content: Content::Rules(Vec::new()) });
+        constant
+    }
+
+    pub(super) fn define(
+        &mut self,
+        constant: u32,
+        terms: &Terms,
+        body: Term,
+        priority: u32,
+    ) -> Result<(), SignatureError> {
+        self.expect_opaque(constant)?;
+        let body = self.store(terms, body);
+        *self.change(constant) = Content::Defined { body, priority };
+        Ok(())
+    }
+
+    pub(super) fn define_host(
+        &mut self,
+        constant: u32,
+        arity: usize,
+        function: Arc<dyn Any + Send + Sync>,
+    ) -> Result<(), SignatureError> {
+        self.expect_opaque(constant)?;
+        *self.change(constant) = Content::Host { arity, function };
+        Ok(())
+    }
+
+    pub(super) fn add_rule(
+        &mut self,
+        terms: &Terms,
+        left: Term,
+        right: Term,
+    ) -> Result<(), SignatureError> {
+        let checked = rule::check(self, terms, terms.id(left), terms.id(right))?;
+        if !matches!(self.entries[checked.head as usize].content, Content::Rules(_)) {
+            return Err(self.not_opaque(checked.head));
+        }
+        let (left, right) = (self.store(terms, left), self.store(terms, right));
+        if let Content::Rules(rules) = self.change(checked.head) {
+            rules.push(Arc::new(Rule { left, right, ..checked }));
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, terms: &Terms, term: Term) -> Id {
+        let copy = self.terms.import(terms, term);
+        self.terms.id(copy)
+    }
+
+    fn change(&mut self, constant: u32) -> &mut Content {
+        let entry = &mut self.entries[constant as usize];
+        entry.changes.push(self.log.len());
+        self.log.push(constant);
+        &mut entry.content
+    }
+
+    fn expect_opaque(&self, constant: u32) -> Result<(), SignatureError> {
+        match self.meaning(constant, usize::MAX) {
+            Meaning::Opaque => Ok(()),
+            _ => Err(self.not_opaque(constant)),
+        }
+    }
+
+    fn not_opaque(&self, constant: u32) -> SignatureError {
+        SignatureError::NotOpaque(self.name(constant).to_string())
+    }
+}

@@ -1,0 +1,16 @@
+//! Terms: de Bruijn nodes in an arena, behind 32-bit handles.
+
+mod constant;
+mod id;
+mod names;
+mod natural;
+mod stamp;
+mod store;
+mod walk;
+
+pub use constant::{Constant, Primitive};
+pub(crate) use id::{Id, Shape};
+pub(crate) use names::{Name, Names};
+pub use natural::{Natural, NaturalError};
+pub(crate) use stamp::Stamp;
+pub use store::{Node, Term, Terms};
