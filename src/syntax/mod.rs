@@ -1,1 +1,46 @@
 //! Readers and printers.
+//!
+//! ```
+//! use lamrho::{Signature, Terms, syntax};
+//!
+//! let (signature, mut terms) = (Signature::new(), Terms::new());
+//! let term = syntax::parse(r"id = \x.x; λf x. f (id x)", &signature, &mut terms)?;
+//! assert_eq!(syntax::display(&terms, term, &signature).to_string(), r"\f.\x.f (id x)");
+//! # Ok::<(), syntax::SyntaxError>(())
+//! ```
+//!
+//! Nothing here recurses on the native stack. A function panics if it is given a term of another
+//! store, or a store with constants of another signature.
+
+pub mod encoding;
+mod error;
+mod lam;
+mod table;
+
+pub use error::{SyntaxError, Warning};
+pub use lam::{Dialect, Printer, Reader};
+
+use crate::{Signature, Term, Terms};
+
+/// The most bytes that a reader takes at once.
+pub const MAX_INPUT: usize = (1 << 31) - 1;
+
+/// The highest Church numeral that may be written in digits. Each unit takes a node.
+pub const MAX_NUMERAL: u64 = 100_000_000;
+
+/// Reads a `lam` text: definitions, which go into the signature, and then a term.
+///
+/// A [`Reader`] has more options.
+pub fn parse(text: &str, signature: &Signature, terms: &mut Terms) -> Result<Term, SyntaxError> {
+    Reader::new(signature).term(text, terms)
+}
+
+/// Reads a `lam` text that holds only definitions.
+pub fn load(text: &str, signature: &Signature) -> Result<(), SyntaxError> {
+    Reader::new(signature).definitions(text)
+}
+
+/// Prints a term as `lam` text, which [`parse`] reads back as the same term.
+pub fn display<'a>(terms: &'a Terms, term: Term, signature: &'a Signature) -> Printer<'a> {
+    Printer::new(terms, term, signature)
+}

@@ -1,0 +1,220 @@
+//! Writes a term as text, from left to right, without holding the text.
+
+use std::fmt::{self, Write};
+
+use super::naming::{Choice, Naming};
+use crate::term::{Id, Name, Shape};
+use crate::{Signature, Term, Terms};
+
+/// Text goes to the formatter in pieces of about this many bytes.
+const PIECE: usize = 1 << 13;
+
+/// A term that [`Display`](fmt::Display) writes as text. Made by [`display`](crate::syntax::display).
+///
+/// The text reads back, with the same signature, as the same term. Binders keep their names unless
+/// that would capture a variable. What has no plain spelling is written like this:
+///
+/// | Text | Meaning |
+/// | --- | --- |
+/// | `\(x:A).b` | A lambda with a domain |
+/// | `^0` | A loose index, counted from outside the whole term |
+/// | `"any text"` | A free variable whose name is no name, or is a constant's or a numeral's |
+/// | `name@7`, `"any text"@7` | The constant of that index, if its name is hidden or is no name |
+///
+/// A shared subterm is written each time it occurs, so check [`Terms::size`] first. Memory follows
+/// the size of the graph, and the writer can stop the printer by failing.
+#[derive(Clone, Copy, Debug)]
+pub struct Printer<'a> {
+    terms: &'a Terms,
+    root: Id,
+    signature: &'a Signature,
+    style: Style,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Style {
+    Named,
+    Lets,
+    DeBruijn,
+}
+
+impl<'a> Printer<'a> {
+    pub(in crate::syntax) fn new(terms: &'a Terms, term: Term, signature: &'a Signature) -> Self {
+        terms.check_signature(signature.stamp());
+        Self { terms, root: terms.id(term), signature, style: Style::Named }
+    }
+
+    /// Writes each redex `(\x.b) a` as `let x = a in b`.
+    #[must_use]
+    pub fn lets(self) -> Self {
+        Self { style: Style::Lets, ..self }
+    }
+
+    /// Writes [`Dialect::DeBruijn`](super::Dialect::DeBruijn) instead, which has no domains.
+    #[must_use]
+    pub fn de_bruijn(self) -> Self {
+        Self { style: Style::DeBruijn, ..self }
+    }
+}
+
+impl fmt::Display for Printer<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { terms, root, signature, style } = *self;
+        let naming = Naming::new(terms, root, signature, style == Style::DeBruijn);
+        let tasks = vec![Task::Term(root, Place::Alone)];
+        let (chosen, text) = Default::default();
+        let mut writer = Writer { terms, style, naming, tasks, chosen, text };
+        while let Some(task) = writer.tasks.pop() {
+            writer.perform(task)?;
+            if writer.text.len() >= PIECE {
+                formatter.write_str(&writer.text)?;
+                writer.text.clear();
+            }
+        }
+        formatter.write_str(&writer.text)
+    }
+}
+
+/// Where a term stands, which decides on its parentheses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Alone,
+    Function,
+    /// After a space.
+    Argument,
+    LetValue,
+    /// After the value of a let: another let goes on with `;`, and anything else follows `in`.
+    LetBody,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Term(Id, Place),
+    /// Opens the binder that was chosen last, after its domain or value.
+    Bind,
+    /// Ends a domain.
+    Dot,
+    /// Closes binders and parentheses. Neighbours merge, so a term that is deep on the right takes
+    /// no stack.
+    Close {
+        binders: u32,
+        parentheses: u32,
+    },
+}
+
+struct Writer<'a> {
+    terms: &'a Terms,
+    style: Style,
+    naming: Naming<'a>,
+    tasks: Vec<Task>,
+    /// The names that wait for a [`Task::Bind`].
+    chosen: Vec<Choice>,
+    text: String,
+}
+
+impl Writer<'_> {
+    #[inline]
+    fn perform(&mut self, task: Task) -> fmt::Result {
+        match task {
+            Task::Term(id, place) => self.term(id, place)?,
+            Task::Bind => self.naming.bind(self.chosen.pop().expect("a name was chosen")),
+            Task::Dot => self.text.push_str(")."),
+            Task::Close { binders, parentheses } => {
+                (0..binders).for_each(|_| self.naming.unbind());
+                self.text.extend(std::iter::repeat_n(')', parentheses as usize));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn term(&mut self, id: Id, place: Place) -> fmt::Result {
+        let shape = self.terms.shape(id);
+        if self.style == Style::Lets
+            && let Shape::Application(function, value) = shape
+            && let Shape::Lambda { name, domain: None, body } = self.terms.shape(function)
+        {
+            self.binding(name, value, body, place);
+            return Ok(());
+        }
+        match place {
+            Place::Argument => self.text.push(' '),
+            Place::LetBody => self.text.push_str(" in "),
+            _ => {}
+        }
+        match shape {
+            Shape::Application(function, argument) => {
+                self.parenthesize(place == Place::Argument);
+                self.tasks.push(Task::Term(argument, Place::Argument));
+                self.tasks.push(Task::Term(function, Place::Function));
+            }
+            Shape::Lambda { name, domain, body } => {
+                self.parenthesize(matches!(place, Place::Function | Place::Argument));
+                self.lambda(name, domain, body);
+            }
+            Shape::Variable(index) if self.style == Style::DeBruijn => {
+                write!(self.text, "{index}")?;
+            }
+            Shape::Variable(index) => match self.naming.variable(index) {
+                Some(name) => self.text.push_str(name),
+                None => write!(self.text, "^{}", index - self.naming.depth())?,
+            },
+            Shape::Free(_) | Shape::Constant(_) => self.text.push_str(self.naming.global(id)),
+            Shape::Primitive(primitive) => write!(self.text, "{primitive}")?,
+            Shape::Natural(number) => write!(self.text, "#{number}")?,
+        }
+        Ok(())
+    }
+
+    fn lambda(&mut self, hint: Name, domain: Option<Id>, body: Id) {
+        if self.style == Style::DeBruijn {
+            self.text.push_str("\\ ");
+            self.tasks.push(Task::Term(body, Place::Alone));
+            return;
+        }
+        let choice = self.naming.choose(hint, Some(body));
+        self.close_later(1, 0);
+        self.tasks.push(Task::Term(body, Place::Alone));
+        if let Some(domain) = domain {
+            self.text.extend(["\\(", self.naming.spelling(choice), ":"]);
+            self.chosen.push(choice);
+            self.tasks.extend([Task::Bind, Task::Dot, Task::Term(domain, Place::Alone)]);
+        } else {
+            self.text.extend(["\\", self.naming.spelling(choice), "."]);
+            self.naming.bind(choice);
+        }
+    }
+
+    /// A let hides no name, so that it cannot be taken for a recursive one.
+    fn binding(&mut self, hint: Name, value: Id, body: Id, place: Place) {
+        if place == Place::Argument {
+            self.text.push(' ');
+        }
+        self.parenthesize(!matches!(place, Place::Alone | Place::LetBody));
+        let choice = self.naming.choose(hint, None);
+        let keyword = if place == Place::LetBody { "; " } else { "let " };
+        self.text.extend([keyword, self.naming.spelling(choice), " = "]);
+        self.chosen.push(choice);
+        self.close_later(1, 0);
+        self.tasks.push(Task::Term(body, Place::LetBody));
+        self.tasks.extend([Task::Bind, Task::Term(value, Place::LetValue)]);
+    }
+
+    #[inline]
+    fn parenthesize(&mut self, needed: bool) {
+        if needed {
+            self.text.push('(');
+            self.close_later(0, 1);
+        }
+    }
+
+    #[inline]
+    fn close_later(&mut self, more_binders: u32, more_parentheses: u32) {
+        if let Some(Task::Close { binders, parentheses }) = self.tasks.last_mut() {
+            *binders += more_binders;
+            *parentheses += more_parentheses;
+        } else {
+            self.tasks.push(Task::Close { binders: more_binders, parentheses: more_parentheses });
+        }
+    }
+}

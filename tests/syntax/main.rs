@@ -1,0 +1,5 @@
+//! The readers and printers, through the public interface.
+
+mod generate;
+mod lam;
+mod round_trip;
