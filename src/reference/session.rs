@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use super::support::{Map, Meter, Reduction, Shared, Stack};
-use super::tree::Tree;
+use super::tree::{Domains, Kind, Tree};
 use crate::error::{Error, Stop};
 use crate::limits::{Limits, Stats};
 use crate::signature::{self, Signature};
@@ -13,6 +13,7 @@ pub(super) struct Session {
     pub(super) meter: Meter,
     pub(super) signature: Signature,
     revision: usize,
+    domains: Domains,
     meanings: RefCell<Map<Constant, Meaning>>,
 }
 
@@ -34,13 +35,19 @@ impl Session {
             meter: Meter::new(limits, stats),
             signature: signature.clone(),
             revision: signature.revision().changes,
+            domains: Domains::Keep,
             meanings: Map::new().into(),
         }
     }
 
+    /// A session for the semantics of the papers, whose lambdas have no domains.
+    pub(super) fn untyped(signature: &Signature, limits: Limits) -> Self {
+        Self { domains: Domains::Erase, ..Self::new(signature, limits, Stats::default()) }
+    }
+
     pub(super) fn import(&self, terms: &Terms, term: Term) -> Result<Tree, Stop> {
         terms.check_signature(self.signature.stamp());
-        Tree::import(terms, terms.id(term), &self.meter)
+        Tree::import(terms, terms.id(term), self.domains, &self.meter)
     }
 
     /// Contracts `(\.body) argument`.
@@ -49,12 +56,35 @@ impl Session {
         body.instantiate(argument, &self.meter)
     }
 
-    /// The body of a constant that has one, for a semantics that has no rewrite rules.
-    pub(super) fn definition(&self, constant: Constant) -> Result<Option<Tree>, Error> {
-        match self.meaning(constant)? {
-            Meaning::Opaque => Ok(None),
-            Meaning::Defined(body) => Ok(Some(body)),
-            Meaning::Rules(_) => Err(self.unsupported(constant, "has rewrite rules")),
+    /// Contracts a beta redex or a defined constant.
+    pub(super) fn contract(&self, redex: &Tree) -> Result<Tree, Error> {
+        if let Kind::Application(operator, operand) = redex.kind()
+            && let Kind::Lambda { body, .. } = operator.kind()
+        {
+            return Ok(self.beta(body, operand)?);
+        }
+        Ok(self.unfold(redex)?.expect("any other redex is a defined constant"))
+    }
+
+    /// The [`unfolding`](Self::unfolding) of a term, paid for.
+    pub(super) fn unfold(&self, tree: &Tree) -> Result<Option<Tree>, Error> {
+        let Some(body) = self.unfolding(tree)? else { return Ok(None) };
+        self.meter.spend(Reduction::Unfolding)?;
+        Ok(Some(body))
+    }
+
+    /// The body of a defined constant, for a semantics that has no rules and no primitives.
+    pub(super) fn unfolding(&self, tree: &Tree) -> Result<Option<Tree>, Error> {
+        match *tree.kind() {
+            Kind::Primitive(primitive) => Err(Error::Unsupported(format!(
+                "{primitive} is a primitive, and this semantics has the pure lambda calculus only"
+            ))),
+            Kind::Constant(constant) => match self.meaning(constant)? {
+                Meaning::Opaque => Ok(None),
+                Meaning::Defined(body) => Ok(Some(body)),
+                Meaning::Rules(_) => Err(self.unsupported(constant, "has rewrite rules")),
+            },
+            _ => Ok(None),
         }
     }
 
@@ -71,7 +101,7 @@ impl Session {
     /// Gives `None` for a host function.
     fn import_meaning(&self, constant: Constant) -> Result<Option<Meaning>, Stop> {
         let table = self.signature.read();
-        let import = |id| Tree::import(table.terms(), id, &self.meter);
+        let import = |id| Tree::import(table.terms(), id, self.domains, &self.meter);
         Ok(Some(match table.meaning(self.signature.index(constant), self.revision) {
             signature::Meaning::Opaque => Meaning::Opaque,
             signature::Meaning::Defined { body, .. } => Meaning::Defined(import(body)?),

@@ -2,10 +2,14 @@
 
 use crate::error::{Error, Fault};
 use crate::reference::arithmetic::compute;
+use crate::reference::context::{Context, Frame};
 use crate::reference::session::{Session, misplaced};
 use crate::reference::support::Reduction;
-use crate::reference::tree::{Builder, Context, Frame, Kind, Tree};
+use crate::reference::tree::{Builder, Kind, Tree};
 use crate::term::{Natural, Primitive};
+
+/// Marks a value, so that it is not searched again wherever it is substituted.
+const VALUE: u8 = 0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -16,7 +20,7 @@ enum Mode {
 }
 
 pub(super) fn run(session: &Session, program: Tree) -> Result<Tree, Error> {
-    evaluate(session, closed(program)?, Mode::Program)
+    evaluate(session, program.closed()?, Mode::Program)
 }
 
 /// Evaluates, then does the same under lambdas and in the arguments of stuck terms.
@@ -40,17 +44,14 @@ fn evaluate(session: &Session, mut focus: Tree, mode: Mode) -> Result<Tree, Erro
     loop {
         session.meter.poll()?;
         (focus, context) = match focus.kind() {
-            Kind::Application(operator, operand) if !focus.is_evaluated() => {
+            Kind::Application(operator, operand) if !focus.is_irreducible(VALUE) => {
                 (operator.clone(), context.with(Frame::Operator(operand.clone())))
             }
-            Kind::Constant(constant) if !focus.is_evaluated() => {
-                let Some(body) = session.definition(*constant)? else {
-                    focus = focus.mark_evaluated();
-                    continue;
-                };
-                session.meter.spend(Reduction::Unfolding)?;
-                (if mode == Mode::Program { closed(body)? } else { body }, context)
-            }
+            Kind::Constant(_) if !focus.is_irreducible(VALUE) => match session.unfold(&focus)? {
+                Some(body) if mode == Mode::Program => (body.closed()?, context),
+                Some(body) => (body, context),
+                None => (focus.mark_irreducible(VALUE), context),
+            },
             Kind::Primitive(primitive @ Primitive::Continuation) => Err(misplaced(*primitive))?,
             Kind::Primitive(primitive @ Primitive::CallCc) if mode == Mode::Open => {
                 Err(misplaced(*primitive))?
@@ -58,6 +59,7 @@ fn evaluate(session: &Session, mut focus: Tree, mode: Mode) -> Result<Tree, Erro
             // The focus is a value.
             _ => match context.split() {
                 None => return Ok(focus),
+                Some((Frame::Body(_), _)) => unreachable!("evaluation stays outside lambdas"),
                 Some((Frame::Operator(operand), rest)) => {
                     (operand.clone(), rest.with(Frame::Operand(focus)))
                 }
@@ -74,10 +76,10 @@ fn apply(
     session: &Session,
     function: &Tree,
     argument: Tree,
-    context: &Context,
+    context: &Context<Tree>,
     mode: Mode,
-) -> Result<(Tree, Context), Error> {
-    let stuck = || function.clone().apply(argument.clone()).mark_evaluated();
+) -> Result<(Tree, Context<Tree>), Error> {
+    let stuck = || function.clone().apply(argument.clone()).mark_irreducible(VALUE);
     let calculate = |primitive, operands: &[&Tree]| match compute(
         primitive,
         operands.iter().copied(),
@@ -109,8 +111,4 @@ fn apply(
         _ => stuck(),
     };
     Ok((result, context.clone()))
-}
-
-fn closed(text: Tree) -> Result<Tree, Error> {
-    text.first_unbound().map_or(Ok(text), |name| Err(Error::Wrong(Fault::Unbound(name))))
 }

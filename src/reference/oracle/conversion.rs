@@ -1,14 +1,14 @@
 //! Conversion: normalise both sides and compare.
 
-use super::normal_order::{Domains, NormalOrder};
+use super::normal_order::NormalOrder;
 use crate::error::Error;
 use crate::reference::support::{Stack, call};
-use crate::reference::tree::{Kind, Tree};
+use crate::reference::tree::{Domains, Kind, Tree};
 
 impl NormalOrder {
     pub(super) async fn convertible(self, left: Tree, right: Tree) -> Result<bool, Error> {
         let meter = &self.session.meter;
-        let normal = |tree| call(self.clone().normalize(tree, Domains::Drop));
+        let normal = |tree| call(self.clone().normalize(tree, Domains::Erase));
         let mut pairs = Stack::of((normal(left).await?, normal(right).await?));
         while let Some((left, right)) = pairs.pop() {
             meter.poll()?;

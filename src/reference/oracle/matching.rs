@@ -5,11 +5,11 @@
 
 use dashu_int::UBig;
 
-use super::normal_order::{Domains, NormalOrder};
+use super::normal_order::NormalOrder;
 use crate::error::{Error, Stop};
 use crate::reference::session::Rule;
 use crate::reference::support::{Map, Reduction, Stack, call};
-use crate::reference::tree::{Kind, Name, Tree};
+use crate::reference::tree::{Domains, Kind, Name, Tree};
 use crate::term::{Natural, Primitive};
 
 /// What each pattern variable has matched.
@@ -68,7 +68,7 @@ impl NormalOrder {
                 Kind::Variable(index) if index >= depth => {
                     let mut value = self.abstract_over(&parameters, &subject, &binders)?;
                     if value.is_none() {
-                        let normal = call(self.clone().normalize(subject, Domains::Normalize));
+                        let normal = call(self.clone().normalize(subject, Domains::Keep));
                         value = self.abstract_over(&parameters, &normal.await?, &binders)?;
                     }
                     match (bindings.get(&(index - depth)).cloned(), value) {

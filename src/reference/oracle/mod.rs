@@ -7,10 +7,11 @@ mod normal_order;
 
 use std::rc::Rc;
 
-use normal_order::{Domains, NormalOrder};
+use normal_order::NormalOrder;
 
 use super::session::Session;
 use super::support::complete;
+use super::tree::Domains;
 use crate::error::Error;
 use crate::limits::{Limits, Stats};
 use crate::signature::Signature;
@@ -80,7 +81,7 @@ impl Oracle {
         self.in_session(|session| {
             let tree = session.import(terms, term)?;
             let order = NormalOrder { session: Rc::clone(session), eta };
-            let normal = complete(order.normalize(tree, Domains::Normalize))?;
+            let normal = complete(order.normalize(tree, Domains::Keep))?;
             Ok(normal.export(terms, &session.meter)?)
         })
     }

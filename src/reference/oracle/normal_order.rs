@@ -6,20 +6,16 @@ use crate::error::Error;
 use crate::reference::arithmetic::compute;
 use crate::reference::session::{Meaning, Session, misplaced};
 use crate::reference::support::{Call, Reduction, Stack, call};
-use crate::reference::tree::{Builder, Kind, Tree};
+use crate::reference::tree::{Builder, Domains, Kind, Tree};
 use crate::term::Primitive;
+
+/// Marks a weak head form, so that a stuck term is not tried again at every level.
+const WEAK_HEAD: u8 = 0;
 
 #[derive(Clone)]
 pub(super) struct NormalOrder {
     pub(super) session: Rc<Session>,
     pub(super) eta: bool,
-}
-
-/// What becomes of the domains of lambdas in a normal form.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Domains {
-    Normalize,
-    Drop,
 }
 
 impl NormalOrder {
@@ -30,7 +26,7 @@ impl NormalOrder {
             let tree = if stuck { tree } else { self.weak_head(tree).await? };
             match tree.kind() {
                 Kind::Lambda { name, domain, body } => {
-                    let domain = domain.clone().filter(|_| domains == Domains::Normalize);
+                    let domain = domain.clone().filter(|_| domains == Domains::Keep);
                     normal.lambda(name, domain.map(|tree| (tree, false)), (body.clone(), false));
                 }
                 Kind::Application(operator, operand) => {
@@ -43,7 +39,7 @@ impl NormalOrder {
     }
 
     async fn weak_head(&self, mut head: Tree) -> Result<Tree, Error> {
-        if head.is_evaluated() {
+        if head.is_irreducible(WEAK_HEAD) {
             return Ok(head);
         }
         let meter = &self.session.meter;
@@ -75,7 +71,7 @@ impl NormalOrder {
             meter.poll()?;
             head = head.apply(argument);
         }
-        Ok(head.mark_evaluated())
+        Ok(head.mark_irreducible(WEAK_HEAD))
     }
 
     /// [`weak_head`](Self::weak_head), for the functions that it calls itself.

@@ -1,6 +1,7 @@
 //! Collections whose memory is counted.
 
 use std::collections::BTreeMap;
+use std::iter;
 use std::ops::{Deref, DerefMut};
 
 use super::{Charge, GROWTH, Shared};
@@ -96,6 +97,10 @@ impl<T> List<T> {
     /// The first item and the rest.
     pub(crate) fn split(&self) -> Option<(&T, &Self)> {
         self.0.as_deref().map(|(first, rest)| (first, rest))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        iter::successors(self.split(), |(_, rest)| rest.split()).map(|(item, _)| item)
     }
 }
 

@@ -1,23 +1,29 @@
 //! The reference's own terms: immutable, reference-counted, with de Bruijn indices.
 
 mod builder;
-mod context;
 mod substitution;
 mod transfer;
 
 use std::cell::Cell;
 
 pub(super) use builder::Builder;
-pub(super) use context::{Context, Frame};
 
+use super::context::Context;
 use super::support::{Meter, Shared, Stack, Weighed};
-use crate::error::Stop;
+use crate::error::{Error, Fault, Stop};
 use crate::term::{Constant, Natural, Primitive};
 
 pub(super) type Name = Weighed<Box<str>>;
 
 pub(super) fn name(text: &str) -> Name {
     Weighed::new(text.into(), text.len())
+}
+
+/// What becomes of the domains of lambdas.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Domains {
+    Keep,
+    Erase,
 }
 
 #[derive(Clone)]
@@ -28,7 +34,7 @@ struct Node {
     /// How many binders must enclose the tree for none of its indices to be loose.
     loose_depth: u32,
     has_free_name: bool,
-    evaluated: Cell<bool>,
+    irreducible_by: Cell<Option<u8>>,
 }
 
 pub(super) enum Kind {
@@ -44,7 +50,7 @@ pub(super) enum Kind {
     },
     Application(Tree, Tree),
     /// A context that `#callcc` captured. It is closed, since only closed programs run.
-    Continuation(Context),
+    Continuation(Context<Tree>),
 }
 
 impl Tree {
@@ -56,7 +62,7 @@ impl Tree {
             loose_depth = loose_depth.max(child.loose_depth().saturating_sub(binders));
             has_free_name |= child.0.has_free_name;
         }
-        Self(Shared::new(Node { kind, loose_depth, has_free_name, evaluated: false.into() }))
+        Self(Shared::new(Node { kind, loose_depth, has_free_name, irreducible_by: None.into() }))
     }
 
     pub(super) fn variable(index: u32) -> Self {
@@ -80,6 +86,10 @@ impl Tree {
         &self.0.kind
     }
 
+    pub(super) fn is_lambda(&self) -> bool {
+        matches!(self.kind(), Kind::Lambda { .. })
+    }
+
     pub(super) fn loose_depth(&self) -> u32 {
         self.0.loose_depth
     }
@@ -89,14 +99,14 @@ impl Tree {
         self.0.address()
     }
 
-    /// Whether evaluation is known to have nothing to do here. A tree serves one computation, so
-    /// this has one meaning: a weak head form in normal order, and a value in call by value.
-    pub(super) fn is_evaluated(&self) -> bool {
-        self.0.evaluated.get()
+    /// Whether a strategy has already found nothing to do here. A tree serves one computation,
+    /// which numbers its strategies as it likes.
+    pub(super) fn is_irreducible(&self, strategy: u8) -> bool {
+        self.0.irreducible_by.get() == Some(strategy)
     }
 
-    pub(super) fn mark_evaluated(self) -> Self {
-        self.0.evaluated.set(true);
+    pub(super) fn mark_irreducible(self, strategy: u8) -> Self {
+        self.0.irreducible_by.set(Some(strategy));
         self
     }
 
@@ -111,8 +121,13 @@ impl Tree {
         Ok((head, arguments))
     }
 
+    /// This tree, if it is fit to be run as a program.
+    pub(super) fn closed(self) -> Result<Self, Error> {
+        self.first_unbound().map_or(Ok(self), |name| Err(Error::Wrong(Fault::Unbound(name))))
+    }
+
     /// The leftmost free name or loose index, as text.
-    pub(super) fn first_unbound(&self) -> Option<String> {
+    fn first_unbound(&self) -> Option<String> {
         let (mut tree, mut depth) = (self, 0);
         loop {
             match tree.kind() {

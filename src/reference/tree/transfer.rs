@@ -1,12 +1,17 @@
 //! Copies terms out of a store and back into one, with their sharing.
 
-use super::{Kind, Tree, buffer_bytes, name};
+use super::{Domains, Kind, Tree, buffer_bytes, name};
 use crate::error::Stop;
 use crate::reference::support::{Charge, GROWTH, Map, Meter, Stack};
 use crate::term::{Id, Natural, Primitive, Shape, Term, Terms};
 
 impl Tree {
-    pub(crate) fn import(terms: &Terms, root: Id, meter: &Meter) -> Result<Self, Stop> {
+    pub(crate) fn import(
+        terms: &Terms,
+        root: Id,
+        domains: Domains,
+        meter: &Meter,
+    ) -> Result<Self, Stop> {
         let copy = |id, children: &[Self]| {
             Ok(match terms.shape(id) {
                 Shape::Variable(index) => Self::variable(index),
@@ -16,7 +21,8 @@ impl Tree {
                 Shape::Natural(number) => Self::natural(number.clone()),
                 Shape::Lambda { name: binder, .. } => {
                     let (body, domain) = children.split_last().expect("a lambda has a body");
-                    Self::lambda(name(terms.text(binder)), domain.first().cloned(), body.clone())
+                    let domain = domain.first().filter(|_| domains == Domains::Keep);
+                    Self::lambda(name(terms.text(binder)), domain.cloned(), body.clone())
                 }
                 Shape::Application(..) => children[0].clone().apply(children[1].clone()),
             })
