@@ -27,11 +27,8 @@ pub(super) fn bind_numeral(terms: &mut Terms, body: Id) -> Term {
     bind_two(terms, ["s", "z"], body)
 }
 
-/// The number that a Church numeral stands for. `\s.s`, the eta-short form of 1, counts too.
+/// The number that a Church numeral stands for.
 pub fn decode_numeral(terms: &Terms, term: Term) -> Option<u64> {
-    if body(terms, terms.id(term))? == Id::variable(0) {
-        return Some(1);
-    }
     let mut rest = under_two(terms, term)?;
     let mut number = 0;
     while rest != Id::variable(0) {

@@ -35,11 +35,21 @@ impl SyntaxError {
         Self(Box::new(Details { message: message.into(), span, line, column, is_limit: false }))
     }
 
+    /// For an input that is not text, and so is one line of bytes.
+    #[cold]
+    pub(super) fn in_bytes(span: Range<usize>, message: String) -> Self {
+        let column = span.start + 1;
+        Self(Box::new(Details { message, span, line: 1, column, is_limit: false }))
+    }
+
     #[cold]
     pub(super) fn limit(text: &str, span: Range<usize>, message: impl ToString) -> Self {
-        let mut error = Self::new(text, span, message.to_string());
-        error.0.is_limit = true;
-        error
+        Self::new(text, span, message.to_string()).with_limit(true)
+    }
+
+    pub(super) fn with_limit(mut self, is_limit: bool) -> Self {
+        self.0.is_limit = is_limit;
+        self
     }
 
     /// The cause, without the place.

@@ -12,13 +12,17 @@
 //! Nothing here recurses on the native stack. A function panics if it is given a term of another
 //! store, or a store with constants of another signature.
 
+pub mod blc;
 pub mod encoding;
 mod error;
 mod lam;
+mod share;
+pub mod svg;
 mod table;
 
 pub use error::{SyntaxError, Warning};
 pub use lam::{Dialect, Printer, Reader};
+pub use share::share;
 
 use crate::{Signature, Term, Terms};
 
@@ -27,6 +31,10 @@ pub const MAX_INPUT: usize = (1 << 31) - 1;
 
 /// The highest Church numeral that may be written in digits. Each unit takes a node.
 pub const MAX_NUMERAL: u64 = 100_000_000;
+
+/// The standard encodings, as a `lam` text for [`load`]: combinators, booleans, pairs, options,
+/// lists, and Church, Scott and binary numerals.
+pub const PRELUDE: &str = include_str!("prelude.lam");
 
 /// Reads a `lam` text: definitions, which go into the signature, and then a term.
 ///

@@ -32,6 +32,28 @@ pub(crate) fn term(recipe: &Recipe, signature: &Signature, terms: &mut Terms) ->
     })
 }
 
+/// Lambdas, applications and indices only.
+pub(crate) fn pure_term(recipe: &Recipe, terms: &mut Terms) -> Term {
+    build(recipe, terms, |terms, _, _, [first, last]| terms.apply(first, last))
+}
+
+/// A graph of up to several scopes' depth, with no redex and nothing that reduces.
+pub(crate) fn normal_term(recipe: &Recipe, terms: &mut Terms) -> Term {
+    let mut made = vec![terms.variable(1), terms.variable(0)];
+    for &(kind, a, b) in recipe {
+        let (first, last) = (made[a % made.len()], made[made.len() - 1 - b % 2]);
+        let head = terms.variable(b as u32 % 5);
+        made.push(match kind {
+            0..=6 => terms.apply_all(head, [first, last]),
+            7 => terms.typed_lambda("t1", first, last),
+            8..=10 => terms.lambda("x", first),
+            _ => terms.lambda("y", last),
+        });
+    }
+    let head = terms.free("t2");
+    terms.apply_all(head, made.into_iter().rev().take(3))
+}
+
 fn build(
     recipe: &Recipe,
     terms: &mut Terms,

@@ -1,7 +1,8 @@
 //! What is printed reads back as the same term.
 
-use lamrho::syntax::{self, Dialect, Reader};
-use lamrho::{Signature, Terms};
+use lamrho::reference::Oracle;
+use lamrho::syntax::{self, Dialect, Reader, blc};
+use lamrho::{Limits, Signature, Terms};
 use proptest::prelude::*;
 
 use crate::generate::{self, config, recipes};
@@ -38,6 +39,46 @@ proptest! {
         let text = syntax::display(&terms, term, &signature).de_bruijn().to_string();
         let again = Reader::new(&signature).dialect(Dialect::DeBruijn).term(&text, &mut terms)?;
         prop_assert!(terms.equal(term, again), "{text}");
+    }
+
+    #[test]
+    fn ait(recipe in recipes()) {
+        let (signature, mut terms) = (Signature::new(), Terms::new());
+        let term = generate::pure_term(&recipe, &mut terms);
+        let text = syntax::display(&terms, term, &signature).lets().to_string().replace('.', " ");
+        let again = Reader::new(&signature).dialect(Dialect::Ait).term(&text, &mut terms)?;
+        prop_assert!(terms.equal(term, again), "{text}");
+    }
+
+    #[test]
+    fn blc(recipe in recipes(), trailing in prop::collection::vec(any::<u8>(), 0..3)) {
+        let mut terms = Terms::new();
+        let term = generate::pure_term(&recipe, &mut terms);
+        let code = blc::Code::new(&terms, term).unwrap();
+        let text = code.to_string();
+        let bytes: Vec<_> = code.bytes().chain(trailing.iter().copied()).collect();
+        prop_assert_eq!(code.length(), text.len() as u64);
+
+        let from_text = blc::parse(&text, &mut terms, &Limits::new())?;
+        let (from_bytes, rest) = blc::parse_bytes(&bytes, &mut terms, &Limits::new())?;
+        prop_assert!(terms.equal(term, from_text) && terms.equal(term, from_bytes), "{text}");
+        prop_assert_eq!(rest, trailing);
+    }
+
+    /// One open node stands under different binders, and at different depths.
+    #[test]
+    fn shared(recipe in recipes()) {
+        let (signature, mut terms) = (Signature::new(), Terms::new());
+        let term = generate::normal_term(&recipe, &mut terms);
+        let nodes = terms.len() as u64;
+        let tree = syntax::share(&mut terms, term, &Limits::new())?;
+        let text = syntax::display(&terms, tree, &signature).lets().to_string();
+        // No index is above 4, so no let has more than five parameters.
+        prop_assert!(terms.size(tree).to_u64() <= Some(30 * nodes), "{text}");
+
+        let again = syntax::parse(&text, &signature, &mut terms)?;
+        let normal = Oracle::new(&signature).normalize(&mut terms, again)?;
+        prop_assert!(terms.equal(term, normal), "{text}");
     }
 
     #[test]

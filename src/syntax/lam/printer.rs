@@ -29,6 +29,7 @@ pub struct Printer<'a> {
     root: Id,
     signature: &'a Signature,
     style: Style,
+    mark: Option<&'a [bool]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +42,7 @@ enum Style {
 impl<'a> Printer<'a> {
     pub(in crate::syntax) fn new(terms: &'a Terms, term: Term, signature: &'a Signature) -> Self {
         terms.check_signature(signature.stamp());
-        Self { terms, root: terms.id(term), signature, style: Style::Named }
+        Self { terms, root: terms.id(term), signature, style: Style::Named, mark: None }
     }
 
     /// Writes each redex `(\x.b) a` as `let x = a in b`.
@@ -55,15 +56,23 @@ impl<'a> Printer<'a> {
     pub fn de_bruijn(self) -> Self {
         Self { style: Style::DeBruijn, ..self }
     }
+
+    /// Puts `[` and `]` around the subterm at the end of a path from the root. A step is `false` for
+    /// a function or a domain, and `true` for an argument or a body. No reader takes the brackets.
+    #[must_use]
+    pub fn mark(self, path: &'a [bool]) -> Self {
+        Self { mark: Some(path), ..self }
+    }
 }
 
 impl fmt::Display for Printer<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { terms, root, signature, style } = *self;
+        let Self { terms, root, signature, style, mark } = *self;
         let naming = Naming::new(terms, root, signature, style == Style::DeBruijn);
-        let tasks = vec![Task::Term(root, Place::Alone)];
+        let tasks = vec![Task::Term(root, Place::Alone, mark.is_some())];
         let (chosen, text) = Default::default();
-        let mut writer = Writer { terms, style, naming, tasks, chosen, text };
+        let path = mark.unwrap_or_default().iter();
+        let mut writer = Writer { terms, style, naming, tasks, chosen, path, text };
         while let Some(task) = writer.tasks.pop() {
             writer.perform(task)?;
             if writer.text.len() >= PIECE {
@@ -89,11 +98,13 @@ enum Place {
 
 #[derive(Clone, Copy)]
 enum Task {
-    Term(Id, Place),
+    /// The flag tells that the term is on the path to the mark.
+    Term(Id, Place, bool),
     /// Opens the binder that was chosen last, after its domain or value.
     Bind,
     /// Ends a domain.
     Dot,
+    EndMark,
     /// Closes binders and parentheses. Neighbours merge, so a term that is deep on the right takes
     /// no stack.
     Close {
@@ -109,6 +120,8 @@ struct Writer<'a> {
     tasks: Vec<Task>,
     /// The names that wait for a [`Task::Bind`].
     chosen: Vec<Choice>,
+    /// The steps to the mark that are still to be taken.
+    path: std::slice::Iter<'a, bool>,
     text: String,
 }
 
@@ -116,8 +129,9 @@ impl Writer<'_> {
     #[inline]
     fn perform(&mut self, task: Task) -> fmt::Result {
         match task {
-            Task::Term(id, place) => self.term(id, place)?,
+            Task::Term(id, place, on_path) => self.term(id, place, on_path)?,
             Task::Bind => self.naming.bind(self.chosen.pop().expect("a name was chosen")),
+            Task::EndMark => self.text.push(']'),
             Task::Dot => self.text.push_str(")."),
             Task::Close { binders, parentheses } => {
                 (0..binders).for_each(|_| self.naming.unbind());
@@ -128,9 +142,10 @@ impl Writer<'_> {
     }
 
     #[inline]
-    fn term(&mut self, id: Id, place: Place) -> fmt::Result {
+    fn term(&mut self, id: Id, mut place: Place, on_path: bool) -> fmt::Result {
         let shape = self.terms.shape(id);
         if self.style == Style::Lets
+            && !on_path
             && let Shape::Application(function, value) = shape
             && let Shape::Lambda { name, domain: None, body } = self.terms.shape(function)
         {
@@ -142,15 +157,21 @@ impl Writer<'_> {
             Place::LetBody => self.text.push_str(" in "),
             _ => {}
         }
+        let turn = if on_path { self.path.next().copied() } else { None };
+        if on_path && turn.is_none() {
+            self.text.push('[');
+            self.tasks.push(Task::EndMark);
+            place = Place::Alone;
+        }
         match shape {
             Shape::Application(function, argument) => {
                 self.parenthesize(place == Place::Argument);
-                self.tasks.push(Task::Term(argument, Place::Argument));
-                self.tasks.push(Task::Term(function, Place::Function));
+                self.tasks.push(Task::Term(argument, Place::Argument, turn == Some(true)));
+                self.tasks.push(Task::Term(function, Place::Function, turn == Some(false)));
             }
             Shape::Lambda { name, domain, body } => {
                 self.parenthesize(matches!(place, Place::Function | Place::Argument));
-                self.lambda(name, domain, body);
+                self.lambda(name, domain, body, turn);
             }
             Shape::Variable(index) if self.style == Style::DeBruijn => {
                 write!(self.text, "{index}")?;
@@ -166,19 +187,24 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn lambda(&mut self, hint: Name, domain: Option<Id>, body: Id) {
+    fn lambda(&mut self, hint: Name, domain: Option<Id>, body: Id, turn: Option<bool>) {
+        let write_body = Task::Term(body, Place::Alone, turn == Some(true));
         if self.style == Style::DeBruijn {
             self.text.push_str("\\ ");
-            self.tasks.push(Task::Term(body, Place::Alone));
+            self.tasks.push(write_body);
             return;
         }
         let choice = self.naming.choose(hint, Some(body));
         self.close_later(1, 0);
-        self.tasks.push(Task::Term(body, Place::Alone));
+        self.tasks.push(write_body);
         if let Some(domain) = domain {
             self.text.extend(["\\(", self.naming.spelling(choice), ":"]);
             self.chosen.push(choice);
-            self.tasks.extend([Task::Bind, Task::Dot, Task::Term(domain, Place::Alone)]);
+            self.tasks.extend([
+                Task::Bind,
+                Task::Dot,
+                Task::Term(domain, Place::Alone, turn == Some(false)),
+            ]);
         } else {
             self.text.extend(["\\", self.naming.spelling(choice), "."]);
             self.naming.bind(choice);
@@ -196,8 +222,8 @@ impl Writer<'_> {
         self.text.extend([keyword, self.naming.spelling(choice), " = "]);
         self.chosen.push(choice);
         self.close_later(1, 0);
-        self.tasks.push(Task::Term(body, Place::LetBody));
-        self.tasks.extend([Task::Bind, Task::Term(value, Place::LetValue)]);
+        self.tasks.push(Task::Term(body, Place::LetBody, false));
+        self.tasks.extend([Task::Bind, Task::Term(value, Place::LetValue, false)]);
     }
 
     #[inline]

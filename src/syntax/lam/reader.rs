@@ -51,6 +51,7 @@ pub struct Reader<'a> {
     pub(super) limits: Limits,
     pub(super) annotate: Option<Box<Annotate<'a>>>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) free_variables: Vec<Range<usize>>,
     /// The offsets of the lets whose names occur in their own right-hand sides.
     pub(super) recursive_lets: FxHashSet<u32>,
 }
@@ -71,6 +72,7 @@ impl<'a> Reader<'a> {
             limits: Limits::new(),
             annotate: None,
             warnings: Vec::new(),
+            free_variables: Vec::new(),
             recursive_lets: FxHashSet::default(),
         }
     }
@@ -120,6 +122,11 @@ impl<'a> Reader<'a> {
         &self.warnings
     }
 
+    /// Where each name that the last text leaves free first occurs, in bytes.
+    pub fn free_variables(&self) -> &[Range<usize>] {
+        &self.free_variables
+    }
+
     fn run(
         &mut self,
         text: &str,
@@ -127,6 +134,7 @@ impl<'a> Reader<'a> {
         expect: Expect,
     ) -> Result<Option<Term>, SyntaxError> {
         self.warnings.clear();
+        self.free_variables.clear();
         self.recursive_lets.clear();
         check_length(text.len())?;
         terms.check_signature(self.constants.signature.stamp());

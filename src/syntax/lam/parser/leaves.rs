@@ -1,6 +1,6 @@
 //! The meaning of a token that is a term by itself.
 
-use super::{Parser, Result};
+use super::{Parser, Pass, Result};
 use crate::syntax::encoding::bind_numeral;
 use crate::syntax::lam::Dialect;
 use crate::syntax::lam::lexer::{Kind, Token};
@@ -55,6 +55,9 @@ impl Parser<'_, '_> {
                 None if is_digits(self.terms.text(entry.name)) => return self.numeral(token),
                 None => {
                     entry.first_free = Some(token);
+                    if self.pass == Pass::Final {
+                        self.reader.free_variables.push(token.span());
+                    }
                     *entry.global.insert(Id::free(entry.name))
                 }
             },

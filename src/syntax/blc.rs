@@ -1,0 +1,212 @@
+//! John Tromp's binary lambda calculus: `00` is a lambda, `01` an application, and `n + 1` ones
+//! and a zero are index `n`.
+//!
+//! Indices may be loose. Names and domains are not written.
+//!
+//! ```
+//! use lamrho::{Limits, Terms, syntax::blc};
+//!
+//! let mut terms = Terms::new();
+//! let first = blc::parse("00 00 110", &mut terms, &Limits::new())?;
+//! let code = blc::Code::new(&terms, first).unwrap();
+//! assert_eq!(code.to_string(), "0000110");
+//! assert_eq!(code.bytes().collect::<Vec<_>>(), [0b0000_1100]);
+//! # Ok::<(), lamrho::syntax::SyntaxError>(())
+//! ```
+
+use std::fmt;
+
+use super::SyntaxError;
+use super::error::{check_length, reserve, unexpected_character};
+use super::table::Table;
+use crate::term::{Id, Name, Shape};
+use crate::{Limits, Stop, Term, Terms};
+
+/// Limits are checked once in this many nodes.
+const STRIDE: usize = 256;
+
+/// Reads one term from the characters `0` and `1`. White space is ignored.
+pub fn parse(text: &str, terms: &mut Terms, limits: &Limits) -> Result<Term, SyntaxError> {
+    check_length(text.len())?;
+    let is_stray = |c: char| !matches!(c, '0' | '1' | '\u{feff}') && !c.is_whitespace();
+    if let Some((offset, stray)) = text.char_indices().find(|&(_, c)| is_stray(c)) {
+        return Err(unexpected_character(text, offset, stray));
+    }
+    let mut digits = text.bytes().enumerate().filter(|(_, byte)| byte.is_ascii_digit());
+    let mut end = 0;
+    let bits = digits.by_ref().map(|(offset, digit)| {
+        end = offset + 1;
+        digit == b'1'
+    });
+    let root = decode(bits, text.len(), terms, limits).map_err(|problem| {
+        SyntaxError::new(text, end..end, problem.to_string()).with_limit(problem.is_limit())
+    })?;
+    match digits.next() {
+        None => Ok(terms.term(root)),
+        Some((offset, _)) => {
+            Err(SyntaxError::new(text, offset..offset + 1, "the term ends before this bit"))
+        }
+    }
+}
+
+/// Reads one term from bytes, the high bit first. Skips the rest of the byte in which the term
+/// ends, and gives the bytes after that too.
+pub fn parse_bytes<'a>(
+    bytes: &'a [u8],
+    terms: &mut Terms,
+    limits: &Limits,
+) -> Result<(Term, &'a [u8]), SyntaxError> {
+    check_length(bytes.len())?;
+    let mut rest = bytes.iter();
+    let bits = rest.by_ref().flat_map(|&byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
+    match decode(bits, bytes.len(), terms, limits) {
+        Ok(root) => Ok((terms.term(root), rest.as_slice())),
+        Err(problem) => {
+            let end = bytes.len() - rest.len();
+            let error = SyntaxError::in_bytes(end.saturating_sub(1)..end, problem.to_string());
+            Err(error.with_limit(problem.is_limit()))
+        }
+    }
+}
+
+enum Problem {
+    Truncated,
+    Index,
+    Stopped(Stop),
+}
+
+impl Problem {
+    fn is_limit(&self) -> bool {
+        !matches!(self, Self::Truncated)
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truncated => formatter.write_str("the bits end before the term does"),
+            Self::Index => write!(formatter, "an index is limited to {}", Terms::MAX_INDEX),
+            Self::Stopped(stop) => stop.fmt(formatter),
+        }
+    }
+}
+
+/// The part of a node that is being read.
+enum Hole {
+    Body,
+    Function,
+    Argument(Id),
+}
+
+fn decode(
+    mut bits: impl Iterator<Item = bool>,
+    input_bytes: usize,
+    terms: &mut Terms,
+    limits: &Limits,
+) -> Result<Id, Problem> {
+    let mut next = || bits.next().ok_or(Problem::Truncated);
+    let mut holes = Vec::new();
+    let mut nodes = 0;
+    loop {
+        while !next()? {
+            if nodes % STRIDE == 0 {
+                // Every hole becomes a node.
+                let held = input_bytes + size_of_val(&holes[..]);
+                reserve(terms, holes.len() + STRIDE, held, limits).map_err(Problem::Stopped)?;
+                holes.try_reserve(STRIDE).map_err(|_| Problem::Stopped(Stop::Memory))?;
+            }
+            nodes += 1;
+            holes.push(if next()? { Hole::Function } else { Hole::Body });
+        }
+        let mut index = 0;
+        while next()? {
+            index += 1;
+            if index > Terms::MAX_INDEX {
+                return Err(Problem::Index);
+            }
+        }
+        let mut whole = Id::variable(index);
+        loop {
+            whole = match holes.pop() {
+                None => return Ok(whole),
+                Some(Hole::Body) => terms.push_lambda(Name::ANONYMOUS, None, whole),
+                Some(Hole::Argument(function)) => terms.push_application(function, whole),
+                Some(Hole::Function) => break,
+            };
+        }
+        holes.push(Hole::Argument(whole));
+    }
+}
+
+/// The bits of a term, which are made as they are asked for. `Display` writes them as `0` and `1`.
+#[derive(Clone, Copy, Debug)]
+pub struct Code<'a> {
+    terms: &'a Terms,
+    root: Id,
+    length: u64,
+}
+
+impl<'a> Code<'a> {
+    /// Takes a term of lambdas, applications and indices. The error is the leftmost other leaf.
+    pub fn new(terms: &'a Terms, term: Term) -> Result<Self, Term> {
+        let root = terms.id(term);
+        let mut lengths = Table::<Option<Result<u64, Id>>>::default();
+        let length = lengths.fold(terms, root, |id, first, last| {
+            let (first, last) = (first.unwrap_or(Ok(0)), last.unwrap_or(Ok(0)));
+            match terms.shape(id) {
+                Shape::Variable(index) => Ok(u64::from(index) + 2),
+                Shape::Lambda { .. } => Ok(last?.saturating_add(2)),
+                Shape::Application(..) => Ok(first?.saturating_add(last?).saturating_add(2)),
+                _ => Err(id),
+            }
+        });
+        Ok(Self { terms, root, length: length.map_err(|leaf| terms.term(leaf))? })
+    }
+
+    /// How many bits there are, or `u64::MAX` if there are more.
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// The bits, eight to a byte and the high bit first. The last byte is filled with zeros.
+    pub fn bytes(&self) -> impl Iterator<Item = u8> + use<'a> {
+        let mut bits = self.bits().fuse();
+        std::iter::from_fn(move || {
+            let high = u8::from(bits.next()?);
+            Some((1..8).fold(high, |byte, _| byte << 1 | u8::from(bits.next() == Some(true))))
+        })
+    }
+
+    fn bits(&self) -> impl Iterator<Item = bool> + use<'a> {
+        let terms = self.terms;
+        let mut pending = vec![self.root];
+        let nodes = std::iter::from_fn(move || {
+            Some(match terms.shape(pending.pop()?) {
+                Shape::Variable(index) => (true, index as usize + 1, false),
+                Shape::Lambda { body, .. } => {
+                    pending.push(body);
+                    (false, 1, false)
+                }
+                Shape::Application(function, argument) => {
+                    pending.extend([argument, function]);
+                    (false, 1, true)
+                }
+                _ => unreachable!("`new` refuses other leaves"),
+            })
+        });
+        nodes.flat_map(|(first, count, last)| std::iter::repeat_n(first, count).chain([last]))
+    }
+}
+
+impl fmt::Display for Code<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut digits = self.bits().map(|bit| if bit { '1' } else { '0' });
+        loop {
+            let piece: String = digits.by_ref().take(1 << 13).collect();
+            if piece.is_empty() {
+                return Ok(());
+            }
+            formatter.write_str(&piece)?;
+        }
+    }
+}
