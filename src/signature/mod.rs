@@ -6,7 +6,7 @@ mod table;
 
 use std::any::Any;
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 pub use error::SignatureError;
@@ -45,6 +45,7 @@ struct Shared {
     stamp: Stamp,
     /// The length of the table's log, readable without the lock.
     revision: AtomicUsize,
+    has_host_functions: AtomicBool,
     table: RwLock<Table>,
 }
 
@@ -71,8 +72,8 @@ impl fmt::Debug for Signature {
 impl Signature {
     /// A signature with no constants.
     pub fn new() -> Self {
-        let (revision, table) = Default::default();
-        Self(Arc::new(Shared { stamp: Stamp::fresh(), revision, table }))
+        let (revision, has_host_functions, table) = Default::default();
+        Self(Arc::new(Shared { stamp: Stamp::fresh(), revision, has_host_functions, table }))
     }
 
     /// Adds an opaque constant. It hides any earlier one of that name from
@@ -166,7 +167,12 @@ impl Signature {
         function: Arc<dyn Any + Send + Sync>,
     ) -> Result<(), SignatureError> {
         let index = self.index(constant);
+        self.0.has_host_functions.store(true, Ordering::Release);
         self.write(|table| table.define_host(index, arity, function))
+    }
+
+    pub(crate) fn has_host_functions(&self) -> bool {
+        self.0.has_host_functions.load(Ordering::Acquire)
     }
 
     pub(crate) fn stamp(&self) -> Stamp {

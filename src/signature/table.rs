@@ -16,6 +16,9 @@ pub(crate) struct Table {
     by_name: FxHashMap<Arc<str>, u32>,
     /// The constant that each change was made to. A revision is a length of this log.
     log: Vec<u32>,
+    /// Whether some meaning mentions its own constant or a later one, as any recursion must, or
+    /// is a host function, which may.
+    is_recursive: bool,
 }
 
 struct Entry {
@@ -59,6 +62,11 @@ impl Table {
         &self.log
     }
 
+    /// Whether a constant may come back while it is reduced.
+    pub(crate) fn is_recursive(&self) -> bool {
+        self.is_recursive
+    }
+
     pub(crate) fn name(&self, constant: u32) -> &Arc<str> {
         &self.entries[constant as usize].name
     }
@@ -95,7 +103,7 @@ impl Table {
         priority: u32,
     ) -> Result<(), SignatureError> {
         self.expect_opaque(constant)?;
-        let body = self.store(terms, body);
+        let body = self.store(terms, body, Some(constant));
         *self.change(constant) = Content::Defined { body, priority };
         Ok(())
     }
@@ -107,6 +115,7 @@ impl Table {
         function: Arc<dyn Any + Send + Sync>,
     ) -> Result<(), SignatureError> {
         self.expect_opaque(constant)?;
+        self.is_recursive = true;
         *self.change(constant) = Content::Host { arity, function };
         Ok(())
     }
@@ -121,16 +130,19 @@ impl Table {
         if !matches!(self.entries[checked.head as usize].content, Content::Rules(_)) {
             return Err(self.not_opaque(checked.head));
         }
-        let (left, right) = (self.store(terms, left), self.store(terms, right));
+        let (left, right) =
+            (self.store(terms, left, None), self.store(terms, right, Some(checked.head)));
         if let Content::Rules(rules) = self.change(checked.head) {
             rules.push(Arc::new(Rule { left, right, ..checked }));
         }
         Ok(())
     }
 
-    fn store(&mut self, terms: &Terms, term: Term) -> Id {
-        let copy = self.terms.import(terms, term);
-        self.terms.id(copy)
+    /// Copies a term that `constant`, if given, reduces to.
+    fn store(&mut self, terms: &Terms, term: Term, constant: Option<u32>) -> Id {
+        self.terms.import_noting(terms, terms.id(term), |mentioned| {
+            self.is_recursive |= constant.is_some_and(|constant| mentioned >= constant);
+        })
     }
 
     fn change(&mut self, constant: u32) -> &mut Content {

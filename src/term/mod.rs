@@ -1,6 +1,7 @@
 //! Terms: de Bruijn nodes in an arena, behind 32-bit handles.
 
 mod constant;
+mod hole;
 mod id;
 mod names;
 mod natural;
@@ -9,6 +10,7 @@ mod store;
 mod walk;
 
 pub use constant::{Constant, Primitive};
+pub(crate) use hole::Hole;
 pub(crate) use id::{Id, Shape};
 pub(crate) use names::{Name, Names};
 pub use natural::{Natural, NaturalError};

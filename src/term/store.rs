@@ -61,7 +61,7 @@ pub enum Node<'a> {
 pub struct Terms {
     stamp: Stamp,
     /// `[function, argument]`, or `[body, name]` and, in the next cell, `[domain, 0]`.
-    cells: Vec<[u32; 2]>,
+    pub(super) cells: Vec<[u32; 2]>,
     naturals: Vec<Natural>,
     names: Names,
     /// The one signature whose constants occur here, once any does.

@@ -98,12 +98,26 @@ impl Terms {
 
     /// Copies a term of another store into this one, with its sharing.
     pub fn import(&mut self, from: &Terms, term: Term) -> Term {
-        let copy = from.fold(from.id(term), |shape, first: Option<Id>, last: Option<Id>| {
+        let copy = self.import_noting(from, from.id(term), |_| {});
+        self.term(copy)
+    }
+
+    /// Imports, and tells `note` of each constant on the way.
+    pub(crate) fn import_noting(
+        &mut self,
+        from: &Terms,
+        root: Id,
+        mut note: impl FnMut(u32),
+    ) -> Id {
+        from.fold(root, |shape, first: Option<Id>, last: Option<Id>| {
             let child = |child: Option<Id>| child.expect("the node has this child");
             match shape {
                 Shape::Variable(index) => Id::variable(index),
                 Shape::Free(name) => Id::free(self.intern(from.text(name))),
-                Shape::Constant(index) => self.push_constant(from.constant_at(index)),
+                Shape::Constant(index) => {
+                    note(index);
+                    self.push_constant(from.constant_at(index))
+                }
                 Shape::Primitive(primitive) => Id::primitive(primitive),
                 Shape::Natural(number) => self.push_natural(number.clone()),
                 Shape::Lambda { name, .. } => {
@@ -112,8 +126,7 @@ impl Terms {
                 }
                 Shape::Application(..) => self.push_application(child(first), child(last)),
             }
-        });
-        self.term(copy)
+        })
     }
 
     /// How many binders must enclose the term for none of its indices to be loose.

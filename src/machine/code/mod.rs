@@ -1,0 +1,15 @@
+//! The machine's own copy of terms, and the code that they are compiled to on first use.
+
+mod compile;
+mod emit;
+mod free;
+mod import;
+mod instruction;
+mod link;
+mod source;
+mod sweep;
+
+pub(crate) use compile::Compiler;
+pub(crate) use import::Imports;
+pub(crate) use instruction::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS};
+pub(crate) use source::{Code, Form, NodeId};

@@ -1,0 +1,63 @@
+//! The roots of the heap, strong and weak.
+
+use std::mem;
+
+use super::Machine;
+use super::heap::{Copier, Ref};
+use crate::error::Stop;
+
+impl Machine {
+    /// Collects if it is due. Only `live`, and what the machine itself holds, stay valid.
+    #[inline]
+    pub(super) fn collect_if_due(&mut self, live: &mut [Ref]) -> Result<(), Stop> {
+        if self.heap.is_full() || self.options.collect_always {
+            self.collect(live, 0)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Collects, and leaves room for `needed` words.
+    #[cold]
+    pub(super) fn collect(&mut self, live: &mut [Ref], needed: usize) -> Result<(), Stop> {
+        self.stack.note_depth();
+        let mut copier = Copier::new(&mut self.heap, &self.code.entries)?;
+
+        let readers = self.outer_readers.iter_mut().chain([&mut self.reader]);
+        let roots = (live.iter_mut().chain(&mut self.held).chain(&mut self.code.atoms))
+            .chain(self.symbols.roots())
+            .chain(self.host.roots())
+            .chain(self.tasks.iter_mut().flat_map(|task| task.roots()))
+            .chain(readers.flat_map(|reader| reader.roots()));
+        let mut work = 0;
+        roots.for_each(|root| {
+            *root = copier.copy(*root);
+            work += 2;
+        });
+        self.stack.copy_roots(&mut copier, self.options.engine);
+        copier.copy_reachable();
+
+        self.stack.drop_dead_updates(&copier, self.options.engine);
+        self.tasks.iter_mut().for_each(|task| task.forward_weak(&copier));
+        for reader in self.outer_readers.iter_mut().chain([&mut self.reader]) {
+            work += reader.forward_weak(&copier);
+        }
+        self.verdicts = (mem::take(&mut self.verdicts).into_iter())
+            .filter_map(|((left, right), verdict)| {
+                Some(((copier.survivor(left)?, copier.survivor(right)?), verdict))
+            })
+            .collect();
+        let dead = self.host.forward_weak(&copier);
+        copier.finish();
+        self.host.renumber(&mut self.heap);
+        self.old_variables = self.variables;
+        self.budget.stats.collections += 1;
+        // This runs the host's destructors, so it waits until the heap is whole again.
+        drop(dead);
+
+        work += self.stack.len() + 4 * self.tasks.len() + 8 * self.verdicts.len();
+        // A collection may need as much again for the survivors.
+        let most = self.budget.limits.memory.saturating_sub(self.memory_beside_heap()) / 8;
+        self.heap.resize(work, needed, most)
+    }
+}

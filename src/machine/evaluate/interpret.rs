@@ -1,0 +1,401 @@
+//! The hot loop of all three machines.
+//!
+//! The state is an object to enter and a stack `S`. `A` is an argument frame, `V` a value, and
+//! `N` a neutral value. The comments in the loop name these rules.
+//!
+//! | Rule | Object | Stack | Next object | Next stack |
+//! | --- | --- | --- | --- | --- |
+//! | beta | `(λⁿ.h M…)[ρ]` | `A₁ … Aₙ : S` | `h[ρ']` | `M[ρ']… : S`, with `ρ' = Aₙ … A₁ : ρ` |
+//! | partial | `(λⁿ.B)[ρ]` | `A₁ … Aₖ : S`, `k < n` | `(λⁿ⁻ᵏ.B)[ρ']` | `S` |
+//! | thunk | `t = (h M…)[ρ]` | `S` | `h[ρ]` | `M[ρ]… : update t : S` (no update unless lazy) |
+//! | neutral | `N` | `A… : S` | `N A…` | `S` |
+//! | update | `V` | `update t : S` | `V`, and `t := V` | `S` |
+//! | operand | `V` | `pending t : S` | `t` | `call V : S` |
+//! | call | `V` | `call F : S` | `F` | `V : S` |
+//!
+//! Everything rarer leaves the loop, for the safe code in the files beside this one.
+//!
+//! # Safety
+//!
+//! The loop checks no bounds, except in debug builds. It relies on these invariants:
+//!
+//! - every reference in an object, a frame or an atom points at a whole object;
+//! - a closure's node has an entry, and the closure has that entry's number of captures;
+//! - a block reads only registers that it has set, and ends in an `Enter`;
+//! - a charge covers what its step allocates and pushes, and the allowance fits heap and stack;
+//! - a barrier, which is no argument, lies under the frames of an evaluation.
+
+#![allow(unsafe_code)]
+
+use std::mem::MaybeUninit;
+
+use super::{Frame, Tag};
+use crate::machine::Machine;
+use crate::machine::code::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS};
+use crate::machine::heap::{Header, Kind, Ref, SLACK, application, spine};
+
+pub(super) const LAZY: u8 = 0;
+pub(super) const KN: u8 = 1;
+pub(super) const CEK: u8 = 2;
+
+/// Why the loop was left. In each case the object that it was about to enter is unchanged.
+pub(super) enum Exit {
+    /// The object is a value, and the barrier is on top.
+    Done,
+    /// The allowance does not cover this charge.
+    Starved(Charge),
+    /// The next step is a rare one.
+    Rare,
+}
+
+/// The machine's state, in a form that fits the processor's registers.
+struct State<'a> {
+    heap: *mut u32,
+    /// The next object to be allocated.
+    free: usize,
+    /// One past the top frame.
+    stack: *mut Frame,
+    /// The allowance, less the charges so far.
+    meter: i64,
+    registers: &'a mut [MaybeUninit<Ref>; REGISTERS],
+    entries: &'a [Entry],
+    instructions: &'a [Instruction],
+    atoms: &'a [Ref],
+    #[cfg(debug_assertions)]
+    bounds: (usize, std::ops::Range<*mut Frame>),
+}
+
+impl Machine {
+    /// Enters `object` and runs for at most `allowance` work.
+    #[inline(always)]
+    pub(super) fn interpret<const ENGINE: u8>(
+        &mut self,
+        object: &mut Ref,
+        allowance: usize,
+    ) -> Exit {
+        let allowance = allowance.min(self.heap.room()).min(self.stack.room());
+        let bottom = self.stack.frames.as_mut_ptr();
+        debug_assert!(self.stack.frames.first() == Some(&Frame::BARRIER));
+        // SAFETY: the invariants at the top of this file hold, and the allowance now fits.
+        unsafe {
+            let mut state = State {
+                heap: self.heap.base(),
+                free: 4 * self.heap.len(),
+                stack: bottom.add(self.stack.len()),
+                meter: (allowance as i64) << 32,
+                registers: &mut [const { MaybeUninit::uninit() }; REGISTERS],
+                entries: &self.code.entries,
+                instructions: &self.code.instructions,
+                atoms: &self.code.atoms,
+                #[cfg(debug_assertions)]
+                bounds: (
+                    4 * (self.heap.len() + allowance),
+                    bottom..bottom.add(self.stack.len() + allowance),
+                ),
+            };
+            let exit;
+            (*object, exit) = state.run::<ENGINE>(*object);
+            self.heap.set_len(state.free / 4);
+            self.stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
+            self.budget.clock += Charge(state.meter).betas();
+            exit
+        }
+    }
+}
+
+// Each method needs the invariants at the top of this file, and is one unsafe step of the loop.
+#[allow(unsafe_op_in_unsafe_fn)]
+impl State<'_> {
+    #[inline(always)]
+    unsafe fn run<const ENGINE: u8>(&mut self, mut object: Ref) -> (Ref, Exit) {
+        // Pays for a step, or leaves the loop before it.
+        macro_rules! pay {
+            ($charge:expr) => {
+                let charge: Charge = $charge;
+                if self.meter + charge.0 < 0 {
+                    return (object, Exit::Starved(charge));
+                }
+                self.meter += charge.0;
+            };
+        }
+        loop {
+            let header = Header(self.field(object, 0).read());
+            if header.is_function_closure() {
+                if self.frame(0).is_argument() {
+                    let entry = self.entry(header);
+                    let taken = self.load_arguments(usize::from(entry.arity));
+                    let mut start = entry.start as usize;
+                    if taken >= usize::from(entry.arity) {
+                        // beta
+                        pay!(entry.charge);
+                    } else {
+                        // partial
+                        pay!(Charge::new(entry.charge.work(), taken));
+                        start = (*self.instruction(start - taken)).word as usize;
+                    }
+                    self.stack = self.stack.sub(taken);
+                    self.load_captures(object, entry);
+                    object = self.block::<ENGINE>(start);
+                    continue;
+                }
+            } else if header.is_indirection() {
+                object = Ref(header.0);
+                continue;
+            } else if header.is_thunk_closure() {
+                // thunk
+                let entry = self.entry(header);
+                pay!(entry.charge);
+                self.load_captures(object, entry);
+                self.begin_thunk::<ENGINE>(object);
+                object = self.block::<ENGINE>(entry.start as usize);
+                continue;
+            } else if header.is(Kind::Apply) {
+                // thunk, with no code
+                let function = Ref(self.field(object, application::FUNCTION).read());
+                if Header(self.field(function, 0).read()).is_neutral() && ENGINE != CEK {
+                    self.field(object, 0).write(Header::cell(Kind::Rigid, header.length()).0);
+                    continue;
+                }
+                if ENGINE == CEK {
+                    return (object, Exit::Rare);
+                }
+                pay!(Charge::new(header.length(), 0));
+                self.begin_thunk::<ENGINE>(object);
+                for field in (application::ARGUMENTS..=header.length()).rev() {
+                    self.push(Frame(self.field(object, field).read_volatile()));
+                }
+                object = function;
+                continue;
+            } else if !header.is_value() {
+                return (object, Exit::Rare);
+            } else if self.frame(0).is_argument() {
+                // neutral
+                let is_spine = ENGINE != CEK && header.is(Kind::Spine);
+                if !is_spine && !header.is_neutral() {
+                    return (object, Exit::Rare);
+                }
+                pay!(Charge::new(spine::ARGUMENTS + application::MAX_ARGUMENTS, 0));
+                object =
+                    if is_spine { self.extend_spine(object) } else { self.extend_rigid(object) };
+                continue;
+            }
+
+            // The object is a value, and the top frame is not an argument.
+            let frame = self.frame(0);
+            match frame.tag() {
+                Tag::UPDATE if ENGINE == LAZY => {
+                    // update
+                    self.field(frame.object(), 0).write(Header::indirection(object).0);
+                    self.stack = self.stack.sub(1);
+                }
+                Tag::Pending if ENGINE == CEK => {
+                    // operand
+                    self.stack.sub(1).write(Frame::new(Tag::Call, object));
+                    object = frame.object();
+                }
+                Tag::Call if ENGINE == CEK => {
+                    // call
+                    self.stack.sub(1).write(Frame::new(Tag::Argument, object));
+                    object = frame.object();
+                }
+                _ if ENGINE == CEK && frame != Frame::BARRIER => return (object, Exit::Rare),
+                _ => return (object, Exit::Done),
+            }
+        }
+    }
+
+    /// Runs a block, and gives its head.
+    #[inline(always)]
+    unsafe fn block<const ENGINE: u8>(&mut self, start: usize) -> Ref {
+        let mut next = self.instruction(start);
+        loop {
+            debug_assert!(self.instructions.as_ptr_range().contains(&next));
+            let instruction = &*next;
+            next = next.add(1);
+            match instruction.operation {
+                Operation::Allocate0 => self.allocate::<0>(instruction),
+                Operation::Allocate1 => self.allocate::<1>(instruction),
+                Operation::Allocate2 => self.allocate::<2>(instruction),
+                Operation::Allocate3 => self.allocate::<3>(instruction),
+                Operation::Allocate4 => self.allocate::<4>(instruction),
+                Operation::Allocate5 => self.allocate::<5>(instruction),
+                Operation::Allocate6 => self.allocate::<6>(instruction),
+                Operation::Append => {
+                    for &operand in instruction.operands.iter().take(instruction.word as usize) {
+                        self.append(self.register(operand).0);
+                    }
+                }
+                Operation::Atom => {
+                    debug_assert!((instruction.word as usize) < self.atoms.len());
+                    let atom = *self.atoms.get_unchecked(instruction.word as usize);
+                    self.registers[usize::from(instruction.register)].write(atom);
+                }
+                Operation::Push6 => self.push_operands::<ENGINE, 6>(instruction),
+                Operation::Enter0 => return self.enter::<ENGINE, 0>(instruction),
+                Operation::Enter1 => return self.enter::<ENGINE, 1>(instruction),
+                Operation::Enter2 => return self.enter::<ENGINE, 2>(instruction),
+                Operation::Enter3 => return self.enter::<ENGINE, 3>(instruction),
+                Operation::Enter4 => return self.enter::<ENGINE, 4>(instruction),
+                Operation::Enter5 => return self.enter::<ENGINE, 5>(instruction),
+                Operation::Enter6 => return self.enter::<ENGINE, 6>(instruction),
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn allocate<const COUNT: usize>(&mut self, instruction: &Instruction) {
+        let object = Ref(self.free as u32);
+        self.append(instruction.word);
+        for &operand in &instruction.operands[..COUNT] {
+            self.append(self.register(operand).0);
+        }
+        self.registers[usize::from(instruction.register)].write(object);
+    }
+
+    #[inline(always)]
+    unsafe fn push_operands<const ENGINE: u8, const COUNT: usize>(
+        &mut self,
+        instruction: &Instruction,
+    ) {
+        for position in 0..COUNT {
+            let tag = if ENGINE == CEK { instruction.word >> (2 * position) & 0b11 } else { 0 };
+            self.push(Frame(self.register(instruction.operands[position]).0 | tag));
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn enter<const ENGINE: u8, const COUNT: usize>(
+        &mut self,
+        instruction: &Instruction,
+    ) -> Ref {
+        self.push_operands::<ENGINE, COUNT>(instruction);
+        self.register(instruction.register)
+    }
+
+    /// Copies up to `arity` arguments, and at least the one that is known to be on top, to the
+    /// registers. Gives their number, and pops none.
+    #[inline(always)]
+    unsafe fn load_arguments(&mut self, arity: usize) -> usize {
+        self.registers[0].write(Ref(self.frame(0).0));
+        for position in 1..MAX_ARITY {
+            if position >= arity || !self.frame(position).is_argument() {
+                return position;
+            }
+            self.registers[position].write(Ref(self.frame(position).0));
+        }
+        MAX_ARITY
+    }
+
+    /// Copies a closure's captures to the registers. Most closures have few, and copying a fixed
+    /// number, with whatever follows the closure, is faster than counting.
+    #[inline(always)]
+    unsafe fn load_captures(&mut self, closure: Ref, entry: Entry) {
+        const AT_ONCE: usize = 4;
+        const { assert!(AT_ONCE <= SLACK) };
+        let captures = self.field(closure, 0).add(1).cast::<MaybeUninit<Ref>>();
+        let registers = self.registers.as_mut_ptr().add(MAX_ARITY);
+        let mut done = 0;
+        loop {
+            for position in done..done + AT_ONCE {
+                registers.add(position).write(captures.add(position).read_volatile());
+            }
+            done += AT_ONCE;
+            if done >= usize::from(entry.captures) {
+                return;
+            }
+        }
+    }
+
+    /// Arranges for a thunk to get its value. Meanwhile it keeps nothing alive.
+    #[inline(always)]
+    unsafe fn begin_thunk<const ENGINE: u8>(&mut self, thunk: Ref) {
+        if ENGINE == LAZY {
+            self.push(Frame::new(Tag::UPDATE, thunk));
+            self.field(thunk, 0).write(Header::BLACKHOLE.0);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn extend_rigid(&mut self, function: Ref) -> Ref {
+        let object = Ref(self.free as u32);
+        self.append(0);
+        self.append(function.0);
+        let count = self.append_arguments();
+        self.field(object, 0).write(Header::cell(Kind::Rigid, 1 + count).0);
+        object
+    }
+
+    #[inline(always)]
+    unsafe fn extend_spine(&mut self, function: Ref) -> Ref {
+        let object = Ref(self.free as u32);
+        for word in [0, self.field(function, spine::SYMBOL).read(), 0, 0, Ref::NULL.0, function.0] {
+            self.append(word);
+        }
+        let count = self.append_arguments();
+        let total = self.field(function, spine::COUNT).read() + count as u32;
+        self.field(object, spine::COUNT).write(total);
+        self.field(object, 0).write(Header::cell(Kind::Spine, spine::FUNCTION + count).0);
+        object
+    }
+
+    /// Moves the arguments on top, of which there is at least one, to the object being allocated.
+    #[inline(always)]
+    unsafe fn append_arguments(&mut self) -> usize {
+        let mut count = 0;
+        loop {
+            self.append(self.frame(0).0);
+            self.stack = self.stack.sub(1);
+            count += 1;
+            if !self.frame(0).is_argument() || count == application::MAX_ARGUMENTS {
+                return count;
+            }
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn field(&self, object: Ref, field: usize) -> *mut u32 {
+        debug_assert!(object != Ref::NULL && object.0 as usize + 4 * field < self.free);
+        self.heap.byte_add(object.0 as usize).add(field)
+    }
+
+    #[inline(always)]
+    unsafe fn append(&mut self, word: u32) {
+        #[cfg(debug_assertions)]
+        assert!(self.free < self.bounds.0);
+        self.heap.byte_add(self.free).write(word);
+        self.free += 4;
+    }
+
+    /// The frame that lies `depth` under the top.
+    #[inline(always)]
+    unsafe fn frame(&self, depth: usize) -> Frame {
+        #[cfg(debug_assertions)]
+        assert!(self.bounds.1.contains(&self.stack.wrapping_sub(1 + depth)));
+        self.stack.sub(1 + depth).read()
+    }
+
+    #[inline(always)]
+    unsafe fn push(&mut self, frame: Frame) {
+        #[cfg(debug_assertions)]
+        assert!(self.bounds.1.contains(&self.stack));
+        self.stack.write(frame);
+        self.stack = self.stack.add(1);
+    }
+
+    #[inline(always)]
+    unsafe fn register(&self, register: u8) -> Ref {
+        self.registers[usize::from(register)].assume_init()
+    }
+
+    #[inline(always)]
+    unsafe fn entry(&self, closure: Header) -> Entry {
+        debug_assert!(closure.node().index() < self.entries.len());
+        *self.entries.get_unchecked(closure.node().index())
+    }
+
+    #[inline(always)]
+    unsafe fn instruction(&self, position: usize) -> *const Instruction {
+        debug_assert!(position < self.instructions.len());
+        self.instructions.as_ptr().add(position)
+    }
+}

@@ -1,0 +1,169 @@
+//! Evaluation to weak head form: the hot loop, and the service that it needs.
+//!
+//! On the lazy engine every constant is inert here, so evaluation never waits for matching or
+//! conversion, and is a leaf of their recursion.
+
+mod closure;
+mod constant;
+mod continuation;
+mod interpret;
+mod settle;
+mod stack;
+mod wide;
+
+use self::interpret::{CEK, Exit, KN, LAZY};
+pub(crate) use self::stack::{Frame, Stack, Tag};
+use super::code::{Charge, Form};
+use super::heap::{Kind, Ref, application};
+use super::{Engine, Machine};
+use crate::error::{Error, Fault, Stop};
+
+/// The most work between two looks at the limits: some tens of microseconds.
+const SLICE: usize = 1 << 15;
+
+impl Machine {
+    /// Evaluates an object to a value. This may collect.
+    #[inline]
+    pub(super) fn evaluate_object(&mut self, object: Ref) -> Result<Ref, Error> {
+        let object = self.heap.resolve(object);
+        if self.heap.header(object).is_value() {
+            return Ok(object);
+        }
+        debug_assert!(self.stack.interrupted.is_none());
+        self.reserve_frames(1)?;
+        self.stack.frames.push(Frame::BARRIER);
+        self.drive(object)
+    }
+
+    /// Goes on with an interrupted evaluation, if there is one.
+    pub(super) fn resume_evaluation(&mut self) -> Result<Option<Ref>, Error> {
+        self.stack.interrupted.take().map(|object| self.drive(object)).transpose()
+    }
+
+    #[inline]
+    fn drive(&mut self, object: Ref) -> Result<Ref, Error> {
+        match self.options.engine {
+            Engine::Lazy => self.drive_engine::<LAZY>(object),
+            Engine::Kn => self.drive_engine::<KN>(object),
+            Engine::Cek => self.drive_engine::<CEK>(object),
+        }
+    }
+
+    #[inline(never)]
+    fn drive_engine<const ENGINE: u8>(&mut self, mut object: Ref) -> Result<Ref, Error> {
+        let mut granted = 0;
+        loop {
+            // Work is never less than reductions. When the fuel is nearly spent, `serve` grants
+            // one step at a time, so that it runs out exactly.
+            let slice = if self.options.collect_always { 0 } else { SLICE as u64 };
+            let allowance = (self.budget.fuel().min(slice) as usize).max(granted);
+            match self.interpret::<ENGINE>(&mut object, allowance) {
+                Exit::Done => {
+                    self.stack.frames.pop();
+                    return Ok(object);
+                }
+                exit => (object, granted) = self.serve(object, exit)?,
+            }
+        }
+    }
+
+    /// Gives what to enter next, and the work that it may certainly do.
+    ///
+    /// A step that fails leaves the object and the stack as a state to resume from.
+    #[inline(never)]
+    fn serve(&mut self, mut object: Ref, exit: Exit) -> Result<(Ref, usize), Error> {
+        let granted = match exit {
+            Exit::Starved(charge) if charge != Charge::UNCOMPILED => {
+                self.provide(&mut object, charge).map_err(Error::from)
+            }
+            _ => self.rare_step(&mut object).map(|()| 0),
+        };
+        if granted.is_err() {
+            self.stack.interrupted = Some(object);
+        }
+        Ok((object, granted?))
+    }
+
+    /// Finds the fuel, heap and stack for one step, and for many more if it can.
+    fn provide(&mut self, object: &mut Ref, charge: Charge) -> Result<usize, Stop> {
+        self.budget.afford(charge.betas())?;
+        let is_over_limit = self.memory() > self.budget.limits.memory;
+        if self.heap.room() < charge.work() || self.options.collect_always || is_over_limit {
+            self.collect(std::slice::from_mut(object), charge.work())?;
+        }
+        self.poll()?;
+        let roomy =
+            (SLICE / 2).min(self.stack.frames.capacity()).min(self.budget.limits.memory / 64);
+        self.reserve_frames(charge.work().max(roomy))?;
+        Ok(charge.work())
+    }
+
+    fn rare_step(&mut self, object: &mut Ref) -> Result<(), Error> {
+        self.tick()?;
+        self.collect_if_due(std::slice::from_mut(object))?;
+        let header = self.heap.header(*object);
+        let top = self.stack.top();
+        *object = match header.kind() {
+            _ if header.is_value() && !top.is_argument() => self.underflow(*object)?,
+            None => match self.code.form(header.node()) {
+                Form::Constant(symbol) => return self.enter_constant(object, symbol),
+                _ => {
+                    let (code, heap) = (&mut self.code, &mut self.heap);
+                    self.compiler.compile(code, heap, header.node(), self.options.engine)?;
+                    *object
+                }
+            },
+            Some(Kind::Spine) => return self.apply_spine(object),
+            Some(Kind::Apply) => self.enter_application(*object)?,
+            Some(Kind::WideThunk) => self.enter_wide_thunk(*object)?,
+            Some(kind @ (Kind::WideFunction | Kind::Template)) => {
+                self.budget.afford(1)?;
+                let body = match kind {
+                    Kind::Template => self.instantiate(*object, top.object())?,
+                    _ => self.wide_body(*object, top.object())?,
+                };
+                self.budget.count_beta()?;
+                self.stack.discard(1);
+                body
+            }
+            Some(Kind::Continuation) => self.throw(*object)?,
+            Some(Kind::Natural) if self.host.is_running => {
+                return Err(Error::Wrong(Fault::AppliedNatural(self.read_natural(*object))));
+            }
+            Some(Kind::Host) if self.host.is_running => {
+                return Err(Error::Wrong(Fault::AppliedHostValue));
+            }
+            Some(Kind::Natural | Kind::Host) => {
+                let stuck = self.heap.cell(Kind::Rigid, &[object.0, top.0])?;
+                self.stack.discard(1);
+                stuck
+            }
+            // The thunk needs its own value, so it diverges, and only a limit ends that.
+            Some(Kind::Blackhole) => return Ok(self.budget.count_unfolding()?),
+            Some(kind) => unreachable!("the loop handles {kind:?}"),
+        };
+        Ok(())
+    }
+
+    /// `Cek`: an application that the host built, whose arguments may still need evaluating.
+    fn enter_application(&mut self, cell: Ref) -> Result<Ref, Stop> {
+        let length = self.heap.header(cell).length();
+        self.reserve_frames(length)?;
+        for field in (application::ARGUMENTS..=length).rev() {
+            self.push_operand(self.heap.field(cell, field));
+        }
+        Ok(self.heap.field(cell, application::FUNCTION))
+    }
+
+    fn push_operand(&mut self, operand: Ref) {
+        let is_ready = self.options.engine != Engine::Cek || self.heap.header(operand).is_value();
+        self.stack
+            .frames
+            .push(Frame::new(if is_ready { Tag::Argument } else { Tag::Pending }, operand));
+    }
+
+    #[inline]
+    fn reserve_frames(&mut self, frames: usize) -> Result<(), Stop> {
+        self.stack.reserve(frames, self.budget.limits.memory)
+    }
+}

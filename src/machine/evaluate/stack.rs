@@ -1,0 +1,149 @@
+//! The continuation of an evaluation: a stack of tagged references.
+
+use crate::error::Stop;
+use crate::machine::Engine;
+use crate::machine::heap::{Copier, Ref, grow};
+
+/// What a frame does with the value that reaches it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tag {
+    /// Applies the value to this operand.
+    Argument,
+    /// `Cek`: evaluates this thunk, then applies the value to the result. `Lazy` uses the same
+    /// tag for [`UPDATE`](Self::UPDATE).
+    Pending,
+    /// `Cek`: applies this function to the value.
+    Call,
+    /// With null, ends the evaluation. Otherwise goes on with this captured continuation.
+    Boundary,
+}
+
+impl Tag {
+    /// `Lazy`: overwrites this thunk with the value.
+    pub(crate) const UPDATE: Self = Self::Pending;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct Frame(pub(crate) u32);
+
+impl Frame {
+    /// Lies under each evaluation. A host function's evaluations nest above their caller's.
+    pub(crate) const BARRIER: Self = Self::new(Tag::Boundary, Ref::NULL);
+
+    #[inline]
+    pub(crate) const fn new(tag: Tag, object: Ref) -> Self {
+        Self(object.0 | tag as u32)
+    }
+
+    #[inline]
+    pub(crate) fn tag(self) -> Tag {
+        match self.0 & 0b11 {
+            0 => Tag::Argument,
+            1 => Tag::Pending,
+            2 => Tag::Call,
+            _ => Tag::Boundary,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_argument(self) -> bool {
+        self.0 & 0b11 == 0
+    }
+
+    #[inline]
+    pub(crate) fn object(self) -> Ref {
+        Ref(self.0 & !0b11)
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Stack {
+    pub(super) frames: Vec<Frame>,
+    /// What an evaluation was about to enter when it failed. Its frames are then still here, so
+    /// that it can be resumed, until [`settle`](crate::machine::Machine::settle) removes them.
+    pub(crate) interrupted: Option<Ref>,
+    /// The most frames seen, which is the memory touched.
+    deepest: usize,
+}
+
+impl Stack {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.frames.len()
+    }
+
+    #[inline]
+    pub(super) fn room(&self) -> usize {
+        self.frames.capacity() - self.frames.len()
+    }
+
+    #[inline]
+    pub(super) fn reserve(&mut self, frames: usize, most_bytes: usize) -> Result<(), Stop> {
+        if self.room() < frames {
+            grow(&mut self.frames, frames.max(256), most_bytes)
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    pub(super) fn top(&self) -> Frame {
+        *self.frames.last().expect("a barrier lies under each evaluation")
+    }
+
+    /// The operands on top, at most `most` of them, the last first.
+    #[inline]
+    pub(super) fn arguments(&self, most: usize) -> &[Frame] {
+        let count =
+            self.frames.iter().rev().take(most).take_while(|frame| frame.is_argument()).count();
+        &self.frames[self.len() - count..]
+    }
+
+    #[inline]
+    pub(super) fn discard(&mut self, count: usize) {
+        self.frames.truncate(self.len() - count);
+    }
+
+    /// The position of the innermost evaluation's barrier.
+    pub(super) fn barrier(&self) -> usize {
+        self.frames.iter().rposition(|&frame| frame == Frame::BARRIER).expect("there is a barrier")
+    }
+
+    pub(crate) fn note_depth(&mut self) {
+        self.deepest = self.deepest.max(self.len());
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of::<Frame>() * self.deepest.max(self.len())
+    }
+
+    /// Gives the memory of a deep evaluation back.
+    pub(crate) fn shrink(&mut self) {
+        self.frames.shrink_to(1 << 16);
+        self.deepest = self.deepest.min(self.frames.capacity());
+    }
+
+    /// Copies what the frames keep alive. An update keeps nothing alive.
+    pub(crate) fn copy_roots(&mut self, copier: &mut Copier<'_>, engine: Engine) {
+        for frame in &mut self.frames {
+            if engine != Engine::Lazy || frame.tag() != Tag::UPDATE {
+                *frame = Frame::new(frame.tag(), copier.copy(frame.object()));
+            }
+        }
+        self.interrupted = self.interrupted.map(|object| copier.copy(object));
+    }
+
+    /// Removes the updates of thunks that nothing refers to. A chain of tail calls through thunks
+    /// so takes no stack in the end.
+    pub(crate) fn drop_dead_updates(&mut self, copier: &Copier<'_>, engine: Engine) {
+        if engine == Engine::Lazy {
+            self.frames.retain_mut(|frame| {
+                frame.tag() != Tag::UPDATE
+                    || (copier.survivor(frame.object()))
+                        .map(|thunk| *frame = Frame::new(Tag::UPDATE, thunk))
+                        .is_some()
+            });
+        }
+    }
+}

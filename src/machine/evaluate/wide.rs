@@ -1,0 +1,79 @@
+//! Terms with too many free variables for flat closures run here, by the plain rules of KN over
+//! linked environments. Their narrow subterms become flat closures again.
+
+use super::{Frame, Tag};
+use crate::error::Stop;
+use crate::machine::Machine;
+use crate::machine::code::{Form, NodeId};
+use crate::machine::heap::{Header, Kind, Ref};
+
+// The fields of a binding. The jumps make a skew-binary list, so a lookup is logarithmic.
+const LENGTH: usize = 1;
+const VALUE: usize = 2;
+const PARENT: usize = 3;
+const JUMP: usize = 4;
+
+impl Machine {
+    fn environment_length(&self, environment: Ref) -> u32 {
+        if environment == Ref::NULL { 0 } else { self.heap.word(environment, LENGTH) }
+    }
+
+    /// `value : parent`.
+    pub(super) fn bind(&mut self, value: Ref, parent: Ref) -> Result<Ref, Stop> {
+        let jump = |from| if from == Ref::NULL { from } else { self.heap.field(from, JUMP) };
+        let (near, far) = (jump(parent), jump(jump(parent)));
+        let [length, to_near, to_far] =
+            [parent, near, far].map(|link| self.environment_length(link));
+        let jump = if length - to_near == to_near - to_far { far } else { parent };
+        self.heap.cell(Kind::Binding, &[length + 1, value.0, parent.0, jump.0])
+    }
+
+    /// `index[environment]`. Past the end it is a loose index of the whole term.
+    pub(super) fn lookup(&mut self, mut environment: Ref, index: u32) -> Result<Ref, Stop> {
+        let length = self.environment_length(environment);
+        if index >= length {
+            return self.heap.cell(Kind::Loose, &[index - length]);
+        }
+        let wanted = length - index;
+        while self.heap.word(environment, LENGTH) != wanted {
+            let jump = self.heap.field(environment, JUMP);
+            let overshoots = self.environment_length(jump) < wanted;
+            environment = if overshoots { self.heap.field(environment, PARENT) } else { jump };
+        }
+        Ok(self.heap.field(environment, VALUE))
+    }
+
+    /// `node[environment]`, flat if it can be.
+    pub(super) fn linked_closure(&mut self, node: NodeId, environment: Ref) -> Result<Ref, Stop> {
+        if !self.code.is_wide(node) {
+            return self.flat_closure(node, |machine, index| machine.lookup(environment, index));
+        }
+        let kind = if self.code.is_lambda(node) { Kind::WideFunction } else { Kind::WideThunk };
+        self.heap.cell(kind, &[node.0, environment.0])
+    }
+
+    /// `((λ.B)[ρ], N : S) → (B[N : ρ], S)`.
+    pub(super) fn wide_body(&mut self, function: Ref, argument: Ref) -> Result<Ref, Stop> {
+        let Form::Lambda { body, .. } = self.code.form(self.closure_node(function)) else {
+            unreachable!("a function's node is a lambda")
+        };
+        let environment = self.bind(argument, self.heap.field(function, 2))?;
+        self.linked_closure(body, environment)
+    }
+
+    /// `((M N)[ρ], S) → (M[ρ], N[ρ] : S)`.
+    pub(super) fn enter_wide_thunk(&mut self, thunk: Ref) -> Result<Ref, Stop> {
+        let Form::Application(function, argument) = self.code.form(self.closure_node(thunk)) else {
+            unreachable!("a thunk's node is an application")
+        };
+        let function = self.sibling_closure(thunk, function)?;
+        let argument = self.sibling_closure(thunk, argument)?;
+        self.reserve_frames(2)?;
+        if self.is_lazy() {
+            self.stack.frames.push(Frame::new(Tag::UPDATE, thunk));
+            self.heap.set_header(thunk, Header::BLACKHOLE);
+        }
+        self.push_operand(argument);
+        Ok(function)
+    }
+}

@@ -1,0 +1,255 @@
+//! The layout of objects: a header word, then raw words, then references.
+
+use crate::machine::code::NodeId;
+
+/// The byte offset of an object in the heap. Its low two bits are zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(transparent)]
+pub(crate) struct Ref(pub(crate) u32);
+
+impl Ref {
+    /// No object. The heap keeps its first word free for this.
+    pub(crate) const NULL: Self = Self(0);
+}
+
+/// The first word of an object.
+///
+/// | Low bits | The rest | Object |
+/// | --- | --- | --- |
+/// | `00` | a [`Ref`] | an indirection: an updated thunk or a rewritten spine |
+/// | `01` | a [`Ref`] | moved by the collection under way |
+/// | `010` | a [`NodeId`] | a thunk `M[ρ]`; ρ follows, one word for each free variable of `M` |
+/// | `110` | a [`NodeId`] | the same for a lambda |
+/// | `11` | length (24), visited (1), [`Kind`] (5) | a cell of `length` more words |
+///
+/// An indirection is only ever written to point at an object that is not one, so they form no cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub(crate) struct Header(pub(crate) u32);
+
+/// The kinds of cell, with their fields. Those before `Apply` are weak head forms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    /// `function, arguments…`, where the function can never reduce.
+    Rigid,
+    /// A parameter, equal to itself alone: see [`variable`].
+    Variable,
+    /// `index`: a loose index of the term that the host gave.
+    Loose,
+    /// `name`.
+    Free,
+    /// A constant or primitive, bare or applied: see [`spine`].
+    Spine,
+    /// Base 2^32 digits, the lowest first: two if that is enough, else no more than needed.
+    Natural,
+    /// `position` in the table of host values.
+    Host,
+    /// `node, environment`: a lambda with too many free variables to copy.
+    WideFunction,
+    /// A function made by abstracting a variable: see [`template`].
+    Template,
+    /// `parent, frames…`: a segment of a captured stack.
+    Continuation,
+    /// `function, arguments…`: a thunk that needs no code.
+    Apply,
+    /// `node, environment`: an application with too many free variables to copy.
+    WideThunk,
+    /// A thunk under evaluation, which so keeps nothing alive.
+    Blackhole,
+    /// `length, value, parent, jump`: a link of a wide closure's environment.
+    Binding,
+}
+
+/// The fields of [`Kind::Rigid`] and [`Kind::Apply`].
+pub(crate) mod application {
+    pub(crate) const FUNCTION: usize = 1;
+    pub(crate) const ARGUMENTS: usize = 2;
+    /// Longer spines are chains of cells.
+    pub(crate) const MAX_ARGUMENTS: usize = 64;
+}
+
+/// The fields of [`Kind::Variable`].
+pub(crate) mod variable {
+    /// The de Bruijn level, for a binder that read-back went under; else one of the two below.
+    pub(crate) const LEVEL: usize = 1;
+    pub(crate) const NO_LEVEL: u32 = u32::MAX;
+    /// Bound by a pattern. A match may leave it in a value that does not depend on it.
+    pub(crate) const ERASED: u32 = u32::MAX - 1;
+    /// Two words: how many variables were made before this one.
+    pub(crate) const SERIAL: usize = 2;
+    pub(crate) const NAME: usize = 4;
+    pub(crate) const DOMAIN: usize = 5;
+}
+
+/// The fields of [`Kind::Spine`].
+pub(crate) mod spine {
+    pub(crate) const SYMBOL: usize = 1;
+    /// The number of arguments, those of `FUNCTION` included.
+    pub(crate) const COUNT: usize = 2;
+    /// The epoch in which the spine was found irreducible, or 0.
+    pub(crate) const STUCK: usize = 3;
+    /// What it reduces to, once known. The spine stays glued to it.
+    pub(crate) const UNFOLDED: usize = 4;
+    /// The spine that this one extends; null in a bare constant.
+    pub(crate) const FUNCTION: usize = 5;
+    pub(crate) const ARGUMENTS: usize = 6;
+}
+
+/// The fields of [`Kind::Template`].
+pub(crate) mod template {
+    pub(crate) const NAME: usize = 1;
+    pub(crate) const DOMAIN: usize = 2;
+    pub(crate) const PARAMETER: usize = 3;
+    pub(crate) const BODY: usize = 4;
+    /// The objects that mention the parameter, each after those that it refers to.
+    pub(crate) const OBJECTS: usize = 5;
+}
+
+impl Kind {
+    const ALL: [Self; 14] = [
+        Self::Rigid,
+        Self::Variable,
+        Self::Loose,
+        Self::Free,
+        Self::Spine,
+        Self::Natural,
+        Self::Host,
+        Self::WideFunction,
+        Self::Template,
+        Self::Continuation,
+        Self::Apply,
+        Self::WideThunk,
+        Self::Blackhole,
+        Self::Binding,
+    ];
+
+    /// The position of the first field that is a reference; all later ones are too.
+    #[inline]
+    pub(crate) fn first_reference(self) -> usize {
+        match self {
+            Self::Rigid | Self::Apply | Self::Continuation | Self::Blackhole => 1,
+            Self::WideFunction | Self::WideThunk | Self::Binding => 2,
+            Self::Template => template::DOMAIN,
+            Self::Spine => spine::UNFOLDED,
+            Self::Variable => variable::DOMAIN,
+            Self::Loose | Self::Free | Self::Natural | Self::Host => Header::MAX_LENGTH + 1,
+        }
+    }
+}
+
+impl Header {
+    pub(crate) const MAX_LENGTH: usize = (1 << 24) - 1;
+    pub(crate) const BLACKHOLE: Self = Self::cell(Kind::Blackhole, 0);
+    const VISITED: u32 = 1 << 7;
+    const KIND_AND_TAG: u32 = Self::VISITED - 1;
+
+    #[inline]
+    pub(crate) const fn cell(kind: Kind, length: usize) -> Self {
+        debug_assert!(length <= Self::MAX_LENGTH);
+        Self((length as u32) << 8 | (kind as u32) << 2 | 0b11)
+    }
+
+    #[inline]
+    pub(crate) fn closure(node: NodeId, is_function: bool) -> Self {
+        Self(node.0 << 3 | if is_function { 0b110 } else { 0b010 })
+    }
+
+    #[inline]
+    pub(crate) fn indirection(target: Ref) -> Self {
+        Self(target.0)
+    }
+
+    #[inline]
+    pub(super) fn moved(target: Ref) -> Self {
+        Self(target.0 | 0b01)
+    }
+
+    #[inline]
+    pub(crate) fn is_indirection(self) -> bool {
+        self.0 & 0b11 == 0b00
+    }
+
+    #[inline]
+    pub(super) fn is_moved(self) -> bool {
+        self.0 & 0b11 == 0b01
+    }
+
+    /// Where an indirection points, or where a moved object went.
+    #[inline]
+    pub(crate) fn target(self) -> Ref {
+        Ref(self.0 & !0b11)
+    }
+
+    #[inline]
+    pub(crate) fn is_closure(self) -> bool {
+        self.0 & 0b11 == 0b10
+    }
+
+    #[inline]
+    pub(crate) fn is_thunk_closure(self) -> bool {
+        self.0 & 0b111 == 0b010
+    }
+
+    #[inline]
+    pub(crate) fn is_function_closure(self) -> bool {
+        self.0 & 0b111 == 0b110
+    }
+
+    #[inline]
+    pub(crate) fn node(self) -> NodeId {
+        debug_assert!(self.is_closure());
+        NodeId(self.0 >> 3)
+    }
+
+    /// The same sort of closure, of another node.
+    pub(crate) fn with_node(self, node: NodeId) -> Self {
+        Self::closure(node, self.is_function_closure())
+    }
+
+    /// The kind of a cell; `None` for any other object.
+    #[inline]
+    pub(crate) fn kind(self) -> Option<Kind> {
+        (self.0 & 0b11 == 0b11).then(|| Kind::ALL[(self.0 & Self::KIND_AND_TAG) as usize >> 2])
+    }
+
+    #[inline]
+    pub(crate) fn is(self, kind: Kind) -> bool {
+        self.0 & Self::KIND_AND_TAG == Self::cell(kind, 0).0
+    }
+
+    /// Whether this is a variable of some sort, bare or applied: one of the first four kinds.
+    #[inline]
+    pub(crate) fn is_neutral(self) -> bool {
+        self.0 & (Self::KIND_AND_TAG & !0b1100) == 0b11
+    }
+
+    /// Whether this is a weak head form, when constants do not reduce.
+    #[inline]
+    pub(crate) fn is_value(self) -> bool {
+        self.is_function_closure()
+            || (self.0 & 0b11 == 0b11 && self.0 & Self::KIND_AND_TAG < Self::cell(Kind::Apply, 0).0)
+    }
+
+    /// Whether this is a lambda in any of its three forms.
+    #[inline]
+    pub(crate) fn is_function(self) -> bool {
+        self.is_function_closure() || self.is(Kind::WideFunction) || self.is(Kind::Template)
+    }
+
+    /// The number of words after a cell's header.
+    #[inline]
+    pub(crate) fn length(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    /// Whether read-back or conversion has met this cell. Only such cells can be shared ones.
+    #[inline]
+    pub(crate) fn is_visited(self) -> bool {
+        self.0 & Self::VISITED != 0
+    }
+
+    #[inline]
+    pub(crate) fn visited(self) -> Self {
+        Self(self.0 | Self::VISITED)
+    }
+}

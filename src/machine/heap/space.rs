@@ -1,0 +1,87 @@
+//! Raw memory: a block taken from an arena, and large vectors backed by huge pages.
+
+#![allow(unsafe_code)]
+
+use std::alloc::Layout;
+use std::ptr::NonNull;
+
+use bumpalo::Bump;
+
+use crate::error::Stop;
+
+/// One uninitialised block of words. Objects refer to each other by offset, so it is contiguous.
+pub(super) struct Space {
+    _arena: Bump,
+    base: NonNull<u32>,
+    capacity: usize,
+}
+
+// SAFETY: `base` points into the arena, which is `Send` and moves with it.
+unsafe impl Send for Space {}
+
+impl Space {
+    pub(super) fn empty() -> Self {
+        Self { _arena: Bump::new(), base: NonNull::dangling(), capacity: 0 }
+    }
+
+    /// A block of `wanted` words, or of `needed` if the system refuses that many.
+    pub(super) fn new(needed: usize, wanted: usize) -> Result<Self, Stop> {
+        let attempt = |capacity: usize| {
+            let layout = Layout::array::<u32>(capacity).ok()?;
+            let arena = Bump::try_with_capacity(layout.size()).ok()?;
+            let base = arena.try_alloc_layout(layout).ok()?;
+            advise_huge_pages(base.as_ptr(), layout.size());
+            Some(Self { _arena: arena, base: base.cast(), capacity })
+        };
+        attempt(wanted.max(needed)).or_else(|| attempt(needed)).ok_or(Stop::Memory)
+    }
+
+    #[inline]
+    pub(super) fn base(&self) -> *mut u32 {
+        self.base.as_ptr()
+    }
+
+    #[inline]
+    pub(super) fn capacity(&self) -> usize {
+        self.capacity
+    }
+}
+
+/// Makes room for `additional` more items in a vector that may grow to `most_bytes`.
+///
+/// Untouched pages cost nothing and copying costs twice, so the steps are large, and the last
+/// one comes while the copy still fits the limit.
+#[cold]
+pub(crate) fn grow<T>(
+    items: &mut Vec<T>,
+    additional: usize,
+    most_bytes: usize,
+) -> Result<(), Stop> {
+    let needed = items.len() + additional;
+    let most = most_bytes / size_of::<T>();
+    let factor = if needed * size_of::<T>() < 1 << 30 { 8 } else { 2 };
+    let wanted = items.capacity().saturating_mul(factor);
+    let wanted = if wanted > most / 4 { most.saturating_add(additional) } else { wanted };
+    let mut larger = Vec::new();
+    if larger.try_reserve_exact(wanted.max(needed)).is_err() {
+        larger.try_reserve_exact(needed + needed / 2).map_err(|_| Stop::Memory)?;
+    }
+    advise_huge_pages(larger.as_mut_ptr() as *mut u8, larger.capacity() * size_of::<T>());
+    larger.append(items);
+    *items = larger;
+    Ok(())
+}
+
+/// Asks for transparent huge pages, without which page faults dominate runs with big heaps.
+fn advise_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = start.align_offset(HUGE_PAGE);
+    let length = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if length > 0 {
+        #[cfg(all(target_os = "linux", not(miri)))]
+        // SAFETY: the range lies inside the caller's allocation, and this advice changes no contents.
+        unsafe {
+            libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Making values. Nothing here reduces anything.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Value;
+use crate::error::{Error, Stop};
+use crate::machine::heap::{Kind, Ref, variable};
+use crate::machine::symbols::Origin;
+use crate::machine::{Engine, Machine};
+use crate::term::{Constant, Natural, Term, Terms};
+
+impl Machine {
+    /// The value of a term whose loose indices stand for `environment`, the last for index 0.
+    /// It is evaluated when something needs it.
+    ///
+    /// Each stored node is read once, so evaluating many subterms of a term takes linear time in
+    /// all. The value does not depend on the store afterwards.
+    ///
+    /// ```
+    /// use lamrho::{Machine, Signature, Terms};
+    ///
+    /// let (mut machine, mut terms) = (Machine::new(&Signature::new()), Terms::new());
+    /// let identity = terms.lambda("x", terms.variable(0));
+    /// let redex = terms.apply(identity, terms.variable(0));
+    /// let y = machine.fresh("y", None)?;
+    /// let value = machine.evaluate(&terms, redex, &[y])?;
+    /// assert!(machine.compare(value, y)?);
+    /// # Ok::<(), lamrho::Error>(())
+    /// ```
+    ///
+    /// The CEK engine binds variables to values only, so it first evaluates any other entry.
+    pub fn evaluate(
+        &mut self,
+        terms: &Terms,
+        term: Term,
+        environment: &[Value],
+    ) -> Result<Value, Error> {
+        let root = terms.id(term);
+        self.call(|machine| {
+            if machine.options.engine == Engine::Cek {
+                for &entry in environment {
+                    let value = machine.evaluate_object(machine.object(entry))?;
+                    machine.rebind(entry, value);
+                }
+            }
+            let node = machine.import(terms, root)?;
+            let closure = machine.closure(node, environment.len(), |machine, index| {
+                Ok(machine.object(environment[environment.len() - 1 - index as usize]))
+            })?;
+            Ok(machine.handle(closure))
+        })
+    }
+
+    /// `function` applied to `arguments`. It is evaluated when something needs it.
+    pub fn apply(&mut self, function: Value, arguments: &[Value]) -> Result<Value, Error> {
+        self.build(|machine| {
+            let arguments: SmallVec<[u32; 8]> =
+                arguments.iter().map(|&value| machine.object(value).0).collect();
+            machine.application(machine.object(function), &arguments)
+        })
+    }
+
+    /// The value of a constant. All its uses on the lazy engine share one unfolding.
+    pub fn constant(&mut self, constant: Constant) -> Result<Value, Error> {
+        let origin = Origin::Constant(self.signature.index(constant));
+        self.build(|machine| {
+            let node = machine.symbol_node(origin)?;
+            machine.top_closure(node)
+        })
+    }
+
+    /// A native natural.
+    pub fn natural(&mut self, number: impl Into<Natural>) -> Result<Value, Error> {
+        let number = number.into();
+        self.build(|machine| machine.allocate_natural(&number))
+    }
+
+    /// Wraps a Rust value, which is dropped some time after nothing refers to it. It is
+    /// convertible with this one value alone, and cannot be read back as a term.
+    pub fn host_value(&mut self, value: Arc<dyn Any + Send + Sync>) -> Result<Value, Error> {
+        self.build(|machine| {
+            let cell = machine.heap.cell(Kind::Host, &[machine.host.values.len() as u32])?;
+            machine.host.values.push((cell, value));
+            Ok(cell)
+        })
+    }
+
+    /// A new variable, equal to no other. The name and the domain pass to its
+    /// [`abstraction`](Self::abstraction).
+    pub fn fresh(&mut self, name: &str, domain: Option<Value>) -> Result<Value, Error> {
+        self.build(|machine| {
+            let name = machine.code.names.intern(name);
+            let domain = domain.map_or(Ref::NULL, |domain| machine.object(domain));
+            machine.new_variable(variable::NO_LEVEL, name, domain)
+        })
+    }
+
+    /// The function that puts its argument in the place of a [fresh](Self::fresh) variable in
+    /// `body`. A checker uses it to close the type that it inferred under a binder.
+    ///
+    /// It takes time near the size of the values that `body` reaches and that were made after the
+    /// variable. The CEK engine does not support it.
+    ///
+    /// # Panics
+    ///
+    /// If `variable` is not a variable.
+    pub fn abstraction(&mut self, variable: Value, body: Value) -> Result<Value, Error> {
+        if self.options.engine == Engine::Cek {
+            return Err(Engine::Cek.refuse("abstraction"));
+        }
+        self.build(|machine| {
+            let variable = machine.heap.resolve(machine.object(variable));
+            assert!(
+                machine.heap.header(variable).is(Kind::Variable),
+                "only a variable can be abstracted"
+            );
+            machine.abstract_variable(variable, machine.object(body))
+        })
+    }
+
+    #[inline]
+    fn build(&mut self, make: impl FnOnce(&mut Self) -> Result<Ref, Stop>) -> Result<Value, Error> {
+        self.call(|machine| {
+            machine.tick()?;
+            let object = make(machine)?;
+            Ok(machine.handle(object))
+        })
+    }
+}

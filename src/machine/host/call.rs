@@ -1,0 +1,110 @@
+//! What every call from the host does before and after its own work.
+
+use super::Job;
+use crate::error::{Error, Stop};
+use crate::machine::Machine;
+use crate::machine::read::Reader;
+
+impl Machine {
+    /// Runs one call. Handles must be turned into objects inside `body`, since this may collect.
+    #[inline]
+    pub(super) fn call<T>(
+        &mut self,
+        body: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.guard(|machine| {
+            machine.prepare()?;
+            body(machine)
+        })
+    }
+
+    /// Goes on with the stopped call, which must be `job`.
+    pub(super) fn resume<T>(
+        &mut self,
+        job: Job,
+        body: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if self.host.depth > 0 || self.host.job != Some(job) {
+            return Err(Error::Unsupported(
+                "there is no stopped call of this kind to resume".into(),
+            ));
+        }
+        self.host.job = None;
+        // A step may take more fuel than one call is given, so what was too little is kept.
+        let unspent = if self.host.stop == Some(Stop::Fuel) { self.budget.fuel() } else { 0 };
+        self.budget.refuel(unspent);
+        self.guard(body)
+    }
+
+    /// Notes that the call which has just failed can be resumed, if it can.
+    pub(super) fn suspend(&mut self, job: Job, error: &Error) -> bool {
+        let can_resume =
+            self.host.depth == 0 && matches!(error, Error::Stopped(Stop::Fuel | Stop::Cancelled));
+        if can_resume {
+            self.host.job = Some(job);
+        }
+        can_resume
+    }
+
+    /// Takes away what a failing `body` leaves on the stacks that its callers use.
+    #[inline]
+    fn guard<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+        let (tasks, held) = (self.tasks.len(), self.held.len());
+        let result = body(self);
+        if let Err(error) = &result {
+            self.unwind(error, tasks, held);
+        }
+        result
+    }
+
+    #[cold]
+    fn unwind(&mut self, error: &Error, tasks: usize, held: usize) {
+        self.abandon_tasks(tasks);
+        self.held.truncate(held);
+        self.host.needs_tidying |= self.host.depth == 0;
+        match error {
+            Error::Stopped(stop) => self.host.stop = Some(*stop),
+            _ if self.host.depth == 0 => self.host.stop = None,
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn prepare(&mut self) -> Result<(), Stop> {
+        if self.host.depth > 0 {
+            self.settle()?;
+        } else {
+            if self.budget.refuel(0) | self.host.needs_tidying {
+                self.tidy()?;
+            }
+            if self.is_sweep_due() {
+                self.sweep()?;
+            }
+        }
+        self.follow_signature();
+        self.collect_if_due(&mut [])
+    }
+
+    /// Clears away a failed call, and makes the machine fit its memory limit if it can.
+    #[cold]
+    fn tidy(&mut self) -> Result<(), Stop> {
+        (self.host.job, self.host.is_running) = (None, false);
+        (self.tasks, self.held, self.reader) = (Vec::new(), Vec::new(), Reader::default());
+        let was_short =
+            matches!(self.host.stop.take(), Some(Stop::Memory | Stop::HeapSize | Stop::TermSize));
+        let is_short = was_short || self.memory() > self.budget.limits.memory;
+        if is_short {
+            self.forget_unfoldings();
+            self.verdicts = Default::default();
+            self.imports = Default::default();
+        }
+        self.settle()?;
+        self.stack.shrink();
+        if is_short {
+            self.sweep()?;
+            self.collect(&mut [], 0)?;
+        }
+        self.host.needs_tidying = false;
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! Calls on whole terms: normalising, comparing and running them.
+
+use std::mem;
+
+use super::{Job, Value};
+use crate::error::{Error, Fault, Stop};
+use crate::machine::heap::Ref;
+use crate::machine::{Engine, Machine, Unfold};
+use crate::signature::Meaning;
+use crate::term::{Id, Shape, Term, Terms};
+
+impl Machine {
+    /// The normal form of a term, with all definitions unfolded, in the same store.
+    ///
+    /// Free names and loose indices are variables. On the lazy engine the result is a graph, which
+    /// may be far smaller than the tree that it stands for.
+    pub fn normalize(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Error> {
+        let root = terms.id(term);
+        self.call(|machine| {
+            let closure = machine.program(terms, root, true)?;
+            machine.with_reader(terms, true, |machine, terms| {
+                machine.start_reader(&[], terms)?;
+                machine.read_object(closure, Unfold::Definitions, terms);
+                machine.finish_reading(terms)
+            })
+        })
+    }
+
+    /// Goes on with a [`normalize`](Self::normalize) that has just run out of fuel or been
+    /// cancelled, with fresh fuel and the same store. Any other call in between abandons it, and
+    /// this then gives [`Error::Unsupported`].
+    pub fn resume_normalize(&mut self, terms: &mut Terms) -> Result<Term, Error> {
+        self.resume(Job::Normalize(terms.stamp()), |machine| {
+            machine.with_reader(terms, true, |machine, terms| {
+                machine.resume_reader(terms)?;
+                machine.finish_reading(terms)
+            })
+        })
+    }
+
+    /// Whether two terms are convertible; see [`compare`](Self::compare).
+    ///
+    /// ```
+    /// use lamrho::{Machine, Signature, Terms, syntax};
+    ///
+    /// let (signature, mut terms) = (Signature::new(), Terms::new());
+    /// let power = syntax::parse("3 2", &signature, &mut terms)?;
+    /// let eight = syntax::parse("8", &signature, &mut terms)?;
+    /// assert!(Machine::new(&signature).convertible(&terms, power, eight)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn convertible(&mut self, terms: &Terms, left: Term, right: Term) -> Result<bool, Error> {
+        let (left, right) = (terms.id(left), terms.id(right));
+        self.call(|machine| {
+            let left = machine.program(terms, left, false)?;
+            let right = machine.program(terms, right, false)?;
+            machine.compare_objects(left, right)
+        })
+    }
+
+    /// Runs a closed program on the [CEK engine](Engine::Cek), to a value.
+    ///
+    /// Unlike in normalising, `#callcc` works, and what would be stuck is [`Error::Wrong`]. A
+    /// continuation reaches as far as the nearest host function.
+    ///
+    /// ```
+    /// use lamrho::{Engine, Head, Limits, Machine, Options, Signature, Terms, Unfold, syntax};
+    ///
+    /// let (signature, mut terms) = (Signature::new(), Terms::new());
+    /// let program = syntax::parse("10 2 #succ #0", &signature, &mut terms)?;
+    /// let mut machine = Machine::with_options(&signature, Options::new().engine(Engine::Cek));
+    /// machine.set_limits(Limits::new().fuel(100));
+    /// let mut outcome = machine.run(&terms, program);
+    /// while let Err(lamrho::Error::Stopped(lamrho::Stop::Fuel)) = outcome {
+    ///     outcome = machine.resume_run();
+    /// }
+    /// let view = machine.view(outcome?, Unfold::Definitions)?;
+    /// assert!(matches!(view.head(), Head::Natural(n) if n.to_u64() == Some(1024)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn run(&mut self, terms: &Terms, term: Term) -> Result<Value, Error> {
+        let root = terms.id(term);
+        if self.options.engine != Engine::Cek {
+            return Err(self.options.engine.refuse("running a program; the cek machine does"));
+        }
+        self.call(|machine| {
+            check_is_closed(terms, root)?;
+            let closure = machine.program(terms, root, false)?;
+            machine.running(|machine| machine.evaluate_object(closure))
+        })
+    }
+
+    /// Goes on with a [`run`](Self::run), as [`resume_normalize`](Self::resume_normalize) does.
+    pub fn resume_run(&mut self) -> Result<Value, Error> {
+        self.resume(Job::Run, |machine| {
+            machine.running(|machine| Ok(machine.resume_evaluation()?.expect("a run was stopped")))
+        })
+    }
+
+    fn running(
+        &mut self,
+        run: impl FnOnce(&mut Self) -> Result<Ref, Error>,
+    ) -> Result<Value, Error> {
+        let was_running = mem::replace(&mut self.host.is_running, true);
+        let result = run(self);
+        self.host.is_running = was_running;
+        if let Err(error) = &result {
+            self.suspend(Job::Run, error);
+        }
+        result.map(|value| self.handle(value))
+    }
+
+    /// The closure of a whole term. This never collects.
+    fn program(&mut self, terms: &Terms, root: Id, link_definitions: bool) -> Result<Ref, Stop> {
+        let node = self.import(terms, root)?;
+        let node = if self.is_lazy() { self.link(node, link_definitions)? } else { node };
+        self.top_closure(node)
+    }
+
+    pub(crate) fn check_definition_is_closed(&mut self, constant: u32) -> Result<(), Error> {
+        if !self.host.closed_definitions.contains(&constant) {
+            let table = self.signature.read();
+            if let Meaning::Defined { body, .. } = table.meaning(constant, usize::MAX) {
+                check_is_closed(table.terms(), body)?;
+            }
+            self.host.closed_definitions.insert(constant);
+        }
+        Ok(())
+    }
+}
+
+/// Names the leftmost free name of a term, or else its highest loose index.
+fn check_is_closed(terms: &Terms, root: Id) -> Result<(), Error> {
+    let name = terms.fold(root, |shape, first, last| match shape {
+        Shape::Free(name) => Some(name),
+        _ => first.flatten().or(last.flatten()),
+    });
+    let name = name.map(|name| terms.text(name).to_string());
+    let index =
+        || terms.loose_depth(terms.term(root)).checked_sub(1).map(|index| index.to_string());
+    name.or_else(index).map_or(Ok(()), |name| Err(Error::Wrong(Fault::Unbound(name))))
+}

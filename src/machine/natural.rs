@@ -1,0 +1,109 @@
+//! Native naturals in the heap, and the primitives on them.
+
+use dashu_int::UBig;
+
+use super::Machine;
+use super::heap::{Kind, Ref};
+use crate::error::Stop;
+use crate::term::{Natural, Primitive};
+
+impl Machine {
+    pub(super) fn allocate_natural(&mut self, number: &Natural) -> Result<Ref, Stop> {
+        if let Some(small) = number.to_u64() {
+            return self.allocate_small(small);
+        }
+        if number.bits() > Natural::MAX_BITS {
+            return Err(Stop::NaturalSize);
+        }
+        let digit =
+            |bytes: &[u8]| bytes.iter().rfold(0, |digit, &byte| digit << 8 | u32::from(byte));
+        let digits: Vec<u32> = number.to_le_bytes().chunks(4).map(digit).collect();
+        self.heap.cell(Kind::Natural, &digits)
+    }
+
+    #[inline]
+    fn allocate_small(&mut self, number: u64) -> Result<Ref, Stop> {
+        self.heap.cell(Kind::Natural, &[number as u32, (number >> 32) as u32])
+    }
+
+    #[inline]
+    pub(super) fn small_natural(&self, natural: Ref) -> Option<u64> {
+        match *self.heap.fields(natural, 1) {
+            [low, high] => Some(u64::from(high) << 32 | u64::from(low)),
+            _ => None,
+        }
+    }
+
+    pub(super) fn read_natural(&self, natural: Ref) -> Natural {
+        self.small_natural(natural).map(Natural::from).unwrap_or_else(|| {
+            let digits = self.heap.fields(natural, 1).iter();
+            Natural::from_le_bytes(
+                &digits.flat_map(|digit| digit.to_le_bytes()).collect::<Vec<_>>(),
+            )
+        })
+    }
+
+    /// Applies an arithmetic primitive to naturals. A unary one ignores `right`.
+    #[inline]
+    pub(super) fn compute(
+        &mut self,
+        primitive: Primitive,
+        left: Ref,
+        right: Ref,
+    ) -> Result<Ref, Stop> {
+        let (Some(m), Some(n)) = (self.small_natural(left), self.small_natural(right)) else {
+            return self.compute_large(primitive, left, right);
+        };
+        let result = match primitive {
+            Primitive::Successor => m.checked_add(1),
+            Primitive::Predecessor => Some(m.saturating_sub(1)),
+            Primitive::Add => m.checked_add(n),
+            Primitive::Subtract => Some(m.saturating_sub(n)),
+            Primitive::Multiply => m.checked_mul(n),
+            Primitive::Divide => Some(m.checked_div(n).unwrap_or(0)),
+            Primitive::Remainder => Some(m.checked_rem(n).unwrap_or(m)),
+            Primitive::Equal => return self.boolean(m == n),
+            Primitive::Less => return self.boolean(m < n),
+            Primitive::LessOrEqual => return self.boolean(m <= n),
+            Primitive::CallCc | Primitive::Continuation => unreachable!("not arithmetic"),
+        };
+        match result {
+            Some(result) => self.allocate_small(result),
+            None => self.compute_large(primitive, left, right),
+        }
+    }
+
+    #[cold]
+    fn compute_large(&mut self, primitive: Primitive, left: Ref, right: Ref) -> Result<Ref, Stop> {
+        // One of these can take as long as thousands of other steps.
+        self.poll()?;
+        let (m, n) = (self.read_natural(left), self.read_natural(right));
+        if primitive == Primitive::Multiply && m.bits() + n.bits() > Natural::MAX_BITS + 1 {
+            return Err(Stop::NaturalSize);
+        }
+        let (Natural(m), Natural(n)) = (m, n);
+        let result = match primitive {
+            Primitive::Successor => m + UBig::ONE,
+            Primitive::Predecessor => m - UBig::ONE,
+            Primitive::Add => m + n,
+            Primitive::Subtract if m < n => UBig::ZERO,
+            Primitive::Subtract => m - n,
+            Primitive::Multiply => m * n,
+            Primitive::Divide if n.is_zero() => n,
+            Primitive::Divide => m / n,
+            Primitive::Remainder if n.is_zero() => m,
+            Primitive::Remainder => m % n,
+            Primitive::Equal => return self.boolean(m == n),
+            Primitive::Less => return self.boolean(m < n),
+            Primitive::LessOrEqual => return self.boolean(m <= n),
+            Primitive::CallCc | Primitive::Continuation => unreachable!("not arithmetic"),
+        };
+        self.allocate_natural(&Natural(result))
+    }
+
+    #[inline]
+    fn boolean(&mut self, truth: bool) -> Result<Ref, Stop> {
+        let node = self.code.boolean(truth);
+        self.heap.allocate(self.code.header(node), &[])
+    }
+}

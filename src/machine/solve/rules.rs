@@ -1,0 +1,276 @@
+//! Rewrite rules, compiled to tests on slots. Primitives and host functions are rules too.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Stop;
+use crate::machine::Machine;
+use crate::machine::code::NodeId;
+use crate::machine::symbols::{Origin, Symbol};
+use crate::signature::{self, Pattern};
+use crate::term::{Primitive, Terms};
+
+/// Ends a list of groups or rules.
+pub(super) const END: u32 = u32::MAX;
+
+/// A place on the `held` stack, relative to the spine being matched. Its arguments lie below it,
+/// the first at -1, and what a rule takes out of them lies above.
+pub(super) type Slot = i32;
+
+/// One step of a match. Those that take a value apart put its parts from `parts` on.
+#[derive(Clone, Copy)]
+pub(super) enum Test {
+    Constant {
+        symbol: Symbol,
+        count: u32,
+        parts: Slot,
+    },
+    Bound {
+        variable: Slot,
+        count: u32,
+        parts: Slot,
+    },
+    /// The parts are a fresh variable and the body.
+    Lambda {
+        parts: Slot,
+    },
+    /// The natural that this atom is.
+    Literal(NodeId),
+    Successor {
+        parts: Slot,
+    },
+    /// Any natural, which replaces the subject.
+    Number,
+    /// The subject does not depend on this variable.
+    Avoid {
+        variable: Slot,
+    },
+    /// Replaces the subject with a function of this variable.
+    Abstract {
+        variable: Slot,
+    },
+    /// The subject is convertible with an earlier one.
+    Same {
+        earlier: Slot,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Action {
+    /// The range is of [`Rules::variables`].
+    Rewrite {
+        right: NodeId,
+        variables: [u32; 2],
+    },
+    Compute(Primitive),
+    Call,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    /// A range of [`Rules::tests`].
+    pub(super) tests: [u32; 2],
+    /// The slots from the spine's own upwards.
+    pub(super) slots: u32,
+    pub(super) action: Action,
+    /// The next rule of the group that tests for the same constant.
+    pub(super) next: u32,
+}
+
+/// One rule, or consecutive ones of one arity that all start by testing the slot `switch` for a
+/// constant. A table then finds those for the subject's constant, however many others there are.
+#[derive(Clone, Copy)]
+pub(super) struct Group {
+    pub(super) arity: usize,
+    pub(super) switch: Option<Slot>,
+    pub(super) first: u32,
+    pub(super) next: u32,
+}
+
+/// The rules of one symbol.
+#[derive(Clone, Copy)]
+pub(crate) struct RuleList {
+    pub(super) first_group: u32,
+    last_group: u32,
+    len: usize,
+    /// The greatest arity.
+    pub(super) longest: usize,
+}
+
+impl RuleList {
+    pub(crate) const EMPTY: Self = Self { first_group: END, last_group: END, len: 0, longest: 0 };
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+}
+
+/// The rules of all symbols. Nothing here moves, so a match under way survives an addition.
+#[derive(Default)]
+pub(crate) struct Rules {
+    pub(super) tests: Vec<(Slot, Test)>,
+    /// The pattern variables that a right side uses, by increasing index, and where they are.
+    pub(super) variables: Vec<(u32, Slot)>,
+    pub(super) rules: Vec<Rule>,
+    pub(super) groups: Vec<Group>,
+    /// The first and last rule of a group for a constant.
+    pub(super) cases: FxHashMap<(u32, Symbol), [u32; 2]>,
+}
+
+impl Rules {
+    pub(crate) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        let literals = self.tests.iter_mut().filter_map(|(_, test)| match test {
+            Test::Literal(node) => Some(node),
+            _ => None,
+        });
+        literals.chain(self.rules.iter_mut().filter_map(|rule| match &mut rule.action {
+            Action::Rewrite { right, .. } => Some(right),
+            _ => None,
+        }))
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&self.tests[..])
+            + size_of_val(&self.variables[..])
+            + size_of_val(&self.rules[..])
+    }
+
+    /// Appends a rule whose tests are those from `first_test` on.
+    fn append(
+        &mut self,
+        list: &mut RuleList,
+        arity: usize,
+        first_test: usize,
+        slots: Slot,
+        action: Action,
+    ) {
+        let rule = self.rules.len() as u32;
+        let tests = [first_test as u32, self.tests.len() as u32];
+        self.rules.push(Rule { tests, slots: slots as u32, action, next: END });
+        let case = match self.tests.get(first_test) {
+            Some(&(subject, Test::Constant { symbol, .. })) => Some((subject, symbol)),
+            _ => None,
+        };
+        let switch = case.map(|(subject, _)| subject);
+        let fresh = self.groups.len() as u32;
+        let last = self.groups.get_mut(list.last_group as usize);
+        if !last
+            .as_ref()
+            .is_some_and(|last| switch.is_some() && (last.switch, last.arity) == (switch, arity))
+        {
+            *last.map_or(&mut list.first_group, |last| &mut last.next) = fresh;
+            list.last_group = fresh;
+            self.groups.push(Group { arity, switch, first: rule, next: END });
+        }
+        if let Some((_, symbol)) = case {
+            let [_, last] = self.cases.entry((list.last_group, symbol)).or_insert([rule; 2]);
+            if *last != rule {
+                self.rules[*last as usize].next = rule;
+                *last = rule;
+            }
+        }
+        list.len += 1;
+        list.longest = list.longest.max(arity);
+    }
+}
+
+pub(super) fn argument_slot(position: usize) -> Slot {
+    -1 - position as Slot
+}
+
+impl Machine {
+    pub(crate) fn add_primitive_rule(&mut self, symbol: Symbol, primitive: Primitive) {
+        let (arity, first_test) = (primitive.arity(), self.rules.tests.len());
+        self.rules.tests.extend((0..arity).map(|position| (argument_slot(position), Test::Number)));
+        let list = &mut self.symbols[symbol].rules;
+        self.rules.append(list, arity, first_test, 1, Action::Compute(primitive));
+    }
+
+    pub(crate) fn add_host_rule(&mut self, symbol: Symbol, arity: usize) {
+        let list = &mut self.symbols[symbol].rules;
+        self.rules.append(list, arity, self.rules.tests.len(), 1, Action::Call);
+    }
+
+    pub(crate) fn add_rule(
+        &mut self,
+        symbol: Symbol,
+        terms: &Terms,
+        rule: &signature::Rule,
+    ) -> Result<(), Stop> {
+        let right = self.import_meaning(terms, rule.right)?;
+        let first_test = self.rules.tests.len();
+        let (slots, bound) = self.add_tests(rule)?;
+
+        let first_variable = self.rules.variables.len();
+        if self.code.is_wide(right) {
+            self.rules.variables.extend(bound);
+            self.rules.variables[first_variable..].sort_unstable();
+        } else {
+            let used = self.code.sets.indices(self.code.free(right));
+            self.rules.variables.extend(used.map(|index| (index, bound[&index])));
+        }
+        let variables = [first_variable as u32, self.rules.variables.len() as u32];
+        let list = &mut self.symbols[symbol].rules;
+        self.rules.append(
+            list,
+            rule.arity,
+            first_test,
+            slots,
+            Action::Rewrite { right, variables },
+        );
+        Ok(())
+    }
+
+    /// Gives the number of slots, and the slot of each pattern variable.
+    fn add_tests(&mut self, rule: &signature::Rule) -> Result<(Slot, FxHashMap<u32, Slot>), Stop> {
+        let mut bound = FxHashMap::default();
+        // The subjects of the patterns to come, the next last, with the lambdas around each.
+        let mut subjects: Vec<_> = (0..rule.arity).rev().map(|at| (argument_slot(at), 0)).collect();
+        let mut binders: Vec<Slot> = Vec::new();
+        let mut parts: Slot = 1;
+        for pattern in &rule.patterns {
+            self.poll()?;
+            let (subject, depth) = subjects.pop().expect("each pattern has a subject");
+            binders.truncate(depth);
+            let (test, count) = match *pattern {
+                Pattern::Constant { constant, arguments } => {
+                    let symbol = self.symbol(Origin::Constant(constant))?;
+                    (Test::Constant { symbol, count: arguments as u32, parts }, arguments)
+                }
+                Pattern::Bound { level, arguments } => (
+                    Test::Bound { variable: binders[level], count: arguments as u32, parts },
+                    arguments,
+                ),
+                Pattern::Lambda => {
+                    binders.push(parts);
+                    parts += 1;
+                    (Test::Lambda { parts: parts - 1 }, 1)
+                }
+                Pattern::Natural(ref number) => {
+                    let natural = self.allocate_natural(number)?;
+                    (Test::Literal(self.code.atom(natural)), 0)
+                }
+                Pattern::Successor => (Test::Successor { parts }, 1),
+                Pattern::Variable { index, ref parameters } => {
+                    let mut is_allowed = vec![false; depth];
+                    parameters.iter().for_each(|&level| is_allowed[level] = true);
+                    let others = binders.iter().zip(is_allowed).filter(|&(_, allowed)| !allowed);
+                    let avoid = others.map(|(&variable, _)| Test::Avoid { variable });
+                    let bind = parameters
+                        .iter()
+                        .rev()
+                        .map(|&level| Test::Abstract { variable: binders[level] });
+                    let earlier = *bound.entry(index).or_insert(subject);
+                    let same = (earlier != subject).then_some(Test::Same { earlier });
+                    self.rules
+                        .tests
+                        .extend(avoid.chain(bind).chain(same).map(|test| (subject, test)));
+                    continue;
+                }
+            };
+            self.rules.tests.push((subject, test));
+            subjects.extend((parts..parts + count as Slot).rev().map(|part| (part, binders.len())));
+            parts += count as Slot;
+        }
+        Ok((parts, bound))
+    }
+}
