@@ -1,2 +1,28 @@
-//! The command line.
-fn main() {}
+//! The `lamrho` command.
+
+mod arguments;
+mod commands;
+mod diagnostic;
+mod engine;
+mod fault;
+mod inline;
+mod input;
+mod memory;
+mod output;
+mod prelude_hint;
+mod repl;
+mod session;
+mod source;
+mod stepping;
+mod watch;
+
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    let (command, origins) = arguments::parse();
+    let status = commands::execute(command, &origins).unwrap_or_else(|failure| failure.report());
+    ExitCode::from(status as u8)
+}

@@ -1,0 +1,81 @@
+//! The machines and the oracle, behind one interface.
+
+use clap::ValueEnum;
+use lamrho::reference::Oracle;
+use lamrho::{Engine, Error, Limits, Machine, Options, Signature, Stats, Term, Terms};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum MachineName {
+    /// KN with sharing: finds every normal form, and evaluates an argument at most once
+    Lazy,
+    /// KN, by name: exactly the beta steps of normal order
+    Kn,
+    /// CEK: strong call by value
+    Cek,
+    /// Substitution in normal order: slow and plain
+    Subst,
+}
+
+pub(crate) enum Evaluator {
+    Machine(Box<Machine>),
+    Oracle(Oracle),
+}
+
+impl Evaluator {
+    pub(crate) fn new(
+        name: MachineName,
+        eta: bool,
+        signature: &Signature,
+        limits: &Limits,
+    ) -> Self {
+        let engine = match name {
+            MachineName::Lazy => Engine::Lazy,
+            MachineName::Kn => Engine::Kn,
+            MachineName::Cek => Engine::Cek,
+            MachineName::Subst => {
+                let mut oracle = Oracle::new(signature).eta(eta);
+                oracle.set_limits(limits.clone());
+                return Self::Oracle(oracle);
+            }
+        };
+        let mut machine = Machine::with_options(signature, Options::new().engine(engine).eta(eta));
+        machine.set_limits(limits.clone());
+        Self::Machine(Box::new(machine))
+    }
+
+    pub(crate) fn normalize(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Error> {
+        match self {
+            Self::Machine(machine) => machine.normalize(terms, term),
+            Self::Oracle(oracle) => oracle.normalize(terms, term),
+        }
+    }
+
+    pub(crate) fn convertible(
+        &mut self,
+        terms: &Terms,
+        [left, right]: [Term; 2],
+    ) -> Result<bool, Error> {
+        match self {
+            Self::Machine(machine) => machine.convertible(terms, left, right),
+            Self::Oracle(oracle) => oracle.convertible(terms, left, right),
+        }
+    }
+
+    pub(crate) fn run(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Error> {
+        match self {
+            Self::Machine(machine) => machine.scope(|machine| {
+                let value = machine.run(terms, term)?;
+                machine.quote(value, &[], terms)
+            }),
+            Self::Oracle(oracle) => oracle.run(terms, term),
+        }
+    }
+
+    /// The work since this was last asked.
+    pub(crate) fn take_stats(&mut self) -> Stats {
+        match self {
+            Self::Machine(machine) => (machine.stats(), machine.reset_stats()).0,
+            Self::Oracle(oracle) => (oracle.stats(), oracle.reset_stats()).0,
+        }
+    }
+}
