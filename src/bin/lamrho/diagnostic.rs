@@ -1,16 +1,17 @@
 //! Errors, warnings and notes, and how they are shown.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::ops::Range;
 use std::rc::Rc;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use clap::builder::styling::{AnsiColor, Style};
+use unicode_width::UnicodeWidthStr;
 
 use crate::source::{InputFormat, Source};
 
 /// How many characters of a long line are shown on either side of the start of a place.
-const CONTEXT: usize = 48;
+const CONTEXT: usize = 60;
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,18 +75,18 @@ impl Failure {
 
     pub(crate) fn report(&self) -> Status {
         if self.status != Status::Done {
-            show(Level::ERROR, &self.message, self.place.as_ref(), &self.help);
+            show(("error", AnsiColor::Red), &self.message, self.place.as_ref(), &self.help);
         }
         self.status
     }
 }
 
 pub(crate) fn warn(message: impl Display, place: Option<&Place>, help: &[String]) {
-    show(Level::WARNING, &message.to_string(), place, help);
+    show(("warning", AnsiColor::Yellow), &message.to_string(), place, help);
 }
 
 pub(crate) fn note(message: impl Display) {
-    show(Level::NOTE, &message.to_string(), None, &[]);
+    show(("note", AnsiColor::Green), &message.to_string(), None, &[]);
 }
 
 /// Writes to standard error. If that fails there is nowhere left to say so.
@@ -93,57 +94,56 @@ pub(crate) fn tell(text: impl Display) {
     let _ = io::stderr().write_all(text.to_string().as_bytes());
 }
 
-fn show(level: Level<'_>, message: &str, place: Option<&Place>, help: &[String]) {
-    let mut group = Group::with_title(level.primary_title(harmless(message)));
-    if let Some(Place { source, span }) = place {
+fn show((level, colour): (&str, AnsiColor), message: &str, place: Option<&Place>, help: &[String]) {
+    let (style, bold) = (colour.on_default().bold(), Style::new().bold());
+    let mut text = format!("{style}{level}:{style:#} {bold}{}{bold:#}\n", harmless(message));
+    if let Some(place) = place {
+        text += &Excerpt { place, style }.to_string();
+    }
+    for help in help {
+        text += &format!("{bold}help:{bold:#} {}\n", harmless(help));
+    }
+    // The stream drops the colours in a pipe and under `NO_COLOR`.
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}
+
+/// Replaces what a terminal would act on: controls, and marks that reorder text.
+fn harmless(text: &str) -> String {
+    let acts =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace('\t', "    ").replace(acts, "\u{fffd}")
+}
+
+/// The line of a place, with the place marked. Only a part is shown, as a line may be many
+/// megabytes long.
+struct Excerpt<'a> {
+    place: &'a Place,
+    style: Style,
+}
+
+impl Display for Excerpt<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { place: Place { source, span }, style } = self;
         let name = harmless(&source.name);
         if source.format == InputFormat::Blc8 {
-            group = group.element(Origin::path(format!("{name}, byte {}", span.end)));
-        } else {
-            let excerpt = Excerpt::new(source.text(), span);
-            let origin = Origin::path(name).line(excerpt.line).char_column(excerpt.column);
-            let snippet = Snippet::source(excerpt.text).line_start(excerpt.line);
-            let mark = AnnotationKind::Primary.span(excerpt.span);
-            group = group.element(origin).element(snippet.annotation(mark));
+            return writeln!(formatter, " --> {name}, byte {}", span.end);
         }
-    }
-    let group = group.elements(help.iter().map(|help| Level::HELP.message(harmless(help))));
-    // The stream drops the colours in a pipe and under `NO_COLOR`.
-    let _ = writeln!(anstream::stderr(), "{}", Renderer::styled().render(&[group]));
-}
-
-/// Replaces what a terminal would act on.
-fn harmless(text: &str) -> String {
-    text.replace(|character: char| character.is_control() && character != '\t', "\u{fffd}")
-}
-
-/// The part of a line around a place. A line may be many megabytes long.
-struct Excerpt {
-    text: String,
-    span: Range<usize>,
-    line: usize,
-    column: usize,
-}
-
-impl Excerpt {
-    fn new(text: &str, span: &Range<usize>) -> Self {
-        let (before, after) = text.split_at(span.start);
+        let (before, after) = source.text().split_at(span.start);
         let line = 1 + before.bytes().filter(|&byte| byte == b'\n').count();
         let before = before.rsplit('\n').next().unwrap_or_default();
         let after = after.split('\n').next().unwrap_or_default();
         let column = 1 + before.chars().count();
 
-        let mut text = match before.char_indices().rev().nth(CONTEXT) {
-            Some((cut, _)) => format!("...{}", harmless(&before[cut..])),
-            None => harmless(before),
+        let before = match before.char_indices().rev().nth(CONTEXT) {
+            Some((cut, _)) if cut > 0 => format!("...{}", harmless(&before[cut..])),
+            _ => harmless(before),
         };
         let cut = after.char_indices().nth(CONTEXT).map_or(after.len(), |(cut, _)| cut);
-        let (marked, rest) = after[..cut].split_at(span.len().min(cut));
-        let start = text.len();
-        text += &harmless(marked);
-        let span = start..text.len();
-        text += &harmless(rest);
-        text += if cut < after.len() { "..." } else { " " };
-        Self { text, span, line, column }
+        let (shown, more) = (harmless(&after[..cut]), if cut < after.len() { "..." } else { "" });
+        let marks = "^".repeat(harmless(&after[..span.len().min(cut)]).width().max(1));
+        let [margin, indent] = [line.to_string().len(), before.width()].map(|n| " ".repeat(n));
+        writeln!(formatter, "{margin}--> {name}:{line}:{column}")?;
+        writeln!(formatter, "{line} | {before}{shown}{more}")?;
+        writeln!(formatter, "{margin} | {indent}{style}{marks}{style:#}")
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use lamrho::syntax::{Dialect, Reader, SyntaxError, Warning, blc};
-use lamrho::{Limits, Signature, Term, Terms};
+use lamrho::{Limits, Signature, Stop, Term, Terms};
 
 use crate::diagnostic::{self, Failure, Outcome, Place, Status};
 use crate::source::{InputFormat, Source};
@@ -124,6 +124,9 @@ impl Input {
         let status = if error.is_limit() { Status::Stopped } else { Status::BadInput };
         let failure = Failure::new(status, error.message()).at(self.place(error.span()));
         match self.content {
+            _ if error.message() == Stop::Memory.to_string() => {
+                failure.help("--max-memory sets the limit")
+            }
             _ if error.is_limit() || self.source.format != InputFormat::Lam => failure,
             Content::Nothing => {
                 failure.help("--load takes a file of definitions in the lam syntax")

@@ -96,7 +96,7 @@ impl Session {
     pub(crate) fn write_definition(&mut self, constant: Constant) -> Outcome {
         let name = self.signature.name(constant);
         let body = self.signature.definition(constant, &mut self.terms);
-        // Only a reader that was stopped leaves a constant without a definition.
+        // Only a reader that the system refused memory leaves a constant without a definition.
         let body = body.ok_or_else(|| Failure::bad_input(format!("`{name}` has no definition")))?;
         write_term(format_args!("{name} = {};", self.tree(body)?))
     }

@@ -5,8 +5,8 @@ mod editor;
 use std::rc::Rc;
 
 use clap::ValueEnum;
-use lamrho::Term;
 use lamrho::reference::{Steps, Strategy};
+use lamrho::{Term, Terms};
 
 use crate::arguments::{Settings, word};
 use crate::diagnostic::{self, Failure, Outcome, Status};
@@ -57,7 +57,9 @@ impl Repl {
     ) -> Outcome<Self> {
         to.check(None)?;
         let mut session = Session::new(settings, Mode::Interactive)?;
+        session.watch.set_busy(true);
         session.load(settings)?;
+        session.watch.set_busy(false);
         let strategy = Strategy::NormalOrder;
         Ok(Self { session, machine, strategy, eta: false, from, to, steps: None, has_quit: false })
     }
@@ -71,7 +73,7 @@ impl Repl {
             let outcome = self.enter(line.trim());
             self.session.watch.set_busy(false);
             // A new store, so that a large result gives its memory back.
-            self.session.terms = lamrho::Terms::new();
+            self.session.terms = Terms::new();
             if outcome.is_err_and(|failure| failure.report() == Status::Done) {
                 break;
             }

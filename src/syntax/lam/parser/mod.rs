@@ -11,7 +11,7 @@ use super::{Dialect, Reader};
 use crate::syntax::error::reserve;
 use crate::syntax::{SyntaxError, Warning};
 use crate::term::{Id, Name, Terms};
-use crate::{Constant, Stop};
+use crate::{Constant, Limits, Stop};
 
 type Result<T> = std::result::Result<T, SyntaxError>;
 
@@ -350,7 +350,11 @@ impl<'p, 'a> Parser<'p, 'a> {
     fn make_room(&mut self, nodes: usize, token: Token) -> Result<()> {
         self.credit = STRIDE.min(self.text.len() + 1);
         let held = self.text.len() + size_of_val(&self.frames[..]) + self.scope.memory();
-        reserve(self.terms, nodes + self.credit * NODES_PER_STEP, held, &self.reader.limits)
+        // Definitions that passed their rehearsal go in whole: one left half made would hide an
+        // earlier one of its name for ever.
+        let is_committed = self.in_definition && self.pass == Pass::Final;
+        let limits = if is_committed { &Limits::new() } else { &self.reader.limits };
+        reserve(self.terms, nodes + self.credit * NODES_PER_STEP, held, limits)
             .and_then(|()| self.frames.try_reserve(self.credit).map_err(|_| Stop::Memory))
             .map_err(|stop| SyntaxError::limit(self.text, token.span(), stop))
     }

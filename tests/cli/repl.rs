@@ -1,0 +1,68 @@
+//! The REPL, fed through a pipe.
+
+use crate::harness::{Folder, OMEGA, pipe};
+
+#[test]
+fn defines_normalises_and_compares() {
+    let entries = r"
+        double = \n.add n n -- no semicolon
+        four = double 2;
+        :to nat
+        double four
+        :eq four == 4
+        :eq \x.f x == f
+        :eta
+        :eq \x.f x == f
+        :machine kn
+        :show four
+        :run #add #1 #2
+        :quit
+        0";
+    let expected =
+        "nat\n8\nequal\ndifferent\neta on\nequal\nkn\nfour = double (\\s.\\z.s (s z));\n3";
+    pipe("repl", entries).gives(expected);
+}
+
+#[test]
+fn steps_through_a_reduction() {
+    pipe("repl", ":step I a\n:step\n:step\n:step")
+        .exits(0)
+        .prints("[I] a\n[(\\x.x) a]\na")
+        .says("this is the result")
+        .says("there is no step to take");
+    let run = pipe("repl", ":strategy bn\n:trace \\y.(\\x.x) y").exits(0);
+    assert!(run.output.ends_with(b"\n\\y.(\\x.x) y\n"));
+}
+
+#[test]
+fn loads_files() {
+    let folder = Folder::with(&[("my defs.lam", b"a = b;"), ("t.lam", br"(\x x) a")]);
+    folder.pipe("repl", ":load my defs.lam\n:from ait\n:l t.lam").gives("ait\nb");
+}
+
+#[test]
+fn a_failed_entry_keeps_the_definitions() {
+    let entries = format!(
+        "a = b\na = (c\n:nope\n:load missing\n:machine x\n{OMEGA}\nf = \\x.x x\n:run f #1\na"
+    );
+    let run = pipe("repl --timeout 0.5", entries).exits(0).prints("b");
+    let parts =
+        ["never closed", "not a command", "cannot read", "not one of", "--timeout", "<entry>:1:8"];
+    parts.into_iter().fold(run, |run, part| run.says(part));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_the_computation_and_keeps_the_definitions() {
+    use std::io::{BufRead, BufReader, Write};
+
+    let mut child = crate::harness::command("repl").spawn().unwrap();
+    // The warning comes once the entry is under way.
+    write!(child.stdin.take().unwrap(), "a = b\nlet x = x in omega\na\n").unwrap();
+    let mut errors = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(errors.next().unwrap().starts_with("warning"));
+    crate::harness::interrupt(&child);
+    assert_eq!(errors.last().unwrap(), "error: interrupted");
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(0), &b"b\n"[..]));
+}
