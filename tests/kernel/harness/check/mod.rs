@@ -1,0 +1,14 @@
+//! The differential checks. Each is a [`Check`](super::Check), and a fuzz target.
+
+mod conversion;
+mod evaluation;
+mod readers;
+mod session;
+
+pub use conversion::conversion;
+pub use evaluation::{by_value, normalize};
+pub use readers::readers;
+pub use session::session;
+
+/// The oracle gives up on a query that needs more reductions than this.
+const ORACLE_FUEL: u64 = 3_000;

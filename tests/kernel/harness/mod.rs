@@ -1,0 +1,14 @@
+//! Generators and differential checks, shared by the property tests and the fuzz targets.
+//!
+//! A [`Check`] decodes any bytes into a case, and panics if a machine and the oracle disagree on it.
+
+pub mod check;
+mod dice;
+mod generate;
+pub mod judge;
+mod report;
+
+pub use report::Report;
+
+/// Runs the case that the bytes stand for.
+pub type Check = fn(&[u8], &mut Report);

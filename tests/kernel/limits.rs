@@ -1,0 +1,145 @@
+//! Limits and missing constructs are typed errors, and the machine goes on working after each.
+
+use std::thread;
+
+use lamrho::{Engine, Error, Limits, Machine, Monitor, Stop};
+
+use crate::fixture::{ENGINES, Fixture, OMEGA, assert_stopped};
+
+const GROWING: &str = r"(\x.x x x) (\x.x x x)";
+
+/// Its normal form is infinite on the lazy engines, and by value it builds an endless stack.
+const STREAM: &str = r"(\x.f (x x)) (\x.f (x x))";
+
+#[track_caller]
+fn assert_usable(fixture: &mut Fixture, machine: &mut Machine) {
+    fixture.assert_normalizes(machine, "2 3", "9");
+}
+
+#[test]
+fn fuel_stops_each_call_on_its_own() {
+    let mut fixture = Fixture::default();
+    for engine in ENGINES {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().fuel(10_000));
+        for text in [OMEGA, GROWING, STREAM] {
+            assert_stopped(fixture.normalize(&mut machine, text), Stop::Fuel);
+            assert_usable(&mut fixture, &mut machine);
+        }
+        assert_stopped(fixture.convertible(&mut machine, OMEGA, "a"), Stop::Fuel);
+        assert_usable(&mut fixture, &mut machine);
+    }
+}
+
+#[test]
+fn fuel_stops_loops_that_take_no_beta_step() {
+    let mut fixture = Fixture::with("itself spin test c");
+    fixture.define("itself", "itself");
+    fixture.rule("X", "spin X", "spin X").unwrap();
+    fixture.rule("", "test c", "c").unwrap();
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().fuel(10_000).memory(256 << 20));
+    for text in ["itself", "spin a", "test (spin a)", "#succ itself"] {
+        assert_stopped(fixture.normalize(&mut machine, text), Stop::Fuel);
+        assert_stopped(fixture.convertible(&mut machine, text, "a"), Stop::Fuel);
+        assert_usable(&mut fixture, &mut machine);
+    }
+}
+
+#[test]
+fn fuel_stops_the_walk_of_a_cyclic_value() {
+    let mut fixture = Fixture::with("ones more");
+    fixture.define("ones", "cons #1 ones");
+    fixture.define("more", "cons #1 more");
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().fuel(10_000).memory(256 << 20));
+    assert_stopped(fixture.normalize(&mut machine, "ones"), Stop::Fuel);
+    assert_stopped(fixture.convertible(&mut machine, "ones", "more"), Stop::Fuel);
+    assert_usable(&mut fixture, &mut machine);
+}
+
+#[test]
+fn a_loop_runs_in_little_memory() {
+    let mut fixture = Fixture::default();
+    for engine in ENGINES {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().fuel(3_000_000).memory(16 << 20));
+        assert_stopped(fixture.normalize(&mut machine, OMEGA), Stop::Fuel);
+    }
+}
+
+#[test]
+fn the_memory_limit_covers_stacks_and_results() {
+    const LIMIT: usize = 16 << 20;
+    let mut fixture = Fixture::default();
+    for engine in ENGINES {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().memory(LIMIT));
+        for text in [GROWING, STREAM, "8 10"] {
+            assert_stopped(fixture.normalize(&mut machine, text), Stop::Memory);
+            assert_usable(&mut fixture, &mut machine);
+        }
+        assert!(machine.stats().peak_memory < 2 * LIMIT, "{engine:?}: {:?}", machine.stats());
+    }
+}
+
+#[test]
+fn big_naturals_are_limited_in_size_and_in_sum() {
+    let mut fixture = Fixture::default();
+    for engine in [Engine::Lazy, Engine::Cek] {
+        let mut machine = fixture.machine(engine);
+        assert_stopped(fixture.normalize(&mut machine, r"30 (\n.#mul n n) #2"), Stop::NaturalSize);
+        machine.set_limits(Limits::new().memory(16 << 20));
+        let many = r"1000 (\k n.pair n (k (#succ n))) (\n.n) (20 (\n.#mul n n) #2)";
+        assert_stopped(fixture.normalize(&mut machine, many), Stop::Memory);
+        assert_usable(&mut fixture, &mut machine);
+    }
+}
+
+#[test]
+fn another_thread_cancels_a_computation() {
+    let mut fixture = Fixture::default();
+    for engine in ENGINES {
+        for compare in [false, true] {
+            let (mut machine, monitor) = (fixture.machine(engine), Monitor::new());
+            machine.set_limits(Limits::new().monitor(&monitor));
+            thread::scope(|scope| {
+                let worker = scope.spawn(|| match compare {
+                    true => fixture.convertible(&mut machine, OMEGA, "a").map(drop),
+                    false => fixture.normalize(&mut machine, OMEGA).map(drop),
+                });
+                while monitor.reductions() == 0 && !worker.is_finished() {
+                    thread::yield_now();
+                }
+                monitor.cancel();
+                assert_stopped(worker.join().unwrap(), Stop::Cancelled);
+            });
+            monitor.reset();
+            assert_usable(&mut fixture, &mut machine);
+        }
+    }
+}
+
+#[test]
+fn an_engine_says_what_it_does_not_support() {
+    let mut fixture = Fixture::with("rewritten hosted");
+    fixture.rule("X", "rewritten X", "X").unwrap();
+    fixture.signature.define_host(fixture.constant("hosted"), 1, |_, _| Ok(None)).unwrap();
+    let control = [r"#callcc (\k.k)", "#continuation a"];
+    for (engine, others) in [
+        (Engine::Lazy, &[][..]),
+        (Engine::Kn, &["rewritten a", "hosted a", "#succ #1"]),
+        (Engine::Cek, &["rewritten a"]),
+    ] {
+        let mut machine = fixture.machine(engine);
+        for text in control.iter().chain(others) {
+            let result = fixture.normalize(&mut machine, text);
+            assert!(matches!(result, Err(Error::Unsupported(_))), "{engine:?} {text}: {result:?}");
+            // What evaluation never reaches does no harm.
+            fixture.assert_normalizes(&mut machine, &format!(r"(\x.#1) (\y.{text})"), "#1");
+        }
+        let program = fixture.parse(r"\x.x");
+        let refused = matches!(machine.run(&fixture.terms, program), Err(Error::Unsupported(_)));
+        assert_eq!(refused, engine != Engine::Cek);
+    }
+}

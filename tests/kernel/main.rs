@@ -1,0 +1,14 @@
+//! The machines, through the public interface: against the oracle, and in directed cases.
+
+mod by_value;
+mod deep;
+mod exhaustive;
+mod fixture;
+mod handles;
+pub mod harness;
+mod host;
+mod limits;
+mod properties;
+mod rules;
+mod signature;
+mod terms;

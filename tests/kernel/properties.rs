@@ -1,0 +1,116 @@
+//! The differential checks on seeded random bytes.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Once;
+use std::{env, panic};
+
+use proptest::collection::vec;
+use proptest::prelude::{Strategy, any};
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+
+use crate::fixture::setting;
+use crate::harness::{Check, Report, check};
+
+/// Does some work without printing its panics, of which shrinking causes thousands.
+fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    thread_local!(static QUIET: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !QUIET.get() {
+                print(info);
+            }
+        }));
+    });
+    QUIET.set(true);
+    let result = work();
+    QUIET.set(false);
+    result
+}
+
+/// Runs a check on `cases` inputs, and traces the smallest that fails.
+///
+/// `floors` guards against dull generators: it gives events that must happen at least so many
+/// times in a hundred cases.
+fn hold(
+    check: Check,
+    cases: u32,
+    inputs: impl Strategy<Value = Vec<u8>>,
+    floors: &[(&str, usize)],
+) {
+    let cases = setting("LAMRHO_CASES", cases);
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(setting("LAMRHO_SEED", 0)),
+        failure_persistence: None,
+        max_shrink_iters: 20_000,
+        ..Config::default()
+    };
+    let report = RefCell::new(Report::new(env::var_os("LAMRHO_TRACE").is_some()));
+    let outcome = quietly(|| {
+        TestRunner::new(config).run(&inputs, |bytes| {
+            check(&bytes, &mut report.borrow_mut());
+            Ok(())
+        })
+    });
+    if let Err(TestError::Fail(_, bytes)) = &outcome {
+        eprintln!("\nThe smallest failing case:");
+        check(bytes, &mut Report::new(true));
+    }
+    outcome.unwrap();
+    let report = report.into_inner();
+    println!("in {cases} cases: {:#?}", report.counts());
+    for (event, floor) in floors {
+        let count = report.counts()[event];
+        assert!(100 * count >= floor * cases as usize, "`{event}` only {count} times");
+    }
+}
+
+fn bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
+    vec(any::<u8>(), length)
+}
+
+#[test]
+fn lazy_and_kn_agree_with_normal_order() {
+    let floors = [
+        ("answered after 10 betas", 50),
+        ("answered after 200 betas", 3),
+        ("answered with 20 nodes", 20),
+        ("unfolded", 12),
+        ("rewrote", 10),
+        ("diverged", 3),
+    ];
+    hold(check::normalize, 1_000, bytes(1_500), &floors);
+}
+
+#[test]
+fn cek_agrees_with_call_by_value() {
+    let floors = [
+        ("answered after 10 betas", 50),
+        ("answered after 200 betas", 6),
+        ("rewrote", 20),
+        ("went wrong", 2),
+    ];
+    hold(check::by_value, 1_000, bytes(1_200), &floors);
+}
+
+#[test]
+fn conversion_agrees_with_normal_forms_in_any_order() {
+    let floors = [("equal", 100), ("different", 100), ("equal by eta", 4), ("matched a rule", 30)];
+    hold(check::conversion, 500, bytes(2_000), &floors);
+}
+
+#[test]
+fn the_host_interface_agrees_with_the_oracle() {
+    hold(check::session, 300, bytes(4_000), &[]);
+}
+
+#[test]
+fn what_the_readers_take_prints_and_reads_back() {
+    let pieces = r#"x| x| y|é| 0| 1|01|\x.|\x.|λ|\|(|)|(x y)|let x = y in |d = x;|\(x:y).|#7|#add|^1|"a b"|@0|--|;"#;
+    let pieces: Vec<_> = pieces.split('|').chain(["\r\n", "\0"]).collect();
+    let texts = vec(select(pieces), 1..8).prop_map(|pieces| pieces.concat().into_bytes());
+    hold(check::readers, 3_000, texts, &[("read", 15)]);
+}
