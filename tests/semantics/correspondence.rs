@@ -1,8 +1,8 @@
 //! Every stage of the derivations defines the same reduction.
 
 use lambda_calculus::{NOR, beta};
-use lamrho::Limits;
 use lamrho::reference::{Oracle, Semantics, Strategy};
+use lamrho::{Engine, Limits, Machine, Options};
 use proptest::{prop_assert_eq, proptest};
 
 use crate::fixture::{Fixture, NORMAL_ORDERS};
@@ -37,6 +37,10 @@ proptest! {
         }
         let found = fixture.reduce(term, Strategy::NormalOrder);
         fixture.assert_same(&found, &expected, "the strategy");
+        let mut machine = Machine::with_options(&fixture.signature, Options::new().engine(Engine::Kn));
+        machine.set_limits(fixture.limits.clone());
+        let found = machine.normalize(&mut fixture.terms, term).map(|term| (term, machine.stats()));
+        fixture.assert_same(&found, &expected, "the tuned KN");
     }
 
     #[test]
