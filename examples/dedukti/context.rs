@@ -1,0 +1,243 @@
+//! A machine, with the variables in scope and what has been worked out about them.
+
+use lamrho::{Constant, Error, Head, Limits, Machine, Stop, Term, Terms, Unfold, Value};
+use rustc_hash::FxHashMap;
+
+use crate::failure::{Failure, Result};
+use crate::library::Library;
+use crate::syntax::Printer;
+
+/// The reductions spent on a term that may have no normal form, only to show it.
+const DISPLAY_FUEL: u64 = 100_000;
+
+/// The most nodes of one term in an error message.
+const DISPLAY_NODES: usize = 2_000;
+
+/// A term that has been checked.
+#[derive(Clone, Copy)]
+pub(crate) struct Typed {
+    /// Equal keys mean the same term. Constants have even keys, which hold across entries.
+    pub(crate) key: u32,
+    /// Absent for a binder, whose value is seldom needed.
+    pub(crate) value: Option<Value>,
+    pub(crate) type_: Value,
+}
+
+/// What one machine keeps from entry to entry.
+pub(crate) struct Lasting<'a> {
+    pub(crate) library: &'a Library,
+    pub(crate) limits: Limits,
+    /// The constants met so far, by their index.
+    constants: Vec<Option<Typed>>,
+}
+
+impl<'a> Lasting<'a> {
+    pub(crate) fn new(library: &'a Library, limits: Limits) -> Self {
+        Self { library, limits, constants: Vec::new() }
+    }
+}
+
+/// The state of checking one entry, within one scope of the machine.
+pub(crate) struct Context<'a, 't, 'l> {
+    pub(crate) machine: &'a mut Machine,
+    pub(crate) library: &'l Library,
+    pub(crate) terms: &'t Terms,
+    lasting: &'a mut Lasting<'l>,
+    module: &'t str,
+    // The next four have an element for each variable in scope, the innermost last.
+    names: Vec<&'t str>,
+    /// The fresh variables, for reading values back.
+    pub(crate) variables: Vec<Value>,
+    /// The same, except where the left side of a rule forces a variable's value.
+    pub(crate) environment: Vec<Value>,
+    /// Absent for a variable of a rule whose left side gives it no type.
+    locals: Vec<Option<Typed>>,
+    /// The applications checked so far, by the keys of function and argument. Proofs repeat
+    /// their subterms, and a repeat then has the very same value, which compares at once.
+    pub(crate) applications: FxHashMap<(u32, u32), Typed>,
+    last_key: u32,
+}
+
+impl<'a, 't, 'l> Context<'a, 't, 'l> {
+    pub(crate) fn new(
+        machine: &'a mut Machine,
+        lasting: &'a mut Lasting<'l>,
+        terms: &'t Terms,
+        module: &'t str,
+    ) -> Self {
+        Self {
+            machine,
+            library: lasting.library,
+            terms,
+            lasting,
+            module,
+            names: Vec::new(),
+            variables: Vec::new(),
+            environment: Vec::new(),
+            locals: Vec::new(),
+            applications: FxHashMap::default(),
+            last_key: 1,
+        }
+    }
+
+    /// A checked term that is not known to equal any other.
+    pub(crate) fn typed(&mut self, value: Option<Value>, type_: Value) -> Result<Typed> {
+        let key = self.last_key.checked_add(2);
+        self.last_key = key.ok_or_else(|| Failure::limit("an entry has over 2^31 subterms"))?;
+        Ok(Typed { key: self.last_key, value, type_ })
+    }
+
+    pub(crate) fn constant(&mut self, constant: Constant) -> Result<Typed> {
+        let index = constant.index();
+        if let Some(&Some(typed)) = self.lasting.constants.get(index) {
+            return Ok(typed);
+        }
+        let type_ = match self.library.symbol(constant) {
+            Some(symbol) => {
+                let holder = self.machine.constant(symbol.type_holder)?;
+                let function = self.machine.force(holder, Unfold::Definitions)?;
+                self.machine.apply(function, &[holder])?
+            }
+            // `Type` is the only built-in constant that a file can name.
+            None => self.machine.constant(self.library.builtins.kind)?,
+        };
+        let value = self.machine.constant(constant)?;
+        let (value, type_) = (Some(self.machine.keep(value)), self.machine.keep(type_));
+        let typed = Typed { key: 2 * index as u32, value, type_ };
+        let constants = &mut self.lasting.constants;
+        constants.resize(constants.len().max(index + 1), None);
+        constants[index] = Some(typed);
+        Ok(typed)
+    }
+
+    pub(crate) fn variable(&self, index: u32) -> Result<Typed> {
+        let position = self.depth() - 1 - index as usize;
+        self.locals[position].ok_or_else(|| {
+            let name = self.names[position];
+            Failure::ill_typed(format!("the left side gives `{name}` no type outside its binders"))
+        })
+    }
+
+    pub(crate) fn depth(&self) -> usize {
+        self.locals.len()
+    }
+
+    /// Brings a fresh variable into scope.
+    pub(crate) fn bind(&mut self, name: &'t str, type_: Option<Value>) -> Result<Value> {
+        let variable = self.machine.fresh(name, None)?;
+        let local = type_.map(|type_| self.typed(Some(variable), type_)).transpose()?;
+        self.names.push(name);
+        self.variables.push(variable);
+        self.environment.push(variable);
+        self.locals.push(local);
+        Ok(variable)
+    }
+
+    /// Ends the scope of all but the first `depth` variables.
+    pub(crate) fn truncate(&mut self, depth: usize) {
+        self.names.truncate(depth);
+        self.variables.truncate(depth);
+        self.environment.truncate(depth);
+        self.locals.truncate(depth);
+    }
+
+    /// Runs `work` with only the first `depth` variables in scope.
+    pub(crate) fn outside<T>(&mut self, depth: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (environment, locals) =
+            (self.environment.split_off(depth), self.locals.split_off(depth));
+        let (names, variables) = (self.names.split_off(depth), self.variables.split_off(depth));
+        let result = work(self);
+        self.truncate(depth);
+        self.names.extend(names);
+        self.variables.extend(variables);
+        self.environment.extend(environment);
+        self.locals.extend(locals);
+        result
+    }
+
+    pub(crate) fn type_at(&self, position: usize) -> Option<Value> {
+        self.locals[position].map(|local| local.type_)
+    }
+
+    pub(crate) fn set_type_at(&mut self, position: usize, type_: Option<Value>) -> Result<()> {
+        let value = Some(self.environment[position]);
+        self.locals[position] = type_.map(|type_| self.typed(value, type_)).transpose()?;
+        Ok(())
+    }
+
+    pub(crate) fn evaluate(&mut self, term: Term) -> Result<Value> {
+        Ok(self.machine.evaluate(self.terms, term, &self.environment)?)
+    }
+
+    /// The value of a term that has been checked in the present scope.
+    pub(crate) fn value(&mut self, term: Term, typed: Typed) -> Result<Value> {
+        typed.value.map_or_else(|| self.evaluate(term), Ok)
+    }
+
+    /// The constant at the head of a value's weak head form.
+    pub(crate) fn head(&mut self, value: Value) -> Result<Option<Constant>> {
+        Ok(match self.machine.view(value, Unfold::Definitions)?.head() {
+            &Head::Constant(constant) => Some(constant),
+            _ => None,
+        })
+    }
+
+    /// The domain of a product, and the function that gives its codomain.
+    pub(crate) fn as_product(&mut self, type_: Value) -> Result<Option<(Value, Value)>> {
+        let view = self.machine.view(type_, Unfold::Definitions)?;
+        Ok(match (view.head(), view.arguments()) {
+            (&Head::Constant(head), &[domain, codomain]) if head == self.library.builtins.pi => {
+                Some((domain, codomain))
+            }
+            _ => None,
+        })
+    }
+
+    /// Runs a computation that need not end, and gives nothing if it takes long.
+    pub(crate) fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> std::result::Result<T, Error>,
+    ) -> Result<Option<T>> {
+        self.machine.set_limits(self.lasting.limits.clone().fuel(DISPLAY_FUEL));
+        let result = work(self);
+        self.machine.set_limits(self.lasting.limits.clone());
+        match result {
+            Err(Error::Stopped(Stop::Fuel | Stop::Memory)) => Ok(None),
+            result => Ok(Some(result?)),
+        }
+    }
+
+    pub(crate) fn printer(&self) -> Printer<'_> {
+        Printer { library: self.library, module: self.module, context: &self.names }
+    }
+
+    /// A term of the entry, for an error message.
+    pub(crate) fn show_term(&self, term: Term) -> String {
+        self.printer().print(self.terms, term, DISPLAY_NODES)
+    }
+
+    /// A value with its definitions folded, for an error message.
+    pub(crate) fn show(&mut self, value: Value) -> String {
+        let mut terms = Terms::new();
+        let normal = self.attempt(|context| {
+            context.machine.read_back(value, &context.variables, Unfold::Nothing, &mut terms)
+        });
+        let term = match normal {
+            Ok(Some(term)) => Ok(term),
+            _ => self.machine.quote(value, &self.variables, &mut terms),
+        };
+        match term {
+            Ok(term) => self.printer().print(&terms, term, DISPLAY_NODES),
+            Err(error) => format!("(not shown: {error})"),
+        }
+    }
+
+    /// The error for a term whose type is not what its position needs.
+    #[cold]
+    pub(crate) fn mismatch(&mut self, term: Term, found: Value, expected: &str) -> Failure {
+        let (term, found) = (self.show_term(term), self.show(found));
+        Failure::ill_typed(format!(
+            "type mismatch\n      term: {term}\n  has type: {found}\n  expected: {expected}"
+        ))
+    }
+}

@@ -1,0 +1,263 @@
+//! The typing rules of λΠ, bidirectional and on an explicit stack.
+//!
+//! ```text
+//! Type : Kind
+//! A : Type,  x : A ⊢ B : s                   gives  x : A -> B  :  s, for s = Type or Kind
+//! A : Type,  x : A ⊢ t : B,  B is not Kind   gives  x : A => t  :  x : A -> B
+//! f : (x : A -> B),  a : A                   gives  f a  :  B[a/x]
+//! t : A,  A ≡ B                              gives  t : B
+//! ```
+//!
+//! Types are values, so substitution is `apply` and `≡` is `compare`. Nothing is reduced before
+//! it has been checked.
+
+use lamrho::{Node, Term, Value};
+
+use crate::context::{Context, Typed};
+use crate::failure::{Failure, Result};
+
+enum Step {
+    /// Check a term against a type, or infer its type.
+    Visit(Term, Option<Value>),
+    Return(Typed),
+}
+
+/// What to do with the subterm that is being checked.
+enum Frame {
+    /// It must have this type.
+    Compare { term: Term, expected: Value },
+    /// It is a function.
+    Function { function: Term, argument: Term },
+    /// It is an argument, whose type is inferred.
+    Argument { term: Term, function: Typed, argument: Term },
+    /// It is a lambda, checked against the domain of the function that it is passed to.
+    LambdaArgument { function: Value, codomain: Value, argument: Term },
+    /// It is the domain of a product.
+    ProductDomain { domain: Term, binder: Term },
+    /// It is the codomain of a product.
+    Codomain { term: Term },
+    /// It is the domain of a lambda.
+    LambdaDomain { domain: Term, lambda: Term, expected: Option<Value> },
+    /// It is the body of a lambda whose type is known.
+    CheckedBody { expected: Value },
+    /// It is the body of a lambda whose type is inferred.
+    InferredBody { body: Term, variable: Value, domain: Value },
+}
+
+impl<'t> Context<'_, 't, '_> {
+    pub(crate) fn infer(&mut self, term: Term) -> Result<Typed> {
+        self.run(term, None)
+    }
+
+    pub(crate) fn check(&mut self, term: Term, expected: Value) -> Result<()> {
+        self.run(term, Some(expected)).map(drop)
+    }
+
+    /// Checks that a term is a type or a kind, and gives its value.
+    pub(crate) fn check_type(&mut self, term: Term) -> Result<Value> {
+        let typed = self.infer(term)?;
+        self.expect_sort(term, typed)?;
+        self.value(term, typed)
+    }
+
+    /// Refuses a kind, which can be neither defined nor abstracted over: `Kind` has no type.
+    pub(crate) fn refuse_kind(&mut self, term: Term, typed: Typed) -> Result<()> {
+        if self.head(typed.type_)? == Some(self.library.builtins.kind) {
+            return Err(self.mismatch(term, typed.type_, "a type or a kind, which Kind is not"));
+        }
+        Ok(())
+    }
+
+    /// The domain and codomain in the type of a term that is applied.
+    pub(crate) fn expect_product(&mut self, term: Term, type_: Value) -> Result<(Value, Value)> {
+        self.as_product(type_)?.ok_or_else(|| self.mismatch(term, type_, "a product"))
+    }
+
+    /// The domain and codomain in the type that a lambda must have.
+    pub(crate) fn lambda_type(&mut self, lambda: Term, expected: Value) -> Result<(Value, Value)> {
+        self.as_product(expected)?.ok_or_else(|| {
+            let (lambda, expected) = (self.show_term(lambda), self.show(expected));
+            Failure::ill_typed(format!(
+                "type mismatch\n      term: {lambda}\n  has type: a product\n  expected: {expected}"
+            ))
+        })
+    }
+
+    pub(crate) fn expect_type(&mut self, term: Term, found: Value, expected: Value) -> Result<()> {
+        if self.machine.compare(found, expected)? {
+            return Ok(());
+        }
+        let expected = self.show(expected);
+        Err(self.mismatch(term, found, &expected))
+    }
+
+    fn expect_sort(&mut self, term: Term, typed: Typed) -> Result<()> {
+        let builtins = &self.library.builtins;
+        match self.head(typed.type_)? {
+            Some(head) if head == builtins.sort || head == builtins.kind => Ok(()),
+            _ => Err(self.mismatch(term, typed.type_, "Type or Kind")),
+        }
+    }
+
+    /// The value of a binder's domain, which must be a type and not a kind.
+    fn domain(&mut self, term: Term, typed: Typed) -> Result<Value> {
+        if self.head(typed.type_)? != Some(self.library.builtins.sort) {
+            return Err(self.mismatch(term, typed.type_, "Type"));
+        }
+        self.value(term, typed)
+    }
+
+    fn run(&mut self, term: Term, expected: Option<Value>) -> Result<Typed> {
+        let mut stack = Vec::new();
+        let mut step = Step::Visit(term, expected);
+        loop {
+            step = match step {
+                Step::Visit(term, expected) => self.visit(term, expected, &mut stack)?,
+                Step::Return(typed) => match stack.pop() {
+                    Some(frame) => self.resume(frame, typed, &mut stack)?,
+                    None => return Ok(typed),
+                },
+            };
+        }
+    }
+
+    fn visit(
+        &mut self,
+        term: Term,
+        expected: Option<Value>,
+        stack: &mut Vec<Frame>,
+    ) -> Result<Step> {
+        let (frame, next) = match (self.terms.node(term), expected) {
+            (Node::Lambda { domain: Some(domain), .. }, _) => {
+                (Frame::LambdaDomain { domain, lambda: term, expected }, domain)
+            }
+            (Node::Lambda { .. }, _) => return self.enter_lambda(term, None, expected, stack),
+            (_, Some(expected)) => (Frame::Compare { term, expected }, term),
+            (Node::Variable(index), None) => return self.variable(index).map(Step::Return),
+            (Node::Constant(constant), None) => return self.constant(constant).map(Step::Return),
+            (Node::Application(function, argument), None) => {
+                match self.library.builtins.as_product(self.terms, term) {
+                    Some((domain, binder)) => (Frame::ProductDomain { domain, binder }, domain),
+                    None => (Frame::Function { function, argument }, function),
+                }
+            }
+            (node, None) => unreachable!("the parser makes no {node:?}"),
+        };
+        stack.push(frame);
+        Ok(Step::Visit(next, None))
+    }
+
+    fn resume(&mut self, frame: Frame, typed: Typed, stack: &mut Vec<Frame>) -> Result<Step> {
+        Ok(Step::Return(match frame {
+            Frame::Compare { term, expected } => {
+                self.expect_type(term, typed.type_, expected)?;
+                typed
+            }
+            Frame::Function { function, argument } => {
+                if !matches!(self.terms.node(argument), Node::Lambda { .. }) {
+                    stack.push(Frame::Argument { term: function, function: typed, argument });
+                    return Ok(Step::Visit(argument, None));
+                }
+                let (domain, codomain) = self.expect_product(function, typed.type_)?;
+                let function = self.value(function, typed)?;
+                stack.push(Frame::LambdaArgument { function, codomain, argument });
+                return Ok(Step::Visit(argument, Some(domain)));
+            }
+            Frame::Argument { term, function, argument } => {
+                let keys = (function.key, typed.key);
+                if let Some(&known) = self.applications.get(&keys) {
+                    return Ok(Step::Return(known));
+                }
+                let (domain, codomain) = self.expect_product(term, function.type_)?;
+                self.expect_type(argument, typed.type_, domain)?;
+                let (function, argument) =
+                    (self.value(term, function)?, self.value(argument, typed)?);
+                let applied = self.application(function, codomain, argument)?;
+                self.applications.insert(keys, applied);
+                applied
+            }
+            Frame::LambdaArgument { function, codomain, argument } => {
+                let argument = self.value(argument, typed)?;
+                self.application(function, codomain, argument)?
+            }
+            Frame::ProductDomain { domain, binder } => {
+                let domain = self.domain(domain, typed)?;
+                let (_, body) = self.open(binder, domain)?;
+                stack.push(Frame::Codomain { term: body });
+                return Ok(Step::Visit(body, None));
+            }
+            Frame::Codomain { term } => {
+                self.expect_sort(term, typed)?;
+                self.close(typed.type_)?
+            }
+            Frame::LambdaDomain { domain, lambda, expected } => {
+                let domain = self.domain(domain, typed)?;
+                return self.enter_lambda(lambda, Some(domain), expected, stack);
+            }
+            Frame::CheckedBody { expected } => self.close(expected)?,
+            Frame::InferredBody { body, variable, domain } => {
+                self.refuse_kind(body, typed)?;
+                let codomain = self.machine.abstraction(variable, typed.type_)?;
+                let pi = self.machine.constant(self.library.builtins.pi)?;
+                let product = self.machine.apply(pi, &[domain, codomain])?;
+                self.close(product)?
+            }
+        }))
+    }
+
+    fn application(&mut self, function: Value, codomain: Value, argument: Value) -> Result<Typed> {
+        let value = self.machine.apply(function, &[argument])?;
+        let type_ = self.machine.apply(codomain, &[argument])?;
+        self.typed(Some(value), type_)
+    }
+
+    fn enter_lambda(
+        &mut self,
+        lambda: Term,
+        written: Option<Value>,
+        expected: Option<Value>,
+        stack: &mut Vec<Frame>,
+    ) -> Result<Step> {
+        let Some(expected) = expected else {
+            let domain = written.ok_or_else(|| {
+                let lambda = self.show_term(lambda);
+                Failure::invalid(format!("cannot infer the domain of `{lambda}`"))
+            })?;
+            let (variable, body) = self.open(lambda, domain)?;
+            stack.push(Frame::InferredBody { body, variable, domain });
+            return Ok(Step::Visit(body, None));
+        };
+        let (domain, codomain) = self.lambda_type(lambda, expected)?;
+        if let Some(written) = written
+            && !self.machine.compare(written, domain)?
+        {
+            let (name, _) = self.binder(lambda);
+            let (written, domain) = (self.show(written), self.show(domain));
+            return Err(Failure::ill_typed(format!(
+                "type mismatch\n  variable: {name}\n  has type: {written}\n  expected: {domain}"
+            )));
+        }
+        let (variable, body) = self.open(lambda, written.unwrap_or(domain))?;
+        stack.push(Frame::CheckedBody { expected });
+        Ok(Step::Visit(body, Some(self.machine.apply(codomain, &[variable])?)))
+    }
+
+    fn binder(&self, lambda: Term) -> (&'t str, Term) {
+        match self.terms.node(lambda) {
+            Node::Lambda { name, body, .. } => (name, body),
+            node => unreachable!("{node:?} is no binder"),
+        }
+    }
+
+    /// Goes under a binder, and gives its variable and its body.
+    pub(crate) fn open(&mut self, lambda: Term, domain: Value) -> Result<(Value, Term)> {
+        let (name, body) = self.binder(lambda);
+        Ok((self.bind(name, Some(domain))?, body))
+    }
+
+    /// Leaves a binder, which has been found to have this type.
+    fn close(&mut self, type_: Value) -> Result<Typed> {
+        self.truncate(self.depth() - 1);
+        self.typed(None, type_)
+    }
+}
