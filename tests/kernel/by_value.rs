@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lamrho::{Engine, Error, Fault, Limits, Machine, Primitive, Term, Value};
+use lamrho::{Engine, Error, Fault, Head, Limits, Machine, Primitive, Term, Unfold, Value};
 
 use crate::fixture::Fixture;
 use crate::harness::judge::Task;
@@ -81,8 +81,8 @@ fn a_host_value_passes_through_a_program_and_is_no_function() {
     let mut fixture = Fixture::with("open read");
     let open = |machine: &mut Machine, _: &[Value]| machine.host_value(Arc::new(41_u64)).map(Some);
     let read = |machine: &mut Machine, values: &[Value]| {
-        let view = machine.view(values[0], lamrho::Unfold::Nothing)?;
-        let lamrho::Head::Host(content) = view.head() else { return Ok(None) };
+        let view = machine.view(values[0], Unfold::Definitions)?;
+        let Head::Host(content) = view.head() else { return Ok(None) };
         content.downcast_ref::<u64>().map(|&number| machine.natural(number)).transpose()
     };
     fixture.signature.define_host(fixture.constant("open"), 1, open).unwrap();

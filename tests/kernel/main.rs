@@ -9,6 +9,7 @@ pub mod harness;
 mod host;
 mod limits;
 mod properties;
+mod regressions;
 mod rules;
 mod signature;
 mod terms;

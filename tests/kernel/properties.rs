@@ -46,6 +46,7 @@ fn hold(
         rng_seed: RngSeed::Fixed(setting("LAMRHO_SEED", 0)),
         failure_persistence: None,
         max_shrink_iters: 20_000,
+        max_shrink_time: 10_000,
         ..Config::default()
     };
     let report = RefCell::new(Report::new(env::var_os("LAMRHO_TRACE").is_some()));
@@ -104,7 +105,18 @@ fn conversion_agrees_with_normal_forms_in_any_order() {
 
 #[test]
 fn the_host_interface_agrees_with_the_oracle() {
-    hold(check::session, 300, bytes(4_000), &[]);
+    let floors = [
+        ("stopped", 100),
+        ("read back", 200),
+        ("read back folded", 30),
+        ("quoted", 30),
+        ("viewed a spine", 30),
+        ("equal", 10),
+        ("different", 30),
+        ("abstracted", 100),
+        ("grew the signature", 100),
+    ];
+    hold(check::session, 500, bytes(4_000), &floors);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use super::report::text;
 const ORACLE_MEMORY: usize = 512 << 10;
 
 /// A machine must fit whatever the oracle fits into this.
-const MACHINE_MEMORY: usize = 128 << 20;
+const MACHINE_MEMORY: usize = 16 << 20;
 
 /// An engine and what it is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,6 +99,7 @@ impl Expected {
     /// The fuel within which a machine must finish: just the oracle's, except for the lazy one.
     pub fn fuel(&self, task: Task) -> u64 {
         match (task.engine(), self.stats.reductions()) {
+            (_, reductions) if !self.is_final() => reductions,
             // A rule may compare what it matches.
             (Engine::Lazy, reductions) if !self.names => fuel_to_compare(reductions),
             (Engine::Lazy, reductions) => 2 * reductions + 20,

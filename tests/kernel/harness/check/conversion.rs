@@ -27,9 +27,12 @@ pub fn conversion(bytes: &[u8], report: &mut Report) {
 
     let options = || Options::new().eta(features.eta);
     let machine = |options| Machine::with_options(&generator.signature, options);
+    let mut is_small = true;
     for query in &queries {
         report.trace(format_args!("a fresh machine"));
-        query.hold(&mut machine(options()), &generator, None, report);
+        let mut fresh = machine(options());
+        query.hold(&mut fresh, &generator, None, report);
+        is_small &= query.verdict.is_some() && fresh.stats().reductions() < 300;
         // Call by name repeats no more work than the oracle does.
         if features.rules == Rules::None && !features.natives {
             report.trace(format_args!("a fresh kn machine"));
@@ -37,7 +40,6 @@ pub fn conversion(bytes: &[u8], report: &mut Report) {
         }
     }
 
-    let is_small = queries.iter().all(|query| query.verdict.is_some() && query.reductions < 300);
     let collect_always = is_small && generator.dice.one_in(2);
     report.trace(format_args!("one machine from here on, collect_always {collect_always}"));
     let mut machine =

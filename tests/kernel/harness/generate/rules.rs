@@ -26,7 +26,8 @@ impl Generator<'_> {
         let mut parameters: Vec<_> =
             (0..self.dice.between(1, 3)).map(|_| self.dice.pick(&kinds)).collect();
         let column = self.dice.below(parameters.len());
-        let result = if self.dice.one_in(3) { self.some_type() } else { Type::Data };
+        let other = self.some_type();
+        let result = self.dice.pick(&[Type::Data, Type::Data, Type::Any, other]);
         let position = self.constants.len();
         let head = self.declare("rewritten", Type::Private).1;
         let of = Type::function(&parameters, &result);
@@ -77,6 +78,12 @@ impl Generator<'_> {
         self.context = variables.map(|(of, _)| Binding { name: "pattern", of }).collect();
         let size = self.dice.below(5);
         let right = match smaller.filter(|_| !self.dice.one_in(3)) {
+            // A record shows what each pattern variable matched.
+            None if *result == Type::Any => self.lambda("z", Type::Private, |this| {
+                let fields: Vec<_> =
+                    (1..this.context.len()).map(|v| this.terms.variable(v as u32)).collect();
+                this.apply(this.terms.variable(0), fields)
+            }),
             None => self.term(result, size),
             Some(smaller) => {
                 let mut arguments: Vec<_> = parameters.iter().map(|of| self.term(of, 0)).collect();

@@ -95,7 +95,8 @@ impl Session<'_> {
         self.report.trace(format_args!("read back v{number} with {how:?}, or else quote it"));
         let (context, expected) = (self.context(), self.expect(model));
         // A folded definition keeps the arguments that it would drop, and they may diverge.
-        let fuel = expected.filter(|_| how != Some(Unfold::Nothing)).map(|(_, fuel)| fuel);
+        // What there is to quote depends on how far earlier calls have evaluated it.
+        let fuel = expected.filter(|_| how == full).map(|(_, fuel)| fuel);
         let found = self.persist(machine, fuel, |machine, Generator { terms, .. }| match how {
             Some(unfold) => machine.read_back(value, &context, unfold, terms),
             None => machine.quote(value, &context, terms),
@@ -107,10 +108,13 @@ impl Session<'_> {
         let Generator { signature, terms, features, .. } = &mut self.generator;
         let mut oracle = judge::oracle(signature, features.eta, 2 * super::ORACLE_FUEL);
         match oracle.normalize(terms, found) {
-            Ok(normal) => self.assert_identical(expected, normal),
+            Ok(normal) => {
+                self.report.count(if how.is_some() { "read back folded" } else { "quoted" }, true);
+                self.assert_identical(expected, normal);
+            }
             // A quoted term may mention the probe, which the oracle does not run.
             Err(Error::Unsupported(_)) if how.is_none() => {}
-            Err(Error::Stopped(_)) => self.report.count("read back too much to check", true),
+            Err(Error::Stopped(_)) => {}
             Err(error) => panic!("{} gives {error:?}", text(terms, found, signature)),
         }
     }
