@@ -13,3 +13,8 @@ pub use limits::{Limits, Monitor, Stats};
 pub use machine::{Engine, Head, Machine, Options, Unfold, Value, Variable, View};
 pub use signature::{Revision, Signature, SignatureError};
 pub use term::{Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
+
+/// The code in the manual, compiled and run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;

@@ -83,6 +83,7 @@ impl Machine {
     }
 
     /// The body of a function under those binders, or the eta-expansion of another value.
+    /// The caller must go on to evaluate it, since the step under the binders is credited here.
     #[inline]
     pub(super) fn open(&mut self, value: Ref, parameters: &[u32]) -> Result<Ref, Stop> {
         let body = self.application(value, parameters)?;

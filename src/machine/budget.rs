@@ -57,7 +57,7 @@ impl Budget {
 
     #[inline]
     pub(super) fn fuel(&self) -> u64 {
-        self.deadline - self.clock
+        self.deadline.saturating_sub(self.clock)
     }
 
     #[inline]

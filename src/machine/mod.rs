@@ -23,7 +23,7 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use self::budget::Budget;
-use self::code::{Code, Compiler, Imports};
+use self::code::{Code, Imports, Symbolic};
 use self::evaluate::Stack;
 use self::heap::{Heap, Ref};
 use self::host::Host;
@@ -60,7 +60,8 @@ pub struct Machine {
     budget: Budget,
 
     code: Code,
-    compiler: Compiler,
+    /// The compiler's state, kept for its buffers.
+    symbolic: Symbolic,
     imports: Imports,
     /// The size of the code at which it is next swept.
     next_sweep: usize,
@@ -100,7 +101,7 @@ impl Machine {
             options,
             budget: Budget::new(),
             code: Code::default(),
-            compiler: Compiler::default(),
+            symbolic: Symbolic::default(),
             imports: Imports::default(),
             next_sweep: 0,
             symbols: Symbols::new(),

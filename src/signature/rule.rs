@@ -61,7 +61,13 @@ pub(super) fn check(
         }
         patterns.push(pattern);
     }
-    match find_loose(terms, right, |index| !arities.contains_key(&index)) {
+    let unbound = terms.find_leaf(right, |leaf, depth| match leaf {
+        Shape::Variable(index) => {
+            index.checked_sub(depth).filter(|index| !arities.contains_key(index))
+        }
+        _ => None,
+    });
+    match unbound {
         Some(index) => Err(SignatureError::UnboundOnRight(index)),
         None => Ok(Rule { head, left, right, arity, patterns }),
     }
@@ -114,24 +120,4 @@ fn spine(terms: &Terms, mut id: Id) -> (Shape<'_>, Vec<Id>) {
     }
     arguments.reverse();
     (terms.shape(id), arguments)
-}
-
-/// A loose index of the term, as seen from outside it, that is `wanted`.
-fn find_loose(terms: &Terms, root: Id, wanted: impl Fn(u32) -> bool) -> Option<u32> {
-    let mut seen = FxHashSet::default();
-    let mut pending = vec![(root, 0)];
-    while let Some((id, depth)) = pending.pop() {
-        match terms.shape(id) {
-            Shape::Variable(index) if index >= depth && wanted(index - depth) => {
-                return Some(index - depth);
-            }
-            _ if id.cell().is_none() || !seen.insert((id, depth)) => {}
-            Shape::Lambda { domain, body, .. } => {
-                pending.push((body, depth + 1));
-                pending.extend(domain.map(|domain| (domain, depth)));
-            }
-            _ => pending.extend(terms.children(id).map(|child| (child, depth))),
-        }
-    }
-    None
 }

@@ -171,6 +171,34 @@ impl Terms {
         results.pop().expect("the root has a result")
     }
 
+    /// What `wanted` makes of the leftmost leaf that it takes, given the binders above that leaf.
+    pub(crate) fn find_leaf<T>(
+        &self,
+        root: Id,
+        wanted: impl Fn(Shape<'_>, u32) -> Option<T>,
+    ) -> Option<T> {
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(root, 0)];
+        while let Some((id, depth)) = pending.pop() {
+            match self.shape(id) {
+                Shape::Lambda { .. } | Shape::Application(..) if !seen.insert((id, depth)) => {}
+                Shape::Lambda { domain, body, .. } => {
+                    pending.push((body, depth + 1));
+                    pending.extend(domain.map(|domain| (domain, depth)));
+                }
+                Shape::Application(function, argument) => {
+                    pending.extend([(argument, depth), (function, depth)])
+                }
+                leaf => {
+                    if let Some(found) = wanted(leaf, depth) {
+                        return Some(found);
+                    }
+                }
+            }
+        }
+        None
+    }
+
     /// The children of a node, from left to right.
     pub(crate) fn children(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> + use<> {
         let (first, last) = match self.shape(id) {

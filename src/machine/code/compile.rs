@@ -1,279 +1,231 @@
-//! Plans a block by running the machine on symbols, for as long as the head is known.
+//! Compiles a node on its first use, and extends the code where it proves hot.
 //!
-//! The beta reductions made here are those that the machine would make on entering the block, in
-//! the same order, and the block is charged for them. Operands are only planned: one that no
-//! later step uses is never allocated.
+//! A block ends where it enters a value that it does not know. That place is a *site*. When a
+//! site has run often, it gains a guard for the sort of object that it is entering just then.
+//! Behind the guard the object's code is known, so planning goes on, with the closures and frames
+//! that the block had not yet built still symbolic. That new block ends in a site too, and so the
+//! hot paths grow into a tree. A case analysis on encoded data thereby becomes one test, and its
+//! branches are never allocated.
 
-use smallvec::SmallVec;
-
-use super::emit::Emitter;
-use super::{Charge, Code, Entry, Form, MAX_ARITY, NodeId};
+use super::plan::{Block, Control};
+use super::symbolic::{Operand, Plan, Symbolic};
+use super::{Charge, Entry, Form, Instruction, MAX_ARITY, NodeId, Operation, REGISTERS};
 use crate::error::Stop;
-use crate::machine::Engine;
-use crate::machine::evaluate::Tag;
-use crate::machine::heap::Heap;
+use crate::machine::heap::{Header, Kind};
+use crate::machine::{Engine, Machine};
 
-// These bound the size of a block, and with it the registers and the recursion in this file.
-const MAX_BETAS: usize = 24;
-const MAX_FRAMES: usize = 32;
-const MAX_PLANS: usize = 96;
-/// The most applications in one operand that are built at once instead of delayed.
-const MAX_EAGER: usize = 8;
+/// The runs of a site before it gains a guard. Debug builds, which the tests and the fuzzers use,
+/// hardly wait, so that small terms reach this code.
+const HOT: u32 = if cfg!(debug_assertions) { 2 } else { 200 };
+/// The most looks at what a site enters, and so the most guards that it has.
+const MAX_LOOKS: u8 = 3;
+/// The most guards on one path.
+const MAX_DEPTH: u8 = 12;
+/// The most fields that a guard loads.
+const MAX_FIELDS: usize = 12;
+/// Code stops growing at this many sites, or one for each node if that is more.
+const MAX_SITES: usize = 1 << 12;
 
-/// A value that a block has at hand or can allocate.
+/// The end of a block that may be extended.
+pub(super) struct Site {
+    state: Symbolic,
+    head: Operand,
+    source: Source,
+    /// The block's instructions: `start..guards` come before the guards, `guards..count` are the
+    /// guards, and the `Count` at `count` is followed by the rest, up to `end`.
+    start: u32,
+    guards: u32,
+    count: u32,
+    end: u32,
+    looks: u8,
+    depth: u8,
+}
+
+/// The one place that jumps to a block.
 #[derive(Clone, Copy)]
-pub(super) enum Operand {
-    Register(u8),
-    Planned(usize),
+enum Source {
+    Entry(NodeId),
+    Guard { site: u32, position: u32 },
 }
 
-#[derive(Clone)]
-pub(super) enum Plan {
-    Atom(u32),
-    Closure(NodeId, Scope),
-    /// The function, then the arguments.
-    Apply(SmallVec<[Operand; 4]>),
-}
-
-/// The innermost of the bindings in force; beyond them lie the block's captures.
+/// A `Count` instruction that has run out, and the header of what it was about to enter.
 #[derive(Clone, Copy)]
-pub(super) struct Scope(Option<u16>);
-
-/// The state of one compilation, kept for its buffers.
-#[derive(Default)]
-pub(crate) struct Compiler {
-    pub(super) plans: Vec<Plan>,
-    bindings: Vec<(Operand, Scope)>,
-    /// What the block will push, the top last.
-    frames: Vec<(Tag, Operand)>,
-    engine: Engine,
+pub(crate) struct HotSite {
+    pub(crate) instruction: Instruction,
+    pub(crate) header: Header,
 }
 
-impl Compiler {
+impl Machine {
     /// Compiles a lambda or an application that is not wide.
-    pub(crate) fn compile(
-        &mut self,
-        code: &mut Code,
-        heap: &mut Heap,
-        root: NodeId,
-        engine: Engine,
-    ) -> Result<(), Stop> {
-        self.engine = engine;
-        self.plans.clear();
-        self.bindings.clear();
-        self.frames.clear();
+    pub(crate) fn compile(&mut self, root: NodeId) -> Result<(), Stop> {
+        self.compile_entry(root, false)
+    }
 
-        let (mut node, mut scope, mut arity) = (root, Scope(None), 0);
-        let mut partial_starts = SmallVec::<[u32; MAX_ARITY]>::new();
-        let mut work = 0;
-        while let (Form::Lambda { body, .. }, true) = (code.form(node), arity < MAX_ARITY) {
+    /// Most code never gets hot, so a site's state is kept only on compiling it again.
+    fn compile_entry(&mut self, root: NodeId, is_hot: bool) -> Result<(), Stop> {
+        let mut block = self.block()?;
+        block.state.clear();
+        let parameters: [Operand; MAX_ARITY] = std::array::from_fn(|_| block.state.receive());
+        let mut scope = block.state.receive_captures(block.code, root);
+
+        let (mut node, mut arity, mut work) = (root, 0, 0);
+        let mut partial_starts = [0; MAX_ARITY];
+        while arity < MAX_ARITY
+            && let Form::Lambda { body, .. } = block.code.form(node)
+        {
             if arity > 0 {
-                partial_starts.push(code.instructions.len() as u32);
-                let rest = self.plan(Plan::Closure(node, scope));
-                work = work.max(Emitter::new(self, code, heap, root).block(&[], rest)?);
+                partial_starts[arity] = block.code.next_instruction();
+                let rest = block.state.add(Plan::Closure(node, scope));
+                work = work.max(block.finish(rest));
             }
-            scope = self.bind(Operand::Register(arity as u8), scope);
+            scope = block.state.bind(parameters[arity], scope);
             (node, arity) = (body, arity + 1);
         }
-        for &start in partial_starts.iter().rev() {
-            Emitter::new(self, code, heap, root).address(start);
-        }
+        let partials = block.code.partial_starts.len() as u32;
+        block.code.partial_starts.extend(partial_starts.iter().take(arity).skip(1));
 
-        let (head, betas) = self.reduce(code, root, node, scope);
-        let start = code.instructions.len() as u32;
-        work = work.max(Emitter::new(self, code, heap, root).block(&self.frames, head)?);
+        let origin = if is_hot { Origin::Hot(Source::Entry(root), 0) } else { Origin::Cold(root) };
+        let (start, body_work) = block.complete(Control::Node(node, scope), origin);
         // One more word for the update frame.
-        let charge = Charge::new((work + 1).max(arity + betas), arity + betas);
-        let entry = &mut code.entries[root.index()];
-        *entry = Entry { charge, start, arity: arity as u8, ..*entry };
+        let charge = Charge::new(work.max(body_work) + 1, arity + block.betas);
+        let entry = &mut self.code.entries[root.index()];
+        *entry = Entry { charge, start, partials, arity: arity as u8, ..*entry };
         Ok(())
     }
 
-    /// Runs until the head is unknown. Gives that head and the number of beta reductions.
-    fn reduce(
-        &mut self,
-        code: &Code,
-        root: NodeId,
-        mut node: NodeId,
-        mut scope: Scope,
-    ) -> (Operand, usize) {
-        let mut betas = 0;
-        loop {
-            let has_room = self.frames.len() < MAX_FRAMES && self.plans.len() < MAX_PLANS;
-            let mut head = match code.form(node) {
-                Form::Application(function, argument) if has_room => {
-                    let frame = self.operand_frame(code, root, argument, scope);
-                    self.frames.push(frame);
-                    node = function;
-                    continue;
-                }
-                Form::Lambda { body, .. } if betas < MAX_BETAS && self.has_argument() => {
-                    let (_, argument) = self.frames.pop().expect("there is an argument");
-                    (node, scope, betas) = (body, self.bind(argument, scope), betas + 1);
-                    continue;
-                }
-                Form::Application(..) | Form::Constant(_) => {
-                    return (self.plan(Plan::Closure(node, scope)), betas);
-                }
-                _ => self.delay(code, root, node, scope),
-            };
-            // By value, the head is now a value and goes to the frame on top.
-            if let Some(&(Tag::Call, function)) = self.frames.last() {
-                *self.frames.last_mut().expect("there is a frame") = (Tag::Argument, head);
-                head = function;
+    fn block(&mut self) -> Result<Block<'_>, Stop> {
+        self.heap.reserve(REGISTERS + MAX_ARITY)?;
+        let (state, code, heap) = (&mut self.symbolic, &mut self.code, &mut self.heap);
+        Ok(Block { state, code, heap, engine: self.options.engine, betas: 0, allocated: 0 })
+    }
+
+    /// Gives a hot site a guard for what it was entering, if that is worth one.
+    #[cold]
+    pub(crate) fn extend(&mut self, HotSite { instruction, header }: HotSite) -> Result<(), Stop> {
+        let mut position = instruction.word as usize;
+        if instruction.operation == Operation::CountCold {
+            position = self.code.sites.len();
+            self.compile_entry(NodeId(instruction.word), true)?;
+        }
+        // With the table of sites full, the new block has none, and counts no more.
+        let Some(site) = self.code.sites.get(position) else { return Ok(()) };
+        self.symbolic.clone_from(&site.state);
+        let (head, depth) = (site.head, site.depth + 1);
+        let source = Source::Guard { site: position as u32, position: site.count - site.guards };
+
+        let mut block = self.block()?;
+        let first_field = block.state.registers as u8;
+        let guard = block.assume(head, header).map(|(control, fields)| {
+            let (start, work) = block.complete(control, Origin::Hot(source, depth));
+            let charge = Charge::new(work, block.betas);
+            Instruction::guard(instruction.register, header, first_field, fields, charge, start)
+        });
+        self.lay_out_again(position, guard);
+        Ok(())
+    }
+
+    /// Copies a site's block to the end of the code, with one more guard if there is one.
+    fn lay_out_again(&mut self, position: usize, guard: Option<Instruction>) {
+        let code = &mut self.code;
+        let start = code.next_instruction();
+        let site = &mut code.sites[position];
+        site.looks += 1;
+        code.instructions.extend_from_within(site.start as usize..site.count as usize);
+        code.instructions.extend(guard);
+        let count = code.instructions.len() as u32;
+        if site.looks < MAX_LOOKS {
+            code.instructions
+                .push(Instruction { target: HOT, ..code.instructions[site.count as usize] });
+        } else {
+            site.state = Symbolic::default();
+        }
+        code.instructions.extend_from_within(site.count as usize + 1..site.end as usize);
+        site.guards = start + (site.guards - site.start);
+        (site.start, site.count, site.end) = (start, count, code.instructions.len() as u32);
+        match site.source {
+            Source::Entry(node) => code.entries[node.index()].start = start,
+            Source::Guard { site, position } => {
+                code.instructions[(code.sites[site as usize].guards + position) as usize].target =
+                    start;
             }
-            let next = match self.frames.last().copied() {
-                Some((Tag::Pending, operand)) => {
-                    *self.frames.last_mut().expect("there is a frame") = (Tag::Call, head);
-                    self.closure(operand)
-                }
-                Some(_) if betas < MAX_BETAS => self.lambda(code, head),
-                _ => None,
-            };
-            match next {
-                Some(closure) => (node, scope) = closure,
-                None => return (head, betas),
-            }
         }
-    }
-
-    fn has_argument(&self) -> bool {
-        matches!(self.frames.last(), Some((Tag::Argument, _)))
-    }
-
-    fn operand_frame(
-        &mut self,
-        code: &Code,
-        root: NodeId,
-        node: NodeId,
-        scope: Scope,
-    ) -> (Tag, Operand) {
-        match (self.engine, code.form(node)) {
-            (Engine::Cek, Form::Application(..) | Form::Constant(_)) => {
-                (Tag::Pending, self.plan(Plan::Closure(node, scope)))
-            }
-            _ => (Tag::Argument, self.operand(code, root, node, scope, &mut { MAX_EAGER })),
-        }
-    }
-
-    /// Plans `node[scope]` without evaluating it. A variable needs no closure.
-    fn delay(&mut self, code: &Code, root: NodeId, node: NodeId, scope: Scope) -> Operand {
-        match code.form(node) {
-            Form::Variable(index) => self.lookup(code, root, index, scope),
-            Form::Atom(position) => self.plan(Plan::Atom(position)),
-            Form::Recursive { target, .. } => self.plan(Plan::Closure(target, scope)),
-            _ => self.plan(Plan::Closure(node, scope)),
-        }
-    }
-
-    /// Plans an argument, with no thunk where a bounded amount of work now spares one:
-    ///
-    /// - a known function short of arguments is a function already. `Kn` must count those
-    ///   reductions at each use, so only `Lazy` does this;
-    /// - an unknown function applied to variables, or to more of the same, is an `Apply` cell.
-    fn operand(
-        &mut self,
-        code: &Code,
-        root: NodeId,
-        node: NodeId,
-        scope: Scope,
-        allowance: &mut usize,
-    ) -> Operand {
-        let mut arguments = SmallVec::<[NodeId; MAX_EAGER]>::new();
-        let mut head = node;
-        while let (Form::Application(function, argument), true) =
-            (code.form(head), arguments.len() < *allowance)
-        {
-            arguments.push(argument);
-            head = function;
-        }
-        if arguments.is_empty() || matches!(code.form(head), Form::Application(..)) {
-            return self.delay(code, root, node, scope);
-        }
-        let function = self.delay(code, root, head, scope);
-        match self.lambda(code, function) {
-            Some((mut lambda, mut inner))
-                if self.engine == Engine::Lazy && binders(code, lambda, arguments.len() + 1) =>
-            {
-                *allowance -= arguments.len();
-                for &argument in arguments.iter().rev() {
-                    let Form::Lambda { body, .. } = code.form(lambda) else { break };
-                    let argument = self.operand(code, root, argument, scope, allowance);
-                    (lambda, inner) = (body, self.bind(argument, inner));
-                }
-                self.plan(Plan::Closure(lambda, inner))
-            }
-            None if is_first_order(code, node, &mut { *allowance }) => {
-                *allowance -= arguments.len();
-                let mut fields = SmallVec::from_slice(&[function]);
-                for &argument in arguments.iter().rev() {
-                    fields.push(self.operand(code, root, argument, scope, allowance));
-                }
-                self.plan(Plan::Apply(fields))
-            }
-            _ => self.plan(Plan::Closure(node, scope)),
-        }
-    }
-
-    fn closure(&self, operand: Operand) -> Option<(NodeId, Scope)> {
-        match operand {
-            Operand::Planned(plan) => match self.plans[plan] {
-                Plan::Closure(node, scope) => Some((node, scope)),
-                _ => None,
-            },
-            Operand::Register(_) => None,
-        }
-    }
-
-    fn lambda(&self, code: &Code, operand: Operand) -> Option<(NodeId, Scope)> {
-        self.closure(operand).filter(|&(node, _)| code.is_lambda(node))
-    }
-
-    pub(super) fn lookup(
-        &self,
-        code: &Code,
-        root: NodeId,
-        mut index: u32,
-        mut scope: Scope,
-    ) -> Operand {
-        while let Scope(Some(binding)) = scope {
-            let (operand, outer) = self.bindings[usize::from(binding)];
-            if index == 0 {
-                return operand;
-            }
-            (index, scope) = (index - 1, outer);
-        }
-        Operand::Register((MAX_ARITY + code.sets.rank(code.free(root), index)) as u8)
-    }
-
-    fn bind(&mut self, operand: Operand, outer: Scope) -> Scope {
-        self.bindings.push((operand, outer));
-        Scope(Some(self.bindings.len() as u16 - 1))
-    }
-
-    fn plan(&mut self, plan: Plan) -> Operand {
-        self.plans.push(plan);
-        Operand::Planned(self.plans.len() - 1)
     }
 }
 
-/// Whether the node starts with at least `count` lambdas.
-fn binders(code: &Code, node: NodeId, count: usize) -> bool {
-    let body = |node| match code.form(node) {
-        Form::Lambda { body, .. } => Some(body),
-        _ => None,
-    };
-    (0..count).try_fold(node, |node, _| body(node)).is_some()
+/// Where a block comes from: the first use of a node, or a hot place, after so many guards.
+#[derive(Clone, Copy)]
+enum Origin {
+    Cold(NodeId),
+    Hot(Source, u8),
 }
 
-/// Whether the node is variables and atoms in at most `allowance` applications.
-fn is_first_order(code: &Code, node: NodeId, allowance: &mut usize) -> bool {
-    match code.form(node) {
-        Form::Variable(_) | Form::Atom(_) => true,
-        Form::Application(function, argument) if *allowance > 0 => {
-            *allowance -= 1;
-            is_first_order(code, function, allowance) && is_first_order(code, argument, allowance)
+impl Block<'_> {
+    /// Plans and emits the block. Gives its first instruction and its work.
+    fn complete(&mut self, control: Control, origin: Origin) -> (u32, usize) {
+        let start = self.code.next_instruction();
+        let head = self.run(control);
+        let count = self.code.next_instruction();
+        let (plan, register) = self.state.get(head);
+        let is_unknown =
+            self.function(head).is_none() && !matches!(plan, Plan::Evaluating | Plan::Atom(_));
+        let register = register.filter(|_| is_unknown && self.state.has_room(1));
+        let has_room = self.code.sites.len() < MAX_SITES.max(self.code.len());
+        let mut site = None;
+        match (origin, register) {
+            (Origin::Cold(node), Some(register)) => {
+                self.count(Operation::CountCold, register, node.0)
+            }
+            (Origin::Hot(source, depth), Some(register)) if depth < MAX_DEPTH && has_room => {
+                self.count(Operation::Count, register, self.code.sites.len() as u32);
+                site = Some((source, depth));
+            }
+            _ => {}
         }
-        _ => false,
+        let work = self.finish(head);
+        if let Some((source, depth)) = site {
+            let (state, end) = (self.state.clone(), self.code.next_instruction());
+            self.code.site_bytes += size_of::<Site>() + state.bytes();
+            self.code.sites.push(Site {
+                state,
+                head,
+                source,
+                start,
+                guards: count,
+                count,
+                end,
+                looks: 0,
+                depth,
+            });
+        }
+        (start, work)
+    }
+
+    fn count(&mut self, operation: Operation, register: u8, word: u32) {
+        self.code
+            .instructions
+            .push(Instruction { target: HOT, ..Instruction::new(operation, register, &[], word) });
+    }
+
+    /// Takes `head` to have this header, and its fields to be in the next registers. Gives what
+    /// the machine does next and the number of fields, unless that knowledge is of no use.
+    fn assume(&mut self, head: Operand, header: Header) -> Option<(Control, usize)> {
+        let is_thunk =
+            self.engine != Engine::Cek && (header.is_thunk_closure() || header.is(Kind::Apply));
+        let is_called = header.is_function_closure() && !self.state.frames.is_empty();
+        let fields = (is_thunk || is_called).then(|| self.code.object_size(header) - 1)?;
+        if fields > MAX_FIELDS || !self.state.has_room(fields) {
+            return None;
+        }
+        let plan = if header.is_closure() {
+            Plan::Closure(header.node(), self.state.receive_captures(self.code, header.node()))
+        } else {
+            let fields: Vec<Operand> = (0..fields).map(|_| self.state.receive()).collect();
+            self.state.apply(&fields)
+        };
+        if is_called {
+            self.state.get_mut(head).0 = plan;
+            return Some((Control::Head(head), fields));
+        }
+        Some((self.enter_thunk(head, plan)?, fields))
     }
 }

@@ -1,116 +1,117 @@
-//! Turns the plan of a block into instructions.
+//! Turns the plans of a block into instructions.
 
 use smallvec::SmallVec;
 
-use super::compile::{Compiler, Operand, Plan};
 use super::instruction::MAX_OPERANDS;
-use super::{Code, Instruction, MAX_ARITY, NodeId, Operation};
-use crate::error::Stop;
+use super::plan::Block;
+use super::symbolic::{Operand, Plan};
+use super::{Instruction, Operation};
+use crate::machine::Engine;
 use crate::machine::evaluate::Tag;
-use crate::machine::heap::{Header, Heap, Kind};
+use crate::machine::heap::{Header, Kind};
 
-type Registers = SmallVec<[u8; 32]>;
-
-pub(super) struct Emitter<'a> {
-    compiler: &'a Compiler,
-    code: &'a mut Code,
-    heap: &'a mut Heap,
-    root: NodeId,
-    /// The plan that each register after the captures holds.
-    held: SmallVec<[usize; 16]>,
-    allocated: usize,
-}
-
-impl<'a> Emitter<'a> {
-    pub(super) fn new(
-        compiler: &'a Compiler,
-        code: &'a mut Code,
-        heap: &'a mut Heap,
-        root: NodeId,
-    ) -> Self {
-        Self { compiler, code, heap, root, held: SmallVec::new(), allocated: 0 }
-    }
-
-    /// Emits a word for the interpreter to read; it is never run.
-    pub(super) fn address(mut self, address: u32) {
-        self.emit(Operation::Enter0, 0, &[], address);
-    }
-
-    /// Emits a block that pushes the frames and enters the head. Gives the work that it does.
-    pub(super) fn block(mut self, frames: &[(Tag, Operand)], head: Operand) -> Result<usize, Stop> {
-        let operands: Registers =
-            frames.iter().map(|&(_, operand)| self.load(operand)).collect::<Result<_, _>>()?;
-        let head = self.load(head)?;
-        let mut done = 0;
-        loop {
-            let count = (frames.len() - done).min(MAX_OPERANDS);
-            let (chunk, operands) = (&frames[done..][..count], &operands[done..][..count]);
-            let tags = chunk.iter().rev().fold(0, |tags, &(tag, _)| tags << 2 | tag as u32);
-            done += count;
-            if done == frames.len() {
-                self.emit(Operation::ENTER[count], head, operands, tags);
-                return Ok(self.allocated.max(frames.len()));
+impl Block<'_> {
+    /// Emits the code that pushes the frames and enters `head`, and gives the work of the whole
+    /// block. The state stays as it was, for the code that branches off before this.
+    pub(super) fn finish(&mut self, head: Operand) -> usize {
+        let (registers, allocated) = (self.state.registers, self.allocated);
+        let is_lazy = self.engine == Engine::Lazy;
+        let is_update = |tag| is_lazy && tag == Tag::UPDATE;
+        for position in 0..self.state.frames.len() {
+            let (tag, operand) = self.state.frames[position];
+            if !is_update(tag) {
+                self.load(operand);
             }
-            self.emit(Operation::Push6, 0, operands, tags);
         }
+        let head = self.load(head);
+
+        let mut run = SmallVec::<[(Tag, u8); MAX_OPERANDS]>::new();
+        for position in 0..self.state.frames.len() {
+            let (tag, operand) = self.state.frames[position];
+            // A thunk that is still not in the heap has no other user, so it needs no update.
+            let (_, Some(register)) = self.state.get(self.state.resolve(operand)) else { continue };
+            if is_update(tag) {
+                self.push(Operation::SUSPEND[run.len()], register, &mut run);
+                continue;
+            }
+            if run.len() == MAX_OPERANDS {
+                self.push(Operation::Push6, 0, &mut run);
+            }
+            run.push((tag, register));
+        }
+        self.push(Operation::ENTER[run.len()], head, &mut run);
+
+        for (_, register) in &mut self.state.operands {
+            *register = register.filter(|&register| usize::from(register) < registers);
+        }
+        self.state.registers = registers;
+        std::mem::replace(&mut self.allocated, allocated).max(self.state.frames.len())
+    }
+
+    fn push(
+        &mut self,
+        operation: Operation,
+        register: u8,
+        run: &mut SmallVec<[(Tag, u8); MAX_OPERANDS]>,
+    ) {
+        let tags = run.iter().rev().fold(0, |tags, &(tag, _)| tags << 2 | tag as u32);
+        let operands: SmallVec<[u8; 8]> = run.drain(..).map(|(_, register)| register).collect();
+        self.emit(operation, register, &operands, tags);
+    }
+
+    /// Gives a thunk its value, with code only if the thunk is in the heap.
+    pub(super) fn update(&mut self, thunk: Operand, value: Operand) {
+        if let (_, Some(register)) = self.state.get(thunk) {
+            let value = self.load(value);
+            self.emit(Operation::Update, register, &[value], 0);
+        }
+        self.state.get_mut(thunk).0 = Plan::Evaluated(value);
     }
 
     /// The register that holds an operand, which is allocated on its first use.
-    fn load(&mut self, operand: Operand) -> Result<u8, Stop> {
-        let plan = match operand {
-            Operand::Register(register) => return Ok(register),
-            Operand::Planned(plan) => plan,
-        };
-        if let Some(position) = self.held.iter().position(|&held| held == plan) {
-            return Ok(self.register(position));
-        }
-        let compiler = self.compiler;
-        let (header, fields): (Header, SmallVec<[Operand; 8]>) = match compiler.plans[plan] {
-            Plan::Atom(position) => return Ok(self.load_atom(plan, position)),
+    fn load(&mut self, operand: Operand) -> u8 {
+        let operand = self.state.resolve(operand);
+        let (header, fields): (Header, SmallVec<[Operand; 16]>) = match self.state.get(operand) {
+            (_, Some(register)) => return register,
+            (Plan::Atom(position), _) => return self.load_atom(operand, position),
             // A closed function never changes, so one closure serves every run of the block.
-            Plan::Closure(node, _) if self.code.is_closed(node) && self.code.is_lambda(node) => {
-                let closure = self.heap.allocate(self.code.header(node), &[])?;
-                self.code.atoms.push(closure);
-                return Ok(self.load_atom(plan, self.code.atoms.len() as u32 - 1));
+            (Plan::Closure(node, _), _)
+                if self.code.is_closed(node) && self.code.is_lambda(node) =>
+            {
+                let closure = self.heap.allocate(self.code.header(node), &[]);
+                self.code.atoms.push(closure.expect("the heap has room"));
+                return self.load_atom(operand, self.code.atoms.len() as u32 - 1);
             }
-            Plan::Closure(node, scope) => {
+            (Plan::Closure(node, scope), _) => {
                 let indices = self.code.sets.indices(self.code.free(node));
-                let lookup = |index| compiler.lookup(self.code, self.root, index, scope);
+                let lookup = |index| self.state.lookup(self.code, index, scope);
                 (self.code.header(node), indices.map(lookup).collect())
             }
-            Plan::Apply(ref fields) => {
+            (Plan::Apply { first, length }, _) => {
+                let fields = &self.state.fields[usize::from(first)..][..usize::from(length)];
                 (Header::cell(Kind::Apply, fields.len()), SmallVec::from_slice(fields))
             }
+            (Plan::Evaluating, _) => (Header::BLACKHOLE, SmallVec::new()),
+            (Plan::Unknown | Plan::Evaluated(_), _) => unreachable!("it has a register"),
         };
-        let fields: Registers =
-            fields.into_iter().map(|field| self.load(field)).collect::<Result<_, _>>()?;
-        let register = self.hold(plan);
+        let fields: SmallVec<[u8; 16]> = fields.into_iter().map(|field| self.load(field)).collect();
+        let register = self.state.assign(operand);
         let (first, rest) = fields.split_at(fields.len().min(MAX_OPERANDS));
         self.emit(Operation::ALLOCATE[first.len()], register, first, header.0);
         for chunk in rest.chunks(MAX_OPERANDS) {
             self.emit(Operation::Append, 0, chunk, chunk.len() as u32);
         }
         self.allocated += 1 + fields.len();
-        Ok(register)
+        register
     }
 
-    fn load_atom(&mut self, plan: usize, position: u32) -> u8 {
-        let register = self.hold(plan);
+    fn load_atom(&mut self, operand: Operand, position: u32) -> u8 {
+        let register = self.state.assign(operand);
         self.emit(Operation::Atom, register, &[], position);
         register
     }
 
-    fn hold(&mut self, plan: usize) -> u8 {
-        self.held.push(plan);
-        self.register(self.held.len() - 1)
-    }
-
-    fn register(&self, position: usize) -> u8 {
-        let captures = usize::from(self.code.entries[self.root.index()].captures);
-        u8::try_from(MAX_ARITY + captures + position).expect("the plans of a block are bounded")
-    }
-
-    fn emit(&mut self, operation: Operation, register: u8, operands: &[u8], word: u32) {
+    pub(super) fn emit(&mut self, operation: Operation, register: u8, operands: &[u8], word: u32) {
         self.code.instructions.push(Instruction::new(operation, register, operands, word));
     }
 }

@@ -1,8 +1,10 @@
 //! The code form that all three machines run.
 //!
 //! A node compiles to one *block*: take the arguments of its leading lambdas, allocate the
-//! closures of the body's operands, push them, and enter its head. A block has no branch, and its
-//! registers die with it. They hold the arguments, then the captures, then new objects.
+//! closures of the body's operands, push them, and enter its head. Its registers die with it.
+//! They hold the arguments, then the captures, then whatever the block loads or allocates.
+
+use crate::machine::heap::Header;
 
 /// The most arguments that one block takes.
 pub(crate) const MAX_ARITY: usize = 4;
@@ -16,40 +18,52 @@ pub(super) const MAX_OPERANDS: usize = 6;
 /// Work is at least the words allocated, the words pushed and the reductions, so one allowance of
 /// work guards the heap, the stack and the fuel together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Charge(pub(crate) i64);
+pub(crate) struct Charge(pub(crate) i32);
 
 impl Charge {
+    /// The greatest allowance: some tens of microseconds.
+    pub(crate) const MAX_WORK: usize = (1 << 15) - 1;
     /// More than any allowance: the interpreter leaves without a test of its own.
-    pub(crate) const UNCOMPILED: Self = Self(i64::MIN / 2);
+    pub(crate) const UNCOMPILED: Self = Self(i32::MIN);
 
     #[inline]
     pub(crate) fn new(work: usize, betas: usize) -> Self {
-        Self((-(work as i64) << 32) + betas as i64)
+        debug_assert!(work.max(betas) <= Self::MAX_WORK);
+        Self((-(work.max(betas) as i32) << 16) + betas as i32)
+    }
+
+    /// The same work with fewer reductions.
+    #[inline]
+    pub(crate) fn with_betas(self, betas: usize) -> Self {
+        Self(self.0 & !0xffff | betas as i32)
     }
 
     #[inline]
     pub(crate) fn work(self) -> usize {
-        -(self.0 >> 32) as usize
+        -(self.0 >> 16) as usize
     }
 
     #[inline]
     pub(crate) fn betas(self) -> u64 {
-        u64::from(self.0 as u32)
+        u64::from(self.0 as u16)
     }
 }
 
 /// How to enter the closures of a node.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, align(16))]
 pub(crate) struct Entry {
     pub(crate) charge: Charge,
-    /// The block's first instruction. For `0 < n < arity`, the `word` of the instruction `n`
-    /// before it is where to go when only `n` arguments are at hand.
+    /// The block's first instruction.
     pub(crate) start: u32,
+    /// Where [`partial_starts`](super::Code::partial_starts) lists the blocks for 1, 2, … arguments,
+    /// up to one fewer than the arity.
+    pub(crate) partials: u32,
     pub(crate) arity: u8,
     pub(crate) captures: u8,
 }
 
-/// The digit in a name is the number of operands.
+/// A digit in a name is the number of operands, or of fields for a guard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
     /// Allocates an object with the header `word` and the operands as fields, into `register`.
@@ -64,9 +78,19 @@ pub(crate) enum Operation {
     Append,
     /// Loads the atom at position `word` into `register`.
     Atom,
+    /// Overwrites the thunk in `register` with the first operand.
+    Update,
     /// Pushes six operands. Two bits of `word` for each give its tag.
     Push6,
-    /// Pushes the operands likewise, then enters `register`.
+    /// Pushes the operands, then an update of the thunk in `register`.
+    Suspend0,
+    Suspend1,
+    Suspend2,
+    Suspend3,
+    Suspend4,
+    Suspend5,
+    Suspend6,
+    /// Pushes the operands, then enters `register`.
     Enter0,
     Enter1,
     Enter2,
@@ -74,14 +98,28 @@ pub(crate) enum Operation {
     Enter4,
     Enter5,
     Enter6,
+    /// If `register` has the header `word` and the allowance covers the charge, loads its fields
+    /// and jumps to `target`. See [`Instruction::guard`].
+    Guard0,
+    Guard1,
+    Guard2,
+    Guard3,
+    Guard4,
+    GuardMany,
+    /// Counts `target` down, and at zero reports the header of `register` for the site `word`.
+    Count,
+    /// The same in a block that has no site yet; `word` is its node.
+    CountCold,
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(C, align(16))]
 pub(crate) struct Instruction {
     pub(crate) operation: Operation,
     pub(crate) register: u8,
     pub(crate) operands: [u8; MAX_OPERANDS],
     pub(crate) word: u32,
+    pub(crate) target: u32,
 }
 
 impl Operation {
@@ -95,6 +133,16 @@ impl Operation {
         Self::Allocate6,
     ];
 
+    pub(super) const SUSPEND: [Self; MAX_OPERANDS + 1] = [
+        Self::Suspend0,
+        Self::Suspend1,
+        Self::Suspend2,
+        Self::Suspend3,
+        Self::Suspend4,
+        Self::Suspend5,
+        Self::Suspend6,
+    ];
+
     pub(super) const ENTER: [Self; MAX_OPERANDS + 1] = [
         Self::Enter0,
         Self::Enter1,
@@ -104,11 +152,39 @@ impl Operation {
         Self::Enter5,
         Self::Enter6,
     ];
+
+    const GUARD: [Self; 5] = [Self::Guard0, Self::Guard1, Self::Guard2, Self::Guard3, Self::Guard4];
 }
 
 impl Instruction {
     pub(super) fn new(operation: Operation, register: u8, given: &[u8], word: u32) -> Self {
         let operands = std::array::from_fn(|position| given.get(position).copied().unwrap_or(0));
-        Self { operation, register, operands, word }
+        Self { operation, register, operands, word, target: 0 }
+    }
+
+    /// A guard's operands are the register for its first field, their number, and its charge.
+    pub(super) fn guard(
+        register: u8,
+        header: Header,
+        first: u8,
+        fields: usize,
+        charge: Charge,
+        target: u32,
+    ) -> Self {
+        let operation = Operation::GUARD.get(fields).copied().unwrap_or(Operation::GuardMany);
+        let [a, b, c, d] = charge.0.to_ne_bytes();
+        Self {
+            operation,
+            register,
+            operands: [first, fields as u8, a, b, c, d],
+            word: header.0,
+            target,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn guard_charge(&self) -> Charge {
+        let [_, _, charge @ ..] = self.operands;
+        Charge(i32::from_ne_bytes(charge))
     }
 }

@@ -6,10 +6,13 @@ mod free;
 mod import;
 mod instruction;
 mod link;
+mod plan;
 mod source;
 mod sweep;
+mod symbolic;
 
-pub(crate) use compile::Compiler;
+pub(crate) use compile::HotSite;
 pub(crate) use import::Imports;
 pub(crate) use instruction::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS};
 pub(crate) use source::{Code, Form, NodeId};
+pub(crate) use symbolic::Symbolic;

@@ -3,8 +3,9 @@
 //! A closure holds the values of its node's free indices in increasing order. That depends on the
 //! node alone, so a shared subterm is compiled once, whatever binders it stands under.
 
+use super::compile::Site;
 use super::free::{Free, FreeSets};
-use super::{Charge, Entry, Instruction};
+use super::{Charge, Entry, HotSite, Instruction};
 use crate::machine::heap::{Header, Ref};
 use crate::machine::symbols::Symbol;
 use crate::term::{Name, Names};
@@ -63,6 +64,11 @@ pub(crate) struct Code {
     pub(super) nodes: Vec<Node>,
     pub(crate) entries: Vec<Entry>,
     pub(crate) instructions: Vec<Instruction>,
+    pub(crate) partial_starts: Vec<u32>,
+    pub(super) sites: Vec<Site>,
+    pub(super) site_bytes: usize,
+    /// A site that waits to be extended.
+    pub(crate) hot: Option<HotSite>,
     /// Roots of the heap.
     pub(crate) atoms: Vec<Ref>,
     pub(crate) names: Names,
@@ -138,7 +144,13 @@ impl Code {
         let node = NodeId(self.len() as u32);
         self.nodes.push(Node { form, free });
         let captures = free.len() as u8;
-        self.entries.push(Entry { charge: Charge::UNCOMPILED, start: 0, arity: 0, captures });
+        self.entries.push(Entry {
+            charge: Charge::UNCOMPILED,
+            start: 0,
+            partials: 0,
+            arity: 0,
+            captures,
+        });
         node
     }
 
@@ -182,6 +194,10 @@ impl Code {
         self.booleans.insert(booleans)[usize::from(truth)]
     }
 
+    pub(super) fn next_instruction(&self) -> u32 {
+        self.instructions.len() as u32
+    }
+
     /// Whether the tables are so near what 32 bits can count that the machine must stop.
     pub(crate) fn is_exhausted(&self) -> bool {
         self.len() > NodeId::LIMIT - (1 << 22) || self.instructions.len() > 1 << 31
@@ -192,6 +208,8 @@ impl Code {
             + size_of_val(&self.entries[..])
             + size_of_val(&self.instructions[..])
             + size_of_val(&self.atoms[..])
+            + size_of_val(&self.partial_starts[..])
+            + self.site_bytes
             + self.sets.bytes()
     }
 }

@@ -31,7 +31,9 @@ use std::mem::MaybeUninit;
 
 use super::{Frame, Tag};
 use crate::machine::Machine;
-use crate::machine::code::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS};
+use crate::machine::code::{
+    Charge, Entry, HotSite, Instruction, MAX_ARITY, NodeId, Operation, REGISTERS,
+};
 use crate::machine::heap::{Header, Kind, Ref, SLACK, application, spine};
 
 pub(super) const LAZY: u8 = 0;
@@ -56,13 +58,15 @@ struct State<'a> {
     /// One past the top frame.
     stack: *mut Frame,
     /// The allowance, less the charges so far.
-    meter: i64,
+    meter: i32,
     registers: &'a mut [MaybeUninit<Ref>; REGISTERS],
     entries: &'a [Entry],
-    instructions: &'a [Instruction],
+    instructions: *mut Instruction,
+    partial_starts: &'a [u32],
+    hot: &'a mut Option<HotSite>,
     atoms: &'a [Ref],
     #[cfg(debug_assertions)]
-    bounds: (usize, std::ops::Range<*mut Frame>),
+    bounds: (usize, std::ops::Range<*mut Frame>, usize),
 }
 
 impl Machine {
@@ -82,15 +86,18 @@ impl Machine {
                 heap: self.heap.base(),
                 free: 4 * self.heap.len(),
                 stack: bottom.add(self.stack.len()),
-                meter: (allowance as i64) << 32,
+                meter: (allowance as i32) << 16,
                 registers: &mut [const { MaybeUninit::uninit() }; REGISTERS],
                 entries: &self.code.entries,
-                instructions: &self.code.instructions,
+                instructions: self.code.instructions.as_mut_ptr(),
+                partial_starts: &self.code.partial_starts,
+                hot: &mut self.code.hot,
                 atoms: &self.code.atoms,
                 #[cfg(debug_assertions)]
                 bounds: (
                     4 * (self.heap.len() + allowance),
                     bottom..bottom.add(self.stack.len() + allowance),
+                    self.code.instructions.len(),
                 ),
             };
             let exit;
@@ -122,7 +129,7 @@ impl State<'_> {
             let header = Header(self.field(object, 0).read());
             if header.is_function_closure() {
                 if self.frame(0).is_argument() {
-                    let entry = self.entry(header);
+                    let entry = self.entry(header, Header::closure(NodeId(0), true));
                     let taken = self.load_arguments(usize::from(entry.arity));
                     let mut start = entry.start as usize;
                     if taken >= usize::from(entry.arity) {
@@ -130,8 +137,8 @@ impl State<'_> {
                         pay!(entry.charge);
                     } else {
                         // partial
-                        pay!(Charge::new(entry.charge.work(), taken));
-                        start = (*self.instruction(start - taken)).word as usize;
+                        pay!(entry.charge.with_betas(taken));
+                        start = self.partial_starts[entry.partials as usize + taken - 1] as usize;
                     }
                     self.stack = self.stack.sub(taken);
                     self.load_captures(object, entry);
@@ -143,7 +150,7 @@ impl State<'_> {
                 continue;
             } else if header.is_thunk_closure() {
                 // thunk
-                let entry = self.entry(header);
+                let entry = self.entry(header, Header::closure(NodeId(0), false));
                 pay!(entry.charge);
                 self.load_captures(object, entry);
                 self.begin_thunk::<ENGINE>(object);
@@ -209,7 +216,6 @@ impl State<'_> {
     unsafe fn block<const ENGINE: u8>(&mut self, start: usize) -> Ref {
         let mut next = self.instruction(start);
         loop {
-            debug_assert!(self.instructions.as_ptr_range().contains(&next));
             let instruction = &*next;
             next = next.add(1);
             match instruction.operation {
@@ -230,6 +236,28 @@ impl State<'_> {
                     let atom = *self.atoms.get_unchecked(instruction.word as usize);
                     self.registers[usize::from(instruction.register)].write(atom);
                 }
+                Operation::Update => {
+                    let value = Header::indirection(self.register(instruction.operands[0]));
+                    self.field(self.register(instruction.register), 0).write(value.0);
+                }
+                Operation::Suspend0 => self.suspend::<0>(instruction),
+                Operation::Suspend1 => self.suspend::<1>(instruction),
+                Operation::Suspend2 => self.suspend::<2>(instruction),
+                Operation::Suspend3 => self.suspend::<3>(instruction),
+                Operation::Suspend4 => self.suspend::<4>(instruction),
+                Operation::Suspend5 => self.suspend::<5>(instruction),
+                Operation::Suspend6 => self.suspend::<6>(instruction),
+                Operation::Guard0 => next = self.guard(instruction, 0).unwrap_or(next),
+                Operation::Guard1 => next = self.guard(instruction, 1).unwrap_or(next),
+                Operation::Guard2 => next = self.guard(instruction, 2).unwrap_or(next),
+                Operation::Guard3 => next = self.guard(instruction, 3).unwrap_or(next),
+                Operation::Guard4 => next = self.guard(instruction, 4).unwrap_or(next),
+                Operation::GuardMany => {
+                    next = self
+                        .guard(instruction, usize::from(instruction.operands[1]))
+                        .unwrap_or(next);
+                }
+                Operation::Count | Operation::CountCold => self.count(next.sub(1)),
                 Operation::Push6 => self.push_operands::<ENGINE, 6>(instruction),
                 Operation::Enter0 => return self.enter::<ENGINE, 0>(instruction),
                 Operation::Enter1 => return self.enter::<ENGINE, 1>(instruction),
@@ -270,6 +298,58 @@ impl State<'_> {
     ) -> Ref {
         self.push_operands::<ENGINE, COUNT>(instruction);
         self.register(instruction.register)
+    }
+
+    #[inline(always)]
+    unsafe fn suspend<const COUNT: usize>(&mut self, instruction: &Instruction) {
+        self.push_operands::<LAZY, COUNT>(instruction);
+        self.begin_thunk::<LAZY>(self.register(instruction.register));
+    }
+
+    /// Where to jump, if the guard passes.
+    #[inline(always)]
+    unsafe fn guard(
+        &mut self,
+        instruction: &Instruction,
+        fields: usize,
+    ) -> Option<*mut Instruction> {
+        let mut object = self.register(instruction.register);
+        let header = Header(self.field(object, 0).read());
+        if header.0 != instruction.word {
+            if !header.is_indirection() {
+                return None;
+            }
+            object = Ref(header.0);
+            self.registers[usize::from(instruction.register)].write(object);
+            if self.field(object, 0).read() != instruction.word {
+                return None;
+            }
+        }
+        let meter = self.meter + instruction.guard_charge().0;
+        if meter < 0 {
+            return None;
+        }
+        self.meter = meter;
+        debug_assert!(usize::from(instruction.operands[0]) + fields <= REGISTERS);
+        let registers = self.registers.as_mut_ptr().add(usize::from(instruction.operands[0]));
+        for field in 0..fields {
+            (*registers.add(field)).write(Ref(self.field(object, 1 + field).read_volatile()));
+        }
+        Some(self.instruction(instruction.target as usize))
+    }
+
+    /// Counts a run of a site. When it gets hot, ends the allowance so that it is extended soon.
+    #[inline(always)]
+    unsafe fn count(&mut self, instruction: *mut Instruction) {
+        (*instruction).target = (*instruction).target.saturating_sub(1);
+        if (*instruction).target == 0 {
+            let mut header = Header::indirection(self.register((*instruction).register));
+            while header.is_indirection() {
+                header = Header(self.field(header.target(), 0).read());
+            }
+            *self.hot = Some(HotSite { instruction: *instruction, header });
+            self.meter &= 0xffff;
+        }
     }
 
     /// Copies up to `arity` arguments, and at least the one that is known to be on top, to the
@@ -388,14 +468,17 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    unsafe fn entry(&self, closure: Header) -> Entry {
+    unsafe fn entry(&self, closure: Header, tag: Header) -> Entry {
         debug_assert!(closure.node().index() < self.entries.len());
-        *self.entries.get_unchecked(closure.node().index())
+        // An entry is twice as long as the step between two nodes' headers, so no shift is needed.
+        const { assert!(size_of::<Entry>() == 16) };
+        self.entries.as_ptr().byte_add(2 * (closure.0 as usize - tag.0 as usize)).read()
     }
 
     #[inline(always)]
-    unsafe fn instruction(&self, position: usize) -> *const Instruction {
-        debug_assert!(position < self.instructions.len());
-        self.instructions.as_ptr().add(position)
+    unsafe fn instruction(&self, position: usize) -> *mut Instruction {
+        #[cfg(debug_assertions)]
+        assert!(position < self.bounds.2);
+        self.instructions.add(position)
     }
 }

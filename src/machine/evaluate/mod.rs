@@ -18,9 +18,6 @@ use super::heap::{Kind, Ref, application};
 use super::{Engine, Machine};
 use crate::error::{Error, Fault, Stop};
 
-/// The most work between two looks at the limits: some tens of microseconds.
-const SLICE: usize = 1 << 15;
-
 impl Machine {
     /// Evaluates an object to a value. This may collect.
     #[inline]
@@ -55,7 +52,7 @@ impl Machine {
         loop {
             // Work is never less than reductions. When the fuel is nearly spent, `serve` grants
             // one step at a time, so that it runs out exactly.
-            let slice = if self.options.collect_always { 0 } else { SLICE as u64 };
+            let slice = if self.options.collect_always { 0 } else { Charge::MAX_WORK as u64 };
             let allowance = (self.budget.fuel().min(slice) as usize).max(granted);
             match self.interpret::<ENGINE>(&mut object, allowance) {
                 Exit::Done => {
@@ -87,13 +84,24 @@ impl Machine {
     /// Finds the fuel, heap and stack for one step, and for many more if it can.
     fn provide(&mut self, object: &mut Ref, charge: Charge) -> Result<usize, Stop> {
         self.budget.afford(charge.betas())?;
-        let is_over_limit = self.memory() > self.budget.limits.memory;
-        if self.heap.room() < charge.work() || self.options.collect_always || is_over_limit {
+        // With less fuel than work, the grant is safe for this very step alone. New code, or a
+        // collection that drops an update between two arguments, would make it another.
+        let is_exact = self.budget.fuel() < charge.work() as u64;
+        if !is_exact && let Some(site) = self.code.hot.take() {
+            self.extend(site)?;
+        }
+        let wants_collection =
+            self.options.collect_always || self.memory() > self.budget.limits.memory;
+        if self.heap.room() < charge.work() || (wants_collection && !is_exact) {
             self.collect(std::slice::from_mut(object), charge.work())?;
+            if is_exact {
+                return Ok(0);
+            }
         }
         self.poll()?;
-        let roomy =
-            (SLICE / 2).min(self.stack.frames.capacity()).min(self.budget.limits.memory / 64);
+        let roomy = (Charge::MAX_WORK / 2)
+            .min(self.stack.frames.capacity())
+            .min(self.budget.limits.memory / 64);
         self.reserve_frames(charge.work().max(roomy))?;
         Ok(charge.work())
     }
@@ -108,8 +116,7 @@ impl Machine {
             None => match self.code.form(header.node()) {
                 Form::Constant(symbol) => return self.enter_constant(object, symbol),
                 _ => {
-                    let (code, heap) = (&mut self.code, &mut self.heap);
-                    self.compiler.compile(code, heap, header.node(), self.options.engine)?;
+                    self.compile(header.node())?;
                     *object
                 }
             },

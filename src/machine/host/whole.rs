@@ -129,14 +129,12 @@ impl Machine {
     }
 }
 
-/// Names the leftmost free name of a term, or else its highest loose index.
+/// Names the leftmost free name or loose index of a term.
 fn check_is_closed(terms: &Terms, root: Id) -> Result<(), Error> {
-    let name = terms.fold(root, |shape, first, last| match shape {
-        Shape::Free(name) => Some(name),
-        _ => first.flatten().or(last.flatten()),
+    let unbound = terms.find_leaf(root, |leaf, depth| match leaf {
+        Shape::Free(name) => Some(terms.text(name).to_string()),
+        Shape::Variable(index) => Some(index.checked_sub(depth)?.to_string()),
+        _ => None,
     });
-    let name = name.map(|name| terms.text(name).to_string());
-    let index =
-        || terms.loose_depth(terms.term(root)).checked_sub(1).map(|index| index.to_string());
-    name.or_else(index).map_or(Ok(()), |name| Err(Error::Wrong(Fault::Unbound(name))))
+    unbound.map_or(Ok(()), |name| Err(Error::Wrong(Fault::Unbound(name))))
 }

@@ -208,7 +208,7 @@ impl Machine {
                 };
                 let parameter = self.new_variable(variable::ERASED, name, domain)?;
                 self.held[matching.at(parts)] = parameter;
-                self.held[matching.at(parts + 1)] = self.open(subject, &[parameter.0])?;
+                self.held[matching.at(parts + 1)] = self.application(subject, &[parameter.0])?;
                 true
             }
             Test::Lambda { .. } => false,

@@ -1,0 +1,143 @@
+//! The state of the machine as the compiler knows it.
+
+use super::{Code, NodeId};
+use crate::machine::evaluate::Tag;
+
+// These bound the size of a block, and with it the registers and the recursion in the compiler.
+const MAX_FRAMES: usize = 32;
+const MAX_OPERANDS: usize = 192;
+
+/// A value that a block has at hand or can allocate: a position in [`Symbolic::operands`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Operand(u8);
+
+/// What is known of an operand.
+#[derive(Clone, Copy)]
+pub(super) enum Plan {
+    Unknown,
+    Atom(u32),
+    Closure(NodeId, Scope),
+    /// A run of [`Symbolic::fields`]: the function, then the arguments.
+    Apply {
+        first: u16,
+        length: u8,
+    },
+    /// A thunk whose update is among the frames.
+    Evaluating,
+    /// A thunk that has got this value.
+    Evaluated(Operand),
+}
+
+/// An environment: a position in [`Symbolic::scopes`].
+#[derive(Clone, Copy)]
+pub(super) struct Scope(u16);
+
+#[derive(Clone, Copy)]
+enum Link {
+    Binding(Operand, Scope),
+    /// The captures of a closure of this node, which are the operands from this one on.
+    Captures(NodeId, Operand),
+}
+
+/// The state of the machine, in terms of a block's registers.
+#[derive(Clone, Default)]
+pub(crate) struct Symbolic {
+    /// Each with the register that holds it, once one does.
+    pub(super) operands: Vec<(Plan, Option<u8>)>,
+    pub(super) fields: Vec<Operand>,
+    scopes: Vec<Link>,
+    /// What the block has yet to push, the top last.
+    pub(super) frames: Vec<(Tag, Operand)>,
+    /// The registers in use.
+    pub(super) registers: usize,
+}
+
+impl Symbolic {
+    pub(super) fn clear(&mut self) {
+        self.operands.clear();
+        self.fields.clear();
+        self.scopes.clear();
+        self.frames.clear();
+        self.registers = 0;
+    }
+
+    pub(super) fn has_room(&self, more: usize) -> bool {
+        self.frames.len() + more < MAX_FRAMES && self.operands.len() + more < MAX_OPERANDS
+    }
+
+    pub(super) fn get(&self, operand: Operand) -> (Plan, Option<u8>) {
+        self.operands[usize::from(operand.0)]
+    }
+
+    pub(super) fn get_mut(&mut self, operand: Operand) -> &mut (Plan, Option<u8>) {
+        &mut self.operands[usize::from(operand.0)]
+    }
+
+    pub(super) fn add(&mut self, plan: Plan) -> Operand {
+        self.operands.push((plan, None));
+        Operand(u8::try_from(self.operands.len() - 1).expect("a block's operands are bounded"))
+    }
+
+    /// Gives an operand the next register. There are no more registers than operands.
+    pub(super) fn assign(&mut self, operand: Operand) -> u8 {
+        let register = self.registers as u8;
+        self.get_mut(operand).1 = Some(register);
+        self.registers += 1;
+        register
+    }
+
+    /// An operand for the value that the interpreter puts in the next register.
+    pub(super) fn receive(&mut self) -> Operand {
+        let operand = self.add(Plan::Unknown);
+        self.assign(operand);
+        operand
+    }
+
+    /// The environment of a closure whose captures the interpreter puts in the next registers.
+    pub(super) fn receive_captures(&mut self, code: &Code, node: NodeId) -> Scope {
+        let first = Operand(self.operands.len() as u8);
+        for _ in 0..code.free(node).len() {
+            self.receive();
+        }
+        self.link(Link::Captures(node, first))
+    }
+
+    pub(super) fn bind(&mut self, operand: Operand, outer: Scope) -> Scope {
+        self.link(Link::Binding(operand, outer))
+    }
+
+    fn link(&mut self, link: Link) -> Scope {
+        self.scopes.push(link);
+        Scope(self.scopes.len() as u16 - 1)
+    }
+
+    pub(super) fn lookup(&self, code: &Code, mut index: u32, mut scope: Scope) -> Operand {
+        loop {
+            match self.scopes[usize::from(scope.0)] {
+                Link::Binding(operand, _) if index == 0 => return self.resolve(operand),
+                Link::Binding(_, outer) => (index, scope) = (index - 1, outer),
+                Link::Captures(node, first) => {
+                    let rank = code.sets.rank(code.free(node), index);
+                    return self.resolve(Operand(first.0 + rank as u8));
+                }
+            }
+        }
+    }
+
+    pub(super) fn resolve(&self, operand: Operand) -> Operand {
+        match self.get(operand) {
+            (Plan::Evaluated(value), _) => value,
+            _ => operand,
+        }
+    }
+
+    pub(super) fn apply(&mut self, fields: &[Operand]) -> Plan {
+        let first = self.fields.len() as u16;
+        self.fields.extend_from_slice(fields);
+        Plan::Apply { first, length: fields.len() as u8 }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.operands[..]) + size_of_val(&self.scopes[..])
+    }
+}
