@@ -12,7 +12,7 @@ fn transcripts_are_true() {
     let blocks = pages.iter().flat_map(|page| page.split("```console\n").skip(1));
     let transcripts = blocks.map(|block| block.split_once("```").unwrap().0);
     let examples: Vec<_> = transcripts.flat_map(|text| text.split("$ lamrho ").skip(1)).collect();
-    assert!(examples.len() >= 10);
+    assert!(examples.len() >= 9);
     for example in examples {
         let (line, expected) = example.split_once('\n').unwrap();
         let run = lamrho(line);

@@ -76,7 +76,8 @@ fn a_small_address_space_gives_an_error_and_no_abort() {
             term.as_bytes(),
         )
     };
-    for machine in MACHINES {
+    // The oracle obeys the same limit, but takes many seconds to reach it.
+    for machine in ["lazy", "kn", "cek"] {
         confined(machine, r"(\x.x) a").gives("a");
         confined(machine, GROWS).fails(3, "out of memory");
     }

@@ -12,3 +12,5 @@ mod harness;
 mod limits;
 mod repl;
 mod scale;
+#[cfg(target_os = "linux")]
+mod terminal;

@@ -11,7 +11,7 @@ use crate::diagnostic::{Failure, Outcome, Status};
 use crate::engine::{Evaluator, MachineName};
 use crate::input::{Content, Input};
 use crate::output::{OutputFormat, write_line};
-use crate::repl::Repl;
+use crate::repl;
 use crate::session::Session;
 use crate::source::{InputFormat, Origin};
 use crate::watch::Mode;
@@ -52,7 +52,7 @@ pub(crate) fn execute(command: Command, origins: &[Origin]) -> Outcome<Status> {
         }
         Command::Repl { machine, no_prelude, from, to, mut settings } => {
             settings.prelude = !no_prelude;
-            Repl::new(&settings, machine.name, from, to)?.run()
+            repl::run(&settings, machine.name, from, to)
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -59,7 +59,7 @@ fn define_at(signature: &Signature) -> Option<(Constant, Arc<AtomicU64>)> {
     let last_site = Arc::new(AtomicU64::new(u64::MAX));
     let noted = Arc::clone(&last_site);
     let defined = signature.define_host(at, 3, move |machine, arguments| {
-        if let Head::Natural(site) = machine.view(arguments[0], Unfold::Nothing)?.head() {
+        if let Head::Natural(site) = machine.view(arguments[0], Unfold::Definitions)?.head() {
             noted.store(site.to_u64().unwrap_or(u64::MAX), Relaxed);
         }
         machine.apply(arguments[1], &arguments[2..]).map(Some)

@@ -27,23 +27,24 @@ pub(super) struct Editor {
 }
 
 impl Editor {
-    /// With no terminal there is no greeting, no prompt and no history.
-    pub(super) fn new(signature: &Signature) -> Outcome<Self> {
+    /// With no terminal there is no prompt and no history.
+    pub(super) fn new() -> Outcome<Self> {
         let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true);
         let config = config.max_history_size(1000).map_err(unreadable)?.build();
         let mut editor = rustyline::Editor::with_config(config).map_err(unreadable)?;
-        editor.set_helper(Some(Completion(signature.clone())));
         if !io::stdin().is_terminal() {
             return Ok(Self { editor, prompt: "", history: None });
         }
-        let version = env!("CARGO_PKG_VERSION");
-        diagnostic::tell(format_args!("lamrho {version}. Try `mul 2 3`, or :help.\n"));
         let history = history_file();
         if let Some(path) = &history {
             // There is none the first time.
             let _ = editor.load_history(path);
         }
         Ok(Self { editor, prompt: "λ> ", history })
+    }
+
+    pub(super) fn complete_from(&mut self, signature: &Signature) {
+        self.editor.set_helper(Some(Completion(signature.clone())));
     }
 
     /// The next line; `None` at the end of the input.

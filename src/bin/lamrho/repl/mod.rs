@@ -2,6 +2,7 @@
 
 mod editor;
 
+use std::io::{self, IsTerminal};
 use std::rc::Rc;
 
 use clap::ValueEnum;
@@ -36,7 +37,7 @@ const COMMANDS: &[(&str, &str, &str)] = &[
     (":quit", "", "leave, as Ctrl-D does"),
 ];
 
-pub(crate) struct Repl {
+struct Repl {
     session: Session,
     machine: MachineName,
     strategy: Strategy,
@@ -48,39 +49,45 @@ pub(crate) struct Repl {
     has_quit: bool,
 }
 
-impl Repl {
-    pub(crate) fn new(
-        settings: &Settings,
-        machine: MachineName,
-        from: Option<InputFormat>,
-        to: OutputFormat,
-    ) -> Outcome<Self> {
-        to.check(None)?;
-        let mut session = Session::new(settings, Mode::Interactive)?;
-        session.watch.set_busy(true);
-        session.load(settings)?;
-        session.watch.set_busy(false);
-        let strategy = Strategy::NormalOrder;
-        Ok(Self { session, machine, strategy, eta: false, from, to, steps: None, has_quit: false })
+pub(crate) fn run(
+    settings: &Settings,
+    machine: MachineName,
+    from: Option<InputFormat>,
+    to: OutputFormat,
+) -> Outcome<Status> {
+    to.check(None)?;
+    // The editor comes first: it replaces the handler of Ctrl-C, while the session adds to it.
+    let mut editor = Editor::new()?;
+    let mut session = Session::new(settings, Mode::Interactive)?;
+    session.watch.set_busy(true);
+    session.load(settings)?;
+    session.watch.set_busy(false);
+    editor.complete_from(&session.signature);
+    if io::stdin().is_terminal() {
+        let example = if settings.prelude { "mul 2 3" } else { r"(\x.x) a" };
+        let version = env!("CARGO_PKG_VERSION");
+        diagnostic::tell(format_args!("lamrho {version}. Try `{example}`, or :help.\n"));
     }
 
-    pub(crate) fn run(mut self) -> Outcome<Status> {
-        let mut editor = Editor::new(&self.session.signature)?;
-        while !self.has_quit
-            && let Some(line) = editor.read()?
-        {
-            self.session.watch.set_busy(true);
-            let outcome = self.enter(line.trim());
-            self.session.watch.set_busy(false);
-            // A new store, so that a large result gives its memory back.
-            self.session.terms = Terms::new();
-            if outcome.is_err_and(|failure| failure.report() == Status::Done) {
-                break;
-            }
+    let (strategy, steps) = (Strategy::NormalOrder, None);
+    let mut repl =
+        Repl { session, machine, strategy, eta: false, from, to, steps, has_quit: false };
+    while !repl.has_quit
+        && let Some(line) = editor.read()?
+    {
+        repl.session.watch.set_busy(true);
+        let outcome = repl.enter(line.trim());
+        repl.session.watch.set_busy(false);
+        // A new store, so that a large result gives its memory back.
+        repl.session.terms = Terms::new();
+        if outcome.is_err_and(|failure| failure.report() == Status::Done) {
+            break;
         }
-        Ok(Status::Done)
     }
+    Ok(Status::Done)
+}
 
+impl Repl {
     fn enter(&mut self, line: &str) -> Outcome {
         if !line.starts_with(':') {
             return self.normalize(&self.entry(line));
