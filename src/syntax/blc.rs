@@ -17,7 +17,8 @@
 use std::fmt;
 
 use super::SyntaxError;
-use super::error::{check_length, reserve, unexpected_character};
+use super::error::unexpected_character;
+use super::room::{check_length, reserve};
 use super::table::Table;
 use crate::term::{Id, Name, Shape};
 use crate::{Limits, Stop, Term, Terms};

@@ -3,9 +3,6 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::MAX_INPUT;
-use crate::{Limits, Stop, Terms};
-
 /// Why a text was refused, and where.
 ///
 /// ```
@@ -134,26 +131,4 @@ pub(super) fn unexpected_character(text: &str, start: usize, character: char) ->
         _ => format!("unexpected `{character}` (U+{code:04X})"),
     };
     SyntaxError::new(text, start..start + character.len_utf8(), message)
-}
-
-pub(super) fn check_length(bytes: usize) -> Result<(), SyntaxError> {
-    if bytes <= MAX_INPUT {
-        return Ok(());
-    }
-    Err(SyntaxError::limit("", 0..0, format!("an input is limited to {MAX_INPUT} bytes")))
-}
-
-/// Makes room in the store for more nodes, while a reader holds `other_bytes` beside it.
-pub(super) fn reserve(
-    terms: &mut Terms,
-    nodes: usize,
-    other_bytes: usize,
-    limits: &Limits,
-) -> Result<(), Stop> {
-    let total = terms.len() + nodes;
-    if total > Terms::MAX_NODES {
-        return Err(Stop::TermSize);
-    }
-    limits.poll(0, (total * size_of::<u64>()).saturating_add(other_bytes))?;
-    if terms.try_reserve(nodes) { Ok(()) } else { Err(Stop::Memory) }
 }

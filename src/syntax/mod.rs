@@ -16,6 +16,7 @@ pub mod blc;
 pub mod encoding;
 mod error;
 mod lam;
+mod room;
 mod share;
 pub mod svg;
 mod table;

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::Lexer;
 use super::parser::{Expect, Parser, Pass};
-use crate::syntax::error::check_length;
+use crate::syntax::room::check_length;
 use crate::syntax::{SyntaxError, Warning};
 use crate::{Constant, Limits, Signature, Term, Terms};
 

@@ -85,7 +85,7 @@ impl<'t> Scope<'t> {
 
     /// About the bytes in use, with each name's place in the store.
     pub(super) fn memory(&self) -> usize {
-        self.entries.len() * 192 + size_of_val(&self.hidden[..])
+        self.entries.len() * 320 + size_of_val(&self.hidden[..])
     }
 
     fn replace(&mut self, symbol: Symbol, binding: Binding) {

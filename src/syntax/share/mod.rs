@@ -7,7 +7,7 @@
 
 mod scopes;
 
-use super::error::reserve;
+use super::room::reserve;
 use super::table::Table;
 use crate::term::{Id, Name, Shape};
 use crate::{Limits, Stop, Term, Terms};

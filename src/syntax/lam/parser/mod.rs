@@ -8,7 +8,7 @@ use super::lexer::{Kind, Lexer, Token};
 use super::scope::{Scope, Symbol};
 use super::spelling::{excerpt, is_name_character};
 use super::{Dialect, Reader};
-use crate::syntax::error::reserve;
+use crate::syntax::room::reserve;
 use crate::syntax::{SyntaxError, Warning};
 use crate::term::{Id, Name, Terms};
 use crate::{Constant, Limits, Stop};
