@@ -7,7 +7,7 @@ use crate::context::{Context, Lasting};
 use crate::failure::{Cause, Result};
 use crate::library::Library;
 use crate::rule::OpenRule;
-use crate::syntax::{Content, Entry, Rule};
+use crate::syntax::{Command, Content, Entry, Rule};
 
 pub(crate) struct Job<'a> {
     pub(crate) entry: Entry<'a>,
@@ -51,12 +51,11 @@ impl<'l> Checker<'l> {
                     self.check_rule(job, rule, events).map_err(|failure| failure.at(&rule.place))
                 });
             }
-            Content::Command(ref command) => self.within(job, |context| {
-                let mut note = |note: &str| events.push(Event::Note(format!("{place}: {note}")));
-                let output = command::run(context, command, &mut note)?;
-                events.extend(output.map(Event::Output));
-                Ok(())
-            }),
+            // What is left unreduced must not depend on what this machine has done before.
+            Content::Command(ref command) if command.may_stop_short() => {
+                self.scratch().run(job, command, events)
+            }
+            Content::Command(ref command) => self.run(job, command, events),
         }
         .map_err(|failure| failure.at(place))
     }
@@ -73,6 +72,14 @@ impl<'l> Checker<'l> {
         .map_err(|failure| failure.at(&job.entry.place))
     }
 
+    fn run(&mut self, job: &Job, command: &Command, events: &mut Vec<Event>) -> Result<()> {
+        let mut note =
+            |note: &str| events.push(Event::Note(format!("{}: {note}", job.entry.place)));
+        let output = self.within(job, |context| command::run(context, command, &mut note))?;
+        events.extend(output.map(Event::Output));
+        Ok(())
+    }
+
     fn check_rule(&mut self, job: &Job, rule: &Rule, events: &mut Vec<Event>) -> Result<()> {
         let eta = self.eta;
         let mut has_unsolved = false;
@@ -87,8 +94,7 @@ impl<'l> Checker<'l> {
         });
         match plain {
             Err(failure) if failure.cause == Cause::IllTyped && has_unsolved => {
-                let mut scratch = Self::new(self.lasting.library, eta, &self.lasting.limits);
-                scratch.within(job, |context| {
+                self.scratch().within(job, |context| {
                     let open = OpenRule::new(context, rule, eta)?;
                     open.assume_unsolved(context.machine);
                     open.check(context)
@@ -96,6 +102,11 @@ impl<'l> Checker<'l> {
             }
             plain => plain,
         }
+    }
+
+    /// A checker whose machine remembers nothing, and will be forgotten.
+    fn scratch(&self) -> Self {
+        Self::new(self.lasting.library, self.eta, &self.lasting.limits)
     }
 
     fn within<'t, T>(

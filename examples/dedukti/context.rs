@@ -95,8 +95,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         let type_ = match self.library.symbol(constant) {
             Some(symbol) => {
                 let holder = self.machine.constant(symbol.type_holder)?;
-                let function = self.machine.force(holder, Unfold::Definitions)?;
-                self.machine.apply(function, &[holder])?
+                self.machine.view(holder, Unfold::Definitions)?.arguments()[0]
             }
             // `Type` is the only built-in constant that a file can name.
             None => self.machine.constant(self.library.builtins.kind)?,

@@ -4,8 +4,8 @@
 //! from just before. Checks are then independent, and may run in any order. Their reports are
 //! taken in the order of the text, so nothing that rests on a bad entry is ever shown.
 
-use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
 use std::{fs, mem, thread};
 
 use lamrho::{Limits, Monitor, Stop};
@@ -76,13 +76,13 @@ fn check_in_parallel(
     let limits = settings.limits.clone().monitor(&monitor);
     let checker = || Checker::new(library, settings.eta, &limits);
     let (submit, queue) = mpsc::sync_channel(BATCHES_AHEAD * settings.threads);
-    let queue = Mutex::new(queue);
     let (announce, reports) = mpsc::channel::<Receiver<Report>>();
     thread::scope(|scope| {
-        let (monitor, queue) = (&monitor, &queue);
+        // Only the workers own the queue, so the reader never waits for room once they are gone.
+        let queues = vec![Arc::new(Mutex::new(queue)); settings.threads];
         let refused = |error| Failure::limit(format!("cannot start a thread: {error}"));
-        for _ in 0..settings.threads {
-            let worker = move || work(checker(), queue, monitor);
+        for queue in queues {
+            let worker = move || work(checker(), &queue);
             thread::Builder::new().spawn_scoped(scope, worker).map_err(refused)?;
         }
         let reader = move || {
@@ -103,14 +103,12 @@ fn check_in_parallel(
     })
 }
 
-fn work(mut checker: Checker, queue: &Mutex<Receiver<(Batch, Sender<Report>)>>, monitor: &Monitor) {
+/// Checks batches until there are no more, or nobody waits for the reports.
+fn work(mut checker: Checker, queue: &Mutex<Receiver<(Batch, Sender<Report>)>>) {
     let next = || queue.lock().ok()?.recv().ok();
-    // The queue is drained even after a failure, since the reader may be waiting for room.
-    while let Some((batch, reply)) = next() {
-        if !monitor.is_cancelled() {
-            reply.send(batch.check(&mut checker)).ok();
-        }
-    }
+    while let Some((batch, reply)) = next()
+        && reply.send(batch.check(&mut checker)).is_ok()
+    {}
 }
 
 fn deliver((events, verdict): Report, observe: Observe) -> Result<()> {

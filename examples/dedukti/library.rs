@@ -21,8 +21,8 @@ pub(crate) enum Role {
 #[derive(Clone, Copy)]
 pub(crate) struct Symbol {
     pub(crate) role: Role,
-    /// A nameless constant defined as `_ => type`. The signature thus carries types to every
-    /// thread. The lambda stops the holder's unfolding from running on into that of the type.
+    /// A nameless constant defined as `Kind type`. The signature thus carries types to every
+    /// thread, and the inert head lets a machine take the type out without reducing it.
     pub(crate) type_holder: Constant,
 }
 
@@ -83,7 +83,8 @@ impl Library {
         declared: Term,
     ) {
         let type_holder = self.signature.declare("");
-        let held = terms.lambda("", declared);
+        let head = terms.constant(self.builtins.kind);
+        let held = terms.apply(head, declared);
         self.define(type_holder, terms, held);
         let mut symbols = self.symbols.write().unwrap_or_else(PoisonError::into_inner);
         symbols.insert(constant, Symbol { role, type_holder });

@@ -53,6 +53,14 @@ pub(crate) enum Command {
     Unknown,
 }
 
+impl Command {
+    /// Whether it may print something other than a normal form.
+    pub(crate) fn may_stop_short(&self) -> bool {
+        matches!(self, Self::Evaluate(_, how) | Self::Infer(_, how)
+            if how.weak_head || how.has_step_count)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Claim {
     Convertible(Term, Term),

@@ -62,8 +62,9 @@ impl Printer<'_> {
         let mut names = vec![String::new(); binders.len()];
         // A context is named alike in every term of one message, whichever symbols occur.
         let mut in_context = FxHashSet::default();
-        for (name, hint) in names.iter_mut().zip(self.context) {
-            *name = choose_name(hint, &mut in_context);
+        for (level, &hint) in self.context.iter().enumerate() {
+            let hint = if hint == "_" { &format!("_{}", level + 1) } else { hint };
+            names[level] = choose_name(hint, &mut in_context);
         }
         for (&constant, name) in &mut symbols {
             if in_context.contains(name) {

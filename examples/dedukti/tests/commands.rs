@@ -11,6 +11,13 @@ fn evaluation() {
 }
 
 #[test]
+fn a_weak_head_form_does_not_depend_on_earlier_commands() {
+    prints("def n := S (add 0 0). #EVAL n. #EVAL[WHNF] n.", &["S 0", "S (add 0 0)"]);
+    prints("#INFER[WHNF] n : N => v : V n => v.", &["n : N -> V n -> V n"]);
+    prints("#INFER[WHNF] n : N => yes.", &["N -> B"]);
+}
+
+#[test]
 fn step_counts_and_strategies_are_reported_as_ignored() {
     let outcome = run("#EVAL[1,CBV] add (S 0) 0.");
     assert_eq!(outcome.output, ["S 0"]);

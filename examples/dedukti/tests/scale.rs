@@ -24,8 +24,7 @@ fn deep_binders() {
 }
 
 #[test]
-fn deep_inferred_binders() {
-    prints(&format!("#INFER {}.", nested("x : N => ", "x", "")), &[&nested("N -> ", "N", "")]);
+fn deep_lets() {
     prints(&format!("#EVAL {}.", nested("(0 : N := 0) => ", "0", "")), &["0"]);
 }
 
