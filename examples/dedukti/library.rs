@@ -139,11 +139,6 @@ fn check_bracket(
 }
 
 impl Builtins {
-    pub(crate) fn product(&self, terms: &mut Terms, name: &str, domain: Term, body: Term) -> Term {
-        let (pi, binder) = (terms.constant(self.pi), terms.lambda(name, body));
-        terms.apply_all(pi, [domain, binder])
-    }
-
     /// The domain of a product, and the lambda that holds its codomain.
     pub(crate) fn as_product(&self, terms: &Terms, term: Term) -> Option<(Term, Term)> {
         operands(terms, term, self.pi)

@@ -16,8 +16,10 @@ mod tests;
 mod typing;
 
 use std::io::{self, Write};
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
+use std::thread;
 use std::time::Duration;
 
 use clap::Parser;
@@ -46,10 +48,9 @@ struct Arguments {
     /// Convert and match up to eta
     #[arg(long)]
     eta: bool,
-    /// Check on this many threads
-    #[arg(short, long, value_name = "N", default_value_t = 1)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
-    jobs: u16,
+    /// Check on this many threads, at most one for each processor
+    #[arg(short, long, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
     /// Stop when one conversion or evaluation needs more reductions than this
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
@@ -73,7 +74,9 @@ fn run(arguments: &Arguments) -> Result<()> {
     let limits = Limits::new()
         .fuel(arguments.fuel.unwrap_or(u64::MAX))
         .memory(arguments.max_memory.saturating_mul(1 << 20));
-    let settings = Settings { eta: arguments.eta, threads: arguments.jobs.into(), limits };
+    // Each thread costs a machine's memory, and those beyond the processors gain nothing.
+    let threads = thread::available_parallelism().unwrap_or(arguments.jobs).min(arguments.jobs);
+    let settings = Settings { eta: arguments.eta, threads: threads.get(), limits };
     let bar = progress_bar(&files);
     let verdict = driver::check(&files, &driver::load_from_disk, &settings, &mut |event| {
         let written = match event {

@@ -125,9 +125,11 @@ fn generalize(
     let Some(result) = read_back_within(context, result, &scope, &mut terms)? else {
         return Ok(None);
     };
-    let builtins = &context.library.builtins;
-    let product = |body, domain| builtins.product(&mut terms, "x", domain, body);
-    let type_ = domains.into_iter().rev().fold(result, product);
+    let pi = terms.constant(context.library.builtins.pi);
+    let type_ = domains.into_iter().rev().fold(result, |body, domain| {
+        let binder = terms.lambda("x", body);
+        terms.apply_all(pi, [domain, binder])
+    });
     Ok(Some(context.machine.evaluate(&terms, type_, &scope[..count])?))
 }
 

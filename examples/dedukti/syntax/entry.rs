@@ -1,9 +1,8 @@
 //! Declarations, rules and commands.
 
-use std::mem;
+use lamrho::{Node, Term};
 
-use lamrho::{Node, Term, Terms};
-
+use super::builder::Builder;
 use super::lexer::{Lexer, Token};
 use super::scope::{Modules, Scope};
 use super::{Claim, Command, Content, Entry, Reduction, Rule, RuleVariable, spine};
@@ -12,10 +11,10 @@ use crate::library::{Library, Role};
 
 /// Reads the entries of one file. They outlive its text, which lives for `'a`.
 pub(crate) struct Parser<'a> {
-    pub(super) library: &'a Library,
+    library: &'a Library,
     pub(super) lexer: Lexer<'a>,
     pub(super) scope: Scope<'a>,
-    pub(super) terms: Terms,
+    pub(super) builder: Builder<'a>,
     pub(super) entry_start: usize,
 }
 
@@ -27,7 +26,13 @@ impl<'a> Parser<'a> {
         source: &'a str,
     ) -> Self {
         let scope = Scope::new(modules, module, library.builtins.sort);
-        Self { library, lexer: Lexer::new(source), scope, terms: Terms::new(), entry_start: 0 }
+        Self {
+            library,
+            lexer: Lexer::new(source),
+            scope,
+            builder: Builder::new(library.builtins.pi),
+            entry_start: 0,
+        }
     }
 
     /// How many bytes have been read.
@@ -47,7 +52,7 @@ impl<'a> Parser<'a> {
             match content {
                 Ok(None) => {}
                 Ok(Some(content)) => {
-                    return Ok(Some(Entry { place, terms: mem::take(&mut self.terms), content }));
+                    return Ok(Some(Entry { place, terms: self.builder.finish(), content }));
                 }
                 Err(failure) => return Err(failure.at(&Place { line: self.lexer.line, ..place })),
             }
@@ -114,8 +119,8 @@ impl<'a> Parser<'a> {
         }
         for domain in domains.into_iter().rev() {
             let parameter = self.scope.unbind();
-            declared = declared.map(|declared| self.product(parameter, domain, declared));
-            body = body.map(|body| self.lambda(parameter, Some(domain), body));
+            declared = declared.map(|declared| self.builder.product(parameter, domain, declared));
+            body = body.map(|body| self.builder.lambda(parameter, Some(domain), body));
         }
 
         let constant = self.library.signature.declare(&format!("{}.{name}", place.file.module));
@@ -156,7 +161,8 @@ impl<'a> Parser<'a> {
             named.push(RuleVariable { name: name.into(), annotation });
         }
         let (left, side) = self.left_side()?;
-        let Node::Constant(head) = self.terms.node(spine(&self.terms, left).0) else {
+        let Node::Constant(head) = self.builder.terms.node(spine(&self.builder.terms, left).0)
+        else {
             return Err(Failure::invalid("a left side must start with a symbol"));
         };
         self.lexer.expect(Token::LongArrow, "`-->`")?;

@@ -1,5 +1,6 @@
 //! The `.dk` syntax. The parser resolves names as it goes and builds the kernel's own terms.
 
+mod builder;
 mod entry;
 mod lexer;
 mod print;

@@ -149,15 +149,15 @@ impl<'a> Parser<'a> {
             }
             Open::Lambda { domain } => {
                 let name = self.scope.unbind();
-                self.lambda(name, domain, last)
+                self.builder.lambda(name, domain, last)
             }
             Open::Product { domain } => {
                 let name = self.scope.unbind();
-                self.product(name, domain, last)
+                self.builder.product(name, domain, last)
             }
             Open::Let { domain, value } => {
                 let name = self.scope.unbind();
-                let function = self.lambda(name, Some(domain), last);
+                let function = self.builder.lambda(name, Some(domain), last);
                 self.extend(Some(function), value)
             }
         }))
@@ -199,34 +199,23 @@ impl<'a> Parser<'a> {
             _ => {}
         }
         match self.scope.resolve(name)? {
-            Binding::Constant(constant) => Ok(self.terms.constant(constant)),
+            Binding::Constant(constant) => Ok(self.builder.terms.constant(constant)),
             Binding::Level(level) if hidden.contains(&level) => Err(Failure::invalid(format!(
                 "a bracket cannot mention `{name}`, which the pattern binds"
             ))),
             Binding::Level(level) => {
                 let skipped = if level < hidden.start { hidden.end - hidden.start } else { 0 };
-                Ok(self.terms.variable(self.scope.depth() - 1 - level - skipped))
+                Ok(self.builder.terms.variable(self.scope.depth() - 1 - level - skipped))
             }
         }
     }
 
     fn unnamed_variable(&self, side: &mut LeftSide) -> Term {
         side.unnamed += 1;
-        self.terms.variable(self.scope.depth() + side.unnamed - 1)
+        self.builder.terms.variable(self.scope.depth() + side.unnamed - 1)
     }
 
     fn extend(&mut self, function: Option<Term>, argument: Term) -> Term {
-        function.map_or(argument, |function| self.terms.apply(function, argument))
-    }
-
-    pub(super) fn lambda(&mut self, name: &str, domain: Option<Term>, body: Term) -> Term {
-        match domain {
-            Some(domain) => self.terms.typed_lambda(name, domain, body),
-            None => self.terms.lambda(name, body),
-        }
-    }
-
-    pub(super) fn product(&mut self, name: &str, domain: Term, body: Term) -> Term {
-        self.library.builtins.product(&mut self.terms, name, domain, body)
+        function.map_or(argument, |function| self.builder.apply(function, argument))
     }
 }
