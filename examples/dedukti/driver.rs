@@ -6,7 +6,7 @@
 
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
-use std::{fs, mem, thread};
+use std::{fs, iter, mem, thread};
 
 use lamrho::{Limits, Monitor, Stop};
 
@@ -79,7 +79,7 @@ fn check_in_parallel(
     let (announce, reports) = mpsc::channel::<Receiver<Report>>();
     thread::scope(|scope| {
         // Only the workers own the queue, so the reader never waits for room once they are gone.
-        let queues = vec![Arc::new(Mutex::new(queue)); settings.threads];
+        let queues = iter::repeat_n(Arc::new(Mutex::new(queue)), settings.threads);
         let refused = |error| Failure::limit(format!("cannot start a thread: {error}"));
         for queue in queues {
             let worker = move || work(checker(), &queue);

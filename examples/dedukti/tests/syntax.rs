@@ -50,8 +50,9 @@ fn syntax_errors_name_the_line_and_the_token() {
 
 #[test]
 fn no_prefix_of_a_file_panics() {
-    let text = "(;é;) def {|é|} (n : N) : N -> N -> N. {r} [x : N] {|é|} {S x} x --> _ => (y : N := x) \
-        => y. #EVAL[WHNF] test.0. #PRINT \"é\\\"\". #OTHER é. #CHECK 0 == 0.";
+    let text = "(;é;) def {|é|} (n : N) : N -> N -> N. {r} [x : N] {|é|} {S x} x \
+        --> _ => (y : N := x) => y. \
+        #EVAL[WHNF] test.0. #PRINT \"é\\\"\". #OTHER é. #CHECK 0 == 0.";
     accepts(text);
     for (end, _) in text.char_indices() {
         assert!(run(&text[..end]).status <= 1);
