@@ -23,7 +23,7 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use self::budget::Budget;
-use self::code::{Code, Imports, Symbolic};
+use self::code::{Charge, Code, Imports, Symbolic};
 use self::evaluate::Stack;
 use self::heap::{Heap, Ref};
 use self::host::Host;
@@ -58,6 +58,8 @@ pub struct Machine {
     signature: Signature,
     options: Options,
     budget: Budget,
+    /// The most work that the interpreter does between two looks at the limits.
+    slice: u64,
 
     code: Code,
     /// The compiler's state, kept for its buffers.
@@ -98,6 +100,7 @@ impl Machine {
     pub fn with_options(signature: &Signature, options: Options) -> Self {
         Self {
             signature: signature.clone(),
+            slice: if options.collect_always { 0 } else { Charge::MAX_WORK as u64 },
             options,
             budget: Budget::new(),
             code: Code::default(),

@@ -202,7 +202,7 @@ impl Machine {
     fn load_constant(&mut self, symbol: Symbol, constant: u32) -> Result<Meaning, Stop> {
         let signature = self.signature.clone();
         let table = signature.read();
-        if table.is_recursive() {
+        if table.is_recursive() && self.is_lazy() {
             self.budget.expect_cycles();
         }
         Ok(match table.meaning(constant, self.symbols.revision) {

@@ -96,7 +96,15 @@ impl Machine {
     fn block(&mut self) -> Result<Block<'_>, Stop> {
         self.heap.reserve(REGISTERS + MAX_ARITY)?;
         let (state, code, heap) = (&mut self.symbolic, &mut self.code, &mut self.heap);
-        Ok(Block { state, code, heap, engine: self.options.engine, betas: 0, allocated: 0 })
+        Ok(Block {
+            state,
+            code,
+            heap,
+            engine: self.options.engine,
+            knows_neutral: false,
+            betas: 0,
+            allocated: 0,
+        })
     }
 
     /// Gives a hot site a guard for what it was entering, if that is worth one.
@@ -166,8 +174,9 @@ impl Block<'_> {
         let head = self.run(control);
         let count = self.code.next_instruction();
         let (plan, register) = self.state.get(head);
-        let is_unknown =
-            self.function(head).is_none() && !matches!(plan, Plan::Evaluating | Plan::Atom(_));
+        let is_unknown = self.function(head).is_none()
+            && !self.state.is_neutral(head)
+            && !matches!(plan, Plan::Evaluating | Plan::Atom(_));
         let register = register.filter(|_| is_unknown && self.state.has_room(1));
         let has_room = self.code.sites.len() < MAX_SITES.max(self.code.len());
         let mut site = None;
@@ -209,6 +218,11 @@ impl Block<'_> {
     /// Takes `head` to have this header, and its fields to be in the next registers. Gives what
     /// the machine does next and the number of fields, unless that knowledge is of no use.
     fn assume(&mut self, head: Operand, header: Header) -> Option<(Control, usize)> {
+        if header.is_neutral() && !self.state.frames.is_empty() {
+            self.state.assume_neutral(head);
+            self.knows_neutral = self.engine == Engine::Lazy;
+            return Some((Control::Head(head), 0));
+        }
         let is_thunk =
             self.engine != Engine::Cek && (header.is_thunk_closure() || header.is(Kind::Apply));
         let is_called = header.is_function_closure() && !self.state.frames.is_empty();

@@ -70,6 +70,13 @@ impl Block<'_> {
 
     /// The register that holds an operand, which is allocated on its first use.
     fn load(&mut self, operand: Operand) -> u8 {
+        let is_thunk = |block: &Self, operand| {
+            matches!(block.state.get(operand), (Plan::Apply { .. }, None))
+                && !block.state.is_neutral(operand)
+        };
+        if self.knows_neutral && is_thunk(self, operand) {
+            self.evaluate_early(operand);
+        }
         let operand = self.state.resolve(operand);
         let (header, fields): (Header, SmallVec<[Operand; 16]>) = match self.state.get(operand) {
             (_, Some(register)) => return register,
@@ -89,10 +96,13 @@ impl Block<'_> {
             }
             (Plan::Apply { first, length }, _) => {
                 let fields = &self.state.fields[usize::from(first)..][..usize::from(length)];
-                (Header::cell(Kind::Apply, fields.len()), SmallVec::from_slice(fields))
+                let kind = if self.state.is_neutral(operand) { Kind::Rigid } else { Kind::Apply };
+                (Header::cell(kind, fields.len()), SmallVec::from_slice(fields))
             }
             (Plan::Evaluating, _) => (Header::BLACKHOLE, SmallVec::new()),
-            (Plan::Unknown | Plan::Evaluated(_), _) => unreachable!("it has a register"),
+            (Plan::Unknown | Plan::Neutral | Plan::Evaluated(_), _) => {
+                unreachable!("it has a register")
+            }
         };
         let fields: SmallVec<[u8; 16]> = fields.into_iter().map(|field| self.load(field)).collect();
         let register = self.state.assign(operand);

@@ -30,6 +30,8 @@ pub(super) struct Block<'a> {
     /// It has room for the closed functions that the block refers to.
     pub(super) heap: &'a mut Heap,
     pub(super) engine: Engine,
+    /// Whether a guard has found a neutral value, so that thunks may evaluate to more of them.
+    pub(super) knows_neutral: bool,
     pub(super) betas: usize,
     /// The words that the code so far allocates.
     pub(super) allocated: usize,
@@ -73,8 +75,10 @@ impl Block<'_> {
     /// The step that entering `head` makes, if it is known.
     fn enter(&mut self, head: Operand) -> Option<Control> {
         let (plan, register) = self.state.get(head);
+        let is_neutral = self.state.is_neutral(head);
         // Once a thunk is in the heap, something else may have evaluated it.
         if register.is_none()
+            && !is_neutral
             && let Some(control) = self.enter_thunk(head, plan)
         {
             return Some(control);
@@ -82,11 +86,23 @@ impl Block<'_> {
         let function = self.function(head);
         let top = self.state.frames.last_mut()?;
         match *top {
+            (Tag::Argument, _) if is_neutral => {
+                let mut fields = SmallVec::<[Operand; 16]>::from_slice(&[head]);
+                while let Some((_, argument)) =
+                    self.state.frames.pop_if(|(tag, _)| *tag == Tag::Argument)
+                {
+                    fields.push(argument);
+                }
+                let plan = self.state.apply(&fields);
+                Some(Control::Head(self.state.add(plan)))
+            }
             (Tag::Argument, _) => function
                 .filter(|_| self.can_reduce())
                 .map(|(node, scope)| Control::Node(node, scope)),
             (Tag::UPDATE, thunk) if self.engine == Engine::Lazy => {
-                function?;
+                if function.is_none() && !is_neutral {
+                    return None;
+                }
                 self.state.frames.pop();
                 self.update(thunk, head);
                 Some(Control::Head(head))
@@ -125,6 +141,21 @@ impl Block<'_> {
         let arguments = self.state.fields[arguments].iter().rev();
         self.state.frames.extend(arguments.map(|&argument| (Tag::Argument, argument)));
         Some(control)
+    }
+
+    /// Evaluates a planned thunk now, if that is known to give a neutral value within this block's
+    /// bounds. Read-back or conversion will almost surely want that value, and so get a long stretch
+    /// of it from one evaluation. The reductions are not counted, since they might not be needed.
+    pub(super) fn evaluate_early(&mut self, thunk: Operand) {
+        let (before, betas) = (self.state.clone(), std::mem::take(&mut self.betas));
+        self.state.frames.clear();
+        let value = self.run(Control::Head(thunk));
+        if self.state.frames.is_empty() && self.state.is_neutral(value) {
+            self.state.frames = before.frames;
+        } else {
+            *self.state = before;
+        }
+        self.betas = betas;
     }
 
     fn push_argument(&mut self, node: NodeId, scope: Scope) {

@@ -15,9 +15,12 @@ pub(super) struct Operand(u8);
 #[derive(Clone, Copy)]
 pub(super) enum Plan {
     Unknown,
+    /// A variable of some sort, bare or applied.
+    Neutral,
     Atom(u32),
     Closure(NodeId, Scope),
-    /// A run of [`Symbolic::fields`]: the function, then the arguments.
+    /// A run of [`Symbolic::fields`]: the function, then the arguments. It is a thunk, unless the
+    /// function is neutral.
     Apply {
         first: u16,
         length: u8,
@@ -129,6 +132,25 @@ impl Symbolic {
             (Plan::Evaluated(value), _) => value,
             _ => operand,
         }
+    }
+
+    /// Takes an operand to be neutral. Its applications that are in the heap already are still
+    /// thunks there, so nothing is known of them.
+    pub(super) fn assume_neutral(&mut self, operand: Operand) {
+        for other in (0..self.operands.len() as u8).map(Operand) {
+            if matches!(self.get(other), (Plan::Apply { .. }, Some(_))) && !self.is_neutral(other) {
+                self.get_mut(other).0 = Plan::Unknown;
+            }
+        }
+        self.get_mut(operand).0 = Plan::Neutral;
+    }
+
+    pub(super) fn is_neutral(&self, operand: Operand) -> bool {
+        let mut head = self.resolve(operand);
+        while let (Plan::Apply { first, .. }, _) = self.get(head) {
+            head = self.resolve(self.fields[usize::from(first)]);
+        }
+        matches!(self.get(head), (Plan::Neutral, _))
     }
 
     pub(super) fn apply(&mut self, fields: &[Operand]) -> Plan {

@@ -40,14 +40,16 @@ pub(super) const LAZY: u8 = 0;
 pub(super) const KN: u8 = 1;
 pub(super) const CEK: u8 = 2;
 
-/// Why the loop was left. In each case the object that it was about to enter is unchanged.
-pub(super) enum Exit {
-    /// The object is a value, and the barrier is on top.
-    Done,
-    /// The allowance does not cover this charge.
-    Starved(Charge),
-    /// The next step is a rare one.
-    Rare,
+/// Why the loop was left: for a charge that the allowance does not cover, or as the constants
+/// say. The object that it was about to enter is unchanged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Exit(pub(super) Charge);
+
+impl Exit {
+    /// The object is a value, and the barrier has been removed.
+    pub(super) const DONE: Self = Self(Charge(0));
+    /// The next step is a rare one, or its code is not compiled yet.
+    pub(super) const RARE: Self = Self(Charge::UNCOMPILED);
 }
 
 /// The machine's state, in a form that fits the processor's registers.
@@ -71,12 +73,12 @@ struct State<'a> {
 
 impl Machine {
     /// Enters `object` and runs for at most `allowance` work.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn interpret<const ENGINE: u8>(
         &mut self,
-        object: &mut Ref,
+        object: Ref,
         allowance: usize,
-    ) -> Exit {
+    ) -> (Ref, Exit) {
         let allowance = allowance.min(self.heap.room()).min(self.stack.room());
         let bottom = self.stack.frames.as_mut_ptr();
         debug_assert!(self.stack.frames.first() == Some(&Frame::BARRIER));
@@ -100,12 +102,11 @@ impl Machine {
                     self.code.instructions.len(),
                 ),
             };
-            let exit;
-            (*object, exit) = state.run::<ENGINE>(*object);
+            let outcome = state.run::<ENGINE>(object);
             self.heap.set_len(state.free / 4);
             self.stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
             self.budget.clock += Charge(state.meter).betas();
-            exit
+            outcome
         }
     }
 }
@@ -120,7 +121,7 @@ impl State<'_> {
             ($charge:expr) => {
                 let charge: Charge = $charge;
                 if self.meter + charge.0 < 0 {
-                    return (object, Exit::Starved(charge));
+                    return (object, Exit(charge));
                 }
                 self.meter += charge.0;
             };
@@ -130,18 +131,21 @@ impl State<'_> {
             if header.is_function_closure() {
                 if self.frame(0).is_argument() {
                     let entry = self.entry(header, Header::closure(NodeId(0), true));
-                    let taken = self.load_arguments(usize::from(entry.arity));
-                    let mut start = entry.start as usize;
-                    if taken >= usize::from(entry.arity) {
-                        // beta
-                        pay!(entry.charge);
-                    } else {
-                        // partial
-                        pay!(entry.charge.with_betas(taken));
-                        start = self.partial_starts[entry.partials as usize + taken - 1] as usize;
-                    }
-                    self.stack = self.stack.sub(taken);
-                    self.load_captures(object, entry);
+                    let start = match self.load_arguments(usize::from((*entry).arity)) {
+                        Ok(taken) => {
+                            // beta
+                            pay!((*entry).charge);
+                            self.stack = self.stack.sub(taken);
+                            (*entry).start
+                        }
+                        Err(taken) => {
+                            // partial
+                            pay!((*entry).charge.with_betas(taken));
+                            self.stack = self.stack.sub(taken);
+                            self.partial_starts[(*entry).partials as usize + taken - 1]
+                        }
+                    };
+                    self.load_captures(object, (*entry).captures);
                     object = self.block::<ENGINE>(start);
                     continue;
                 }
@@ -151,50 +155,52 @@ impl State<'_> {
             } else if header.is_thunk_closure() {
                 // thunk
                 let entry = self.entry(header, Header::closure(NodeId(0), false));
-                pay!(entry.charge);
-                self.load_captures(object, entry);
+                pay!((*entry).charge);
+                self.load_captures(object, (*entry).captures);
                 self.begin_thunk::<ENGINE>(object);
-                object = self.block::<ENGINE>(entry.start as usize);
+                object = self.block::<ENGINE>((*entry).start);
                 continue;
-            } else if header.is(Kind::Apply) {
+            } else if header.is(Kind::Apply) && ENGINE != CEK {
                 // thunk, with no code
                 let function = Ref(self.field(object, application::FUNCTION).read());
-                if Header(self.field(function, 0).read()).is_neutral() && ENGINE != CEK {
-                    self.field(object, 0).write(Header::cell(Kind::Rigid, header.length()).0);
+                if Header(self.field(function, 0).read()).is_neutral() {
+                    self.field(object, 0).write(header.into_rigid().0);
                     continue;
                 }
-                if ENGINE == CEK {
-                    return (object, Exit::Rare);
-                }
-                pay!(Charge::new(header.length(), 0));
+                pay!(Charge::new(application::MAX_ARGUMENTS + 1, 0));
                 self.begin_thunk::<ENGINE>(object);
-                for field in (application::ARGUMENTS..=header.length()).rev() {
+                let mut field = header.length();
+                while field > application::ARGUMENTS {
                     self.push(Frame(self.field(object, field).read_volatile()));
+                    field -= 1;
                 }
+                self.push(Frame(self.field(object, application::ARGUMENTS).read()));
                 object = function;
                 continue;
-            } else if !header.is_value() {
-                return (object, Exit::Rare);
-            } else if self.frame(0).is_argument() {
-                // neutral
-                let is_spine = ENGINE != CEK && header.is(Kind::Spine);
-                if !is_spine && !header.is_neutral() {
-                    return (object, Exit::Rare);
+            } else if header.is_neutral() || (header.is(Kind::Spine) && ENGINE != CEK) {
+                if self.frame(0).is_argument() {
+                    // neutral
+                    pay!(Charge::new(spine::ARGUMENTS + application::MAX_ARGUMENTS, 0));
+                    object = if header.is_neutral() {
+                        self.extend_rigid(object)
+                    } else {
+                        self.extend_spine(object)
+                    };
                 }
-                pay!(Charge::new(spine::ARGUMENTS + application::MAX_ARGUMENTS, 0));
-                object =
-                    if is_spine { self.extend_spine(object) } else { self.extend_rigid(object) };
-                continue;
+            } else if !header.is_value() || self.frame(0).is_argument() {
+                return (object, Exit::RARE);
             }
 
-            // The object is a value, and the top frame is not an argument.
-            let frame = self.frame(0);
+            // The object is a value.
+            let mut frame = self.frame(0);
+            while ENGINE == LAZY && frame.tag() == Tag::UPDATE {
+                // update
+                self.field(frame.object(), 0).write(Header::indirection(object).0);
+                self.stack = self.stack.sub(1);
+                frame = self.frame(0);
+            }
             match frame.tag() {
-                Tag::UPDATE if ENGINE == LAZY => {
-                    // update
-                    self.field(frame.object(), 0).write(Header::indirection(object).0);
-                    self.stack = self.stack.sub(1);
-                }
+                Tag::Argument => {}
                 Tag::Pending if ENGINE == CEK => {
                     // operand
                     self.stack.sub(1).write(Frame::new(Tag::Call, object));
@@ -205,16 +211,19 @@ impl State<'_> {
                     self.stack.sub(1).write(Frame::new(Tag::Argument, object));
                     object = frame.object();
                 }
-                _ if ENGINE == CEK && frame != Frame::BARRIER => return (object, Exit::Rare),
-                _ => return (object, Exit::Done),
+                _ if ENGINE == CEK && frame != Frame::BARRIER => return (object, Exit::RARE),
+                _ => {
+                    self.stack = self.stack.sub(1);
+                    return (object, Exit::DONE);
+                }
             }
         }
     }
 
     /// Runs a block, and gives its head.
     #[inline(always)]
-    unsafe fn block<const ENGINE: u8>(&mut self, start: usize) -> Ref {
-        let mut next = self.instruction(start);
+    unsafe fn block<const ENGINE: u8>(&mut self, start: u32) -> Ref {
+        let mut next = self.instruction(start as usize);
         loop {
             let instruction = &*next;
             next = next.add(1);
@@ -352,37 +361,34 @@ impl State<'_> {
         }
     }
 
-    /// Copies up to `arity` arguments, and at least the one that is known to be on top, to the
-    /// registers. Gives their number, and pops none.
+    /// Copies `arity` arguments, and at least the one that is known to be on top, to the
+    /// registers. Gives their number, as an error if there are too few. It pops none.
     #[inline(always)]
-    unsafe fn load_arguments(&mut self, arity: usize) -> usize {
+    unsafe fn load_arguments(&mut self, arity: usize) -> Result<usize, usize> {
         self.registers[0].write(Ref(self.frame(0).0));
         for position in 1..MAX_ARITY {
-            if position >= arity || !self.frame(position).is_argument() {
-                return position;
+            if position >= arity {
+                return Ok(position);
+            }
+            if !self.frame(position).is_argument() {
+                return Err(position);
             }
             self.registers[position].write(Ref(self.frame(position).0));
         }
-        MAX_ARITY
+        Ok(MAX_ARITY)
     }
 
     /// Copies a closure's captures to the registers. Most closures have few, and copying a fixed
-    /// number, with whatever follows the closure, is faster than counting.
+    /// number, with whatever follows the closure, is faster than counting. The copy is by words,
+    /// since a wider load would wait for the stores that have just made the closure.
     #[inline(always)]
-    unsafe fn load_captures(&mut self, closure: Ref, entry: Entry) {
-        const AT_ONCE: usize = 4;
-        const { assert!(AT_ONCE <= SLACK) };
+    unsafe fn load_captures(&mut self, closure: Ref, count: u8) {
         let captures = self.field(closure, 0).add(1).cast::<MaybeUninit<Ref>>();
         let registers = self.registers.as_mut_ptr().add(MAX_ARITY);
-        let mut done = 0;
-        loop {
-            for position in done..done + AT_ONCE {
-                registers.add(position).write(captures.add(position).read_volatile());
-            }
-            done += AT_ONCE;
-            if done >= usize::from(entry.captures) {
-                return;
-            }
+        let copy = |position| registers.add(position).write(captures.add(position).read_volatile());
+        (0..SLACK).for_each(copy);
+        if usize::from(count) > SLACK {
+            (SLACK..usize::from(count)).for_each(copy);
         }
     }
 
@@ -468,11 +474,11 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    unsafe fn entry(&self, closure: Header, tag: Header) -> Entry {
+    unsafe fn entry(&self, closure: Header, tag: Header) -> *const Entry {
         debug_assert!(closure.node().index() < self.entries.len());
         // An entry is twice as long as the step between two nodes' headers, so no shift is needed.
         const { assert!(size_of::<Entry>() == 16) };
-        self.entries.as_ptr().byte_add(2 * (closure.0 as usize - tag.0 as usize)).read()
+        self.entries.as_ptr().byte_add(2 * (closure.0 as usize - tag.0 as usize))
     }
 
     #[inline(always)]

@@ -22,14 +22,16 @@ impl Machine {
     /// Evaluates an object to a value. This may collect.
     #[inline]
     pub(super) fn evaluate_object(&mut self, object: Ref) -> Result<Ref, Error> {
-        let object = self.heap.resolve(object);
-        if self.heap.header(object).is_value() {
-            return Ok(object);
-        }
+        let (object, header) = self.heap.inspect(object);
+        if header.is_value() { Ok(object) } else { self.evaluate_thunk(object) }
+    }
+
+    #[inline(always)]
+    pub(super) fn evaluate_thunk(&mut self, thunk: Ref) -> Result<Ref, Error> {
         debug_assert!(self.stack.interrupted.is_none());
         self.reserve_frames(1)?;
         self.stack.frames.push(Frame::BARRIER);
-        self.drive(object)
+        self.drive(thunk)
     }
 
     /// Goes on with an interrupted evaluation, if there is one.
@@ -37,43 +39,45 @@ impl Machine {
         self.stack.interrupted.take().map(|object| self.drive(object)).transpose()
     }
 
-    #[inline]
+    /// Runs to the barrier, and removes it.
+    #[inline(always)]
     fn drive(&mut self, object: Ref) -> Result<Ref, Error> {
-        match self.options.engine {
-            Engine::Lazy => self.drive_engine::<LAZY>(object),
-            Engine::Kn => self.drive_engine::<KN>(object),
-            Engine::Cek => self.drive_engine::<CEK>(object),
+        match self.run_slice(object, 0) {
+            (value, Exit::DONE) => Ok(value),
+            (object, exit) => self.drive_on(object, exit),
         }
     }
 
     #[inline(never)]
-    fn drive_engine<const ENGINE: u8>(&mut self, mut object: Ref) -> Result<Ref, Error> {
-        let mut granted = 0;
-        loop {
-            // Work is never less than reductions. When the fuel is nearly spent, `serve` grants
-            // one step at a time, so that it runs out exactly.
-            let slice = if self.options.collect_always { 0 } else { Charge::MAX_WORK as u64 };
-            let allowance = (self.budget.fuel().min(slice) as usize).max(granted);
-            match self.interpret::<ENGINE>(&mut object, allowance) {
-                Exit::Done => {
-                    self.stack.frames.pop();
-                    return Ok(object);
-                }
-                exit => (object, granted) = self.serve(object, exit)?,
-            }
+    fn drive_on(&mut self, mut object: Ref, mut exit: Exit) -> Result<Ref, Error> {
+        while exit != Exit::DONE {
+            let granted;
+            (object, granted) = self.serve(object, exit)?;
+            (object, exit) = self.run_slice(object, granted);
+        }
+        Ok(object)
+    }
+
+    /// Work is never less than reductions. When the fuel is nearly spent, [`serve`](Self::serve)
+    /// grants one step at a time, so that it runs out exactly.
+    #[inline(always)]
+    fn run_slice(&mut self, object: Ref, granted: usize) -> (Ref, Exit) {
+        let allowance = (self.budget.fuel().min(self.slice) as usize).max(granted);
+        match self.options.engine {
+            Engine::Lazy => self.interpret::<LAZY>(object, allowance),
+            Engine::Kn => self.interpret::<KN>(object, allowance),
+            Engine::Cek => self.interpret::<CEK>(object, allowance),
         }
     }
 
     /// Gives what to enter next, and the work that it may certainly do.
     ///
     /// A step that fails leaves the object and the stack as a state to resume from.
-    #[inline(never)]
+    #[inline]
     fn serve(&mut self, mut object: Ref, exit: Exit) -> Result<(Ref, usize), Error> {
         let granted = match exit {
-            Exit::Starved(charge) if charge != Charge::UNCOMPILED => {
-                self.provide(&mut object, charge).map_err(Error::from)
-            }
-            _ => self.rare_step(&mut object).map(|()| 0),
+            Exit::RARE => self.rare_step(&mut object).map(|()| 0),
+            Exit(charge) => self.provide(&mut object, charge).map_err(Error::from),
         };
         if granted.is_err() {
             self.stack.interrupted = Some(object);

@@ -20,7 +20,7 @@ pub(crate) use space::grow;
 use crate::error::Stop;
 
 /// Words past the last object that the interpreter may read and ignore.
-pub(crate) const SLACK: usize = 8;
+pub(crate) const SLACK: usize = 3;
 /// What byte offsets of 32 bits reach.
 const MAX_WORDS: usize = (1 << 30) - SLACK;
 /// A fresh machine touches little memory.
@@ -96,11 +96,34 @@ impl Heap {
 
     /// Follows indirections.
     #[inline]
-    pub(crate) fn resolve(&self, mut object: Ref) -> Ref {
-        while self.header(object).is_indirection() {
-            object = self.header(object).target();
+    pub(crate) fn resolve(&self, object: Ref) -> Ref {
+        self.inspect(object).0
+    }
+
+    /// Follows indirections, and gives the header at their end too.
+    #[inline]
+    pub(crate) fn inspect(&self, mut object: Ref) -> (Ref, Header) {
+        loop {
+            let header = self.header(object);
+            if !header.is_indirection() {
+                return (object, header);
+            }
+            object = Ref(header.0);
         }
-        object
+    }
+
+    /// Like [`inspect`](Self::inspect), but an `Apply` of a neutral function, which takes no
+    /// evaluation, becomes the value that it is.
+    #[inline]
+    pub(crate) fn ripen(&mut self, object: Ref) -> (Ref, Header) {
+        let (object, mut header) = self.inspect(object);
+        if header.is(Kind::Apply)
+            && self.header(self.field(object, application::FUNCTION)).is_neutral()
+        {
+            header = header.into_rigid();
+            self.set_header(object, header);
+        }
+        (object, header)
     }
 
     /// A new object with these words after its header.

@@ -236,6 +236,12 @@ impl Header {
         self.is_function_closure() || self.is(Kind::WideFunction) || self.is(Kind::Template)
     }
 
+    /// The header of the same `Apply` cell, once its function is known to be neutral.
+    #[inline]
+    pub(crate) fn into_rigid(self) -> Self {
+        Self(self.0 & !Self::KIND_AND_TAG | Self::cell(Kind::Rigid, 0).0)
+    }
+
     /// The number of words after a cell's header.
     #[inline]
     pub(crate) fn length(self) -> usize {

@@ -3,7 +3,7 @@
 use super::{Step, Task};
 use crate::error::{Error, Stop};
 use crate::machine::code::NodeId;
-use crate::machine::heap::{Kind, Ref, application, spine, variable};
+use crate::machine::heap::{Header, Kind, Ref, application, spine, variable};
 use crate::machine::symbols::Meaning;
 use crate::machine::{Machine, Unfold};
 
@@ -25,44 +25,86 @@ enum Reducible {
 impl Machine {
     pub(super) fn compare_step(&mut self, mut left: Ref, mut right: Ref) -> Result<Step, Error> {
         loop {
-            (left, right) = (self.heap.resolve(left), self.heap.resolve(right));
-            if self.is_identical(left, right) {
+            let (header, other);
+            ((left, header), (right, other)) = (self.heap.ripen(left), self.heap.ripen(right));
+            if self.is_identical(left, right, header, other) {
                 return Ok(Step::Compared(true));
             }
-            (left, right) = self.evaluate_both(left, right)?;
-            match self.compare_values(left, right)? {
-                Step::Compare(first, second) => (left, right) = (first, second),
-                step => return Ok(step),
+            if !header.is_value() {
+                self.held.push(right);
+                left = self.evaluate_thunk(left)?;
+                right = self.release();
             }
+            if !other.is_value() {
+                self.held.push(left);
+                right = self.evaluate_object(right)?;
+                left = self.release();
+            }
+            (left, right) = match self.compare_new_neutrals(left, right) {
+                Some(arguments) => arguments,
+                None => match self.compare_values(left, right)? {
+                    Step::Compare(left, right) => (left, right),
+                    step => return Ok(step),
+                },
+            };
             self.tick()?;
         }
     }
 
-    #[inline]
-    fn evaluate_both(&mut self, left: Ref, right: Ref) -> Result<(Ref, Ref), Error> {
-        self.held.push(right);
-        let left = self.evaluate_object(left)?;
-        let right = self.release();
-        self.held.push(left);
-        let right = self.evaluate_object(right)?;
-        Ok((self.release(), right))
+    /// The commonest case: one variable applied on both sides, in cells not seen before. Gives
+    /// the first arguments.
+    #[inline(always)]
+    fn compare_new_neutrals(&mut self, left: Ref, right: Ref) -> Option<(Ref, Ref)> {
+        let header = self.heap.header(left);
+        if !header.is(Kind::Rigid) || header.is_visited() || self.host.hook.is_some() {
+            return None;
+        }
+        let arguments = self.compare_cells(left, right, application::FUNCTION)?;
+        self.heap.set_header(left, header.visited());
+        self.heap.set_header(right, header.visited());
+        Some(arguments)
+    }
+
+    /// If two cells of one kind and length apply the same function, gives their first arguments
+    /// and leaves the others as tasks.
+    #[inline(always)]
+    fn compare_cells(&mut self, left: Ref, right: Ref, function: usize) -> Option<(Ref, Ref)> {
+        let header = self.heap.header(left);
+        if header.visited() != self.heap.header(right).visited() {
+            return None;
+        }
+        let fields = |cell| &self.heap.object(cell, 1 + header.length())[function..];
+        let ([f, first, rest @ ..], [g, second, others @ ..]) = (fields(left), fields(right))
+        else {
+            return None;
+        };
+        if f != g {
+            return None;
+        }
+        for (&left, &right) in rest.iter().zip(others).rev() {
+            if left != right {
+                self.tasks.push(Task::Pair(Ref(left), Ref(right)));
+            }
+        }
+        Some((Ref(*first), Ref(*second)))
     }
 
     /// Whether two objects are one, or closures of one node with the same captures.
     #[inline]
-    fn is_identical(&self, left: Ref, right: Ref) -> bool {
-        let header = self.heap.header(left);
+    fn is_identical(&self, left: Ref, right: Ref, header: Header, other: Header) -> bool {
         left == right
-            || (header.is_closure() && header == self.heap.header(right) && {
-                let capture = |closure, field| self.heap.resolve(self.heap.field(closure, field));
-                (1..self.code.object_size(header))
-                    .all(|field| capture(left, field) == capture(right, field))
-            })
+            || (header.is_closure() && header == other && self.have_same_fields(left, right))
     }
 
-    #[inline]
+    fn have_same_fields(&self, left: Ref, right: Ref) -> bool {
+        let field = |object, field| self.heap.resolve(self.heap.field(object, field));
+        (1..self.code.object_size(self.heap.header(left)))
+            .all(|at| field(left, at) == field(right, at))
+    }
+
+    #[inline(never)]
     fn compare_values(&mut self, left: Ref, right: Ref) -> Result<Step, Stop> {
-        if self.is_identical(left, right) {
+        if self.is_identical(left, right, self.heap.header(left), self.heap.header(right)) {
             return Ok(Step::Compared(true));
         }
         let reducible = [self.reducible(left)?, self.reducible(right)?];
@@ -145,20 +187,15 @@ impl Machine {
     /// Compares heads, then arguments, without reducing either side itself.
     #[inline]
     pub(super) fn compare_spines(&mut self, left: Ref, right: Ref) -> Step {
-        let (header, other) = (self.heap.header(left), self.heap.header(right));
-        let function = if header.is(Kind::Spine) { spine::FUNCTION } else { application::FUNCTION };
-        // Most often both are one cell of arguments on the same head.
-        if header.visited() == other.visited()
-            && (header.is(Kind::Rigid) || header.is(Kind::Spine))
-            && let ([f, first, rest @ ..], [g, second, others @ ..]) =
-                (self.heap.fields(left, function), self.heap.fields(right, function))
-            && f == g
-        {
-            let pairs = rest.iter().zip(others).rev().filter(|(left, right)| left != right);
-            pairs.for_each(|(&left, &right)| self.tasks.push(Task::Pair(Ref(left), Ref(right))));
-            return Step::Compare(Ref(*first), Ref(*second));
+        let arguments = match self.heap.header(left).kind() {
+            Some(Kind::Rigid) => self.compare_cells(left, right, application::FUNCTION),
+            Some(Kind::Spine) => self.compare_cells(left, right, spine::FUNCTION),
+            _ => None,
+        };
+        match arguments {
+            Some((left, right)) => Step::Compare(left, right),
+            None => self.compare_chained_spines(left, right),
         }
-        self.compare_chained_spines(left, right)
     }
 
     fn compare_chained_spines(&mut self, left: Ref, right: Ref) -> Step {
