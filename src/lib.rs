@@ -10,7 +10,7 @@ mod term;
 
 pub use error::{Error, Fault, Stop};
 pub use limits::{Limits, Monitor, Stats};
-pub use machine::{Engine, Head, Machine, Options, Unfold, Value, Variable, View};
+pub use machine::{Engine, Head, Machine, Options, Scope, Unfold, Value, Variable, View};
 pub use signature::{Revision, Signature, SignatureError};
 pub use term::{Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
 

@@ -180,7 +180,7 @@ impl Machine {
             + self.host.bytes()
             + size_of_val(&self.tasks[..])
             + size_of_val(&self.held[..])
-            + self.verdicts.capacity() * 16
+            + self.solver.bytes()
             + readers.map(|reader| reader.bytes()).sum::<usize>()
     }
 }

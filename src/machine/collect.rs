@@ -1,7 +1,5 @@
 //! The roots of the heap, strong and weak.
 
-use std::mem;
-
 use super::Machine;
 use super::heap::{Copier, Ref};
 use crate::error::Stop;
@@ -42,11 +40,7 @@ impl Machine {
         for reader in self.outer_readers.iter_mut().chain([&mut self.reader]) {
             work += reader.forward_weak(&copier);
         }
-        self.verdicts = (mem::take(&mut self.verdicts).into_iter())
-            .filter_map(|((left, right), verdict)| {
-                Some(((copier.survivor(left)?, copier.survivor(right)?), verdict))
-            })
-            .collect();
+        work += self.solver.forward_weak(&copier);
         let dead = self.host.forward_weak(&copier);
         copier.finish();
         self.host.renumber(&mut self.heap);
@@ -55,7 +49,7 @@ impl Machine {
         // This runs the host's destructors, so it waits until the heap is whole again.
         drop(dead);
 
-        work += self.stack.len() + 4 * self.tasks.len() + 8 * self.verdicts.len();
+        work += self.stack.len() + 4 * self.tasks.len();
         // A collection may need as much again for the survivors.
         let most = self.budget.limits.memory.saturating_sub(self.memory_beside_heap()) / 8;
         self.heap.resize(work, needed, most)

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use self::callback::Hook;
 pub(super) use self::callback::HostFunction;
-pub use self::scope::Value;
+pub use self::scope::{Scope, Value};
 pub use self::view::{Head, Variable, View};
 use super::heap::{Copier, Heap, Ref};
 use crate::error::Stop;
@@ -35,6 +35,8 @@ pub(super) struct Host {
     stamp: Stamp,
     /// The stamp of the innermost scope.
     scope: Stamp,
+    /// The stamps of those around it, and how many handles there were when each was left.
+    outer_scopes: Vec<(Stamp, usize)>,
     scoped: Vec<(Ref, Stamp)>,
     kept: Vec<Ref>,
     /// Each host value with its cell, which this does not keep alive.
@@ -58,6 +60,7 @@ impl Host {
         Self {
             stamp: Stamp::fresh(),
             scope: Stamp::fresh(),
+            outer_scopes: Vec::new(),
             scoped: Vec::new(),
             kept: Vec::new(),
             values: Vec::new(),

@@ -20,17 +20,15 @@ mod template;
 
 use std::fmt;
 
-use rustc_hash::FxHashMap;
-
 use self::budget::Budget;
 use self::code::{Charge, Code, Imports, Symbolic};
 use self::evaluate::Stack;
 use self::heap::{Heap, Ref};
 use self::host::Host;
-pub use self::host::{Head, Value, Variable, View};
+pub use self::host::{Head, Scope, Value, Variable, View};
 pub use self::options::{Engine, Options, Unfold};
 use self::read::Reader;
-use self::solve::{Rules, Task};
+use self::solve::{Rules, Solver, Task};
 use self::symbols::Symbols;
 use crate::signature::Signature;
 
@@ -81,8 +79,7 @@ pub struct Machine {
     tasks: Vec<Task>,
     /// Objects that those tasks, or Rust frames, need after a collection.
     held: Vec<Ref>,
-    /// Pairs that conversion has decided. They keep nothing alive.
-    verdicts: FxHashMap<(Ref, Ref), bool>,
+    solver: Solver,
     /// The read-back under way, and those that wait for a host function to return.
     reader: Reader,
     outer_readers: Vec<Reader>,
@@ -115,7 +112,7 @@ impl Machine {
             stack: Stack::default(),
             tasks: Vec::new(),
             held: Vec::new(),
-            verdicts: FxHashMap::default(),
+            solver: Solver::default(),
             reader: Reader::default(),
             outer_readers: Vec::new(),
             host: Host::new(),

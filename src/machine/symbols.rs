@@ -140,7 +140,7 @@ impl Machine {
     /// Makes the machine look again at whatever it found stuck or different.
     pub(super) fn new_epoch(&mut self) {
         self.symbols.epoch = self.symbols.epoch.checked_add(1).expect("fewer than 2^32 epochs");
-        self.verdicts.retain(|_, equal| *equal);
+        self.solver.forget_differences();
     }
 
     #[inline]
@@ -162,7 +162,10 @@ impl Machine {
         let symbol = Symbol(self.symbols.known.len() as u32);
         let bare = self.heap.cell(Kind::Spine, &[symbol.0, 0, 0, Ref::NULL.0, Ref::NULL.0])?;
         let node = match (self.options.engine, origin) {
-            (Engine::Lazy, _) | (Engine::Cek, Origin::Primitive(_)) => self.code.atom(bare),
+            (Engine::Lazy, _) => self.code.atom(bare),
+            (Engine::Cek, Origin::Primitive(primitive)) if !primitive.is_control() => {
+                self.code.atom(bare)
+            }
             _ => self.code.add(Form::Constant(symbol)),
         };
         let (linked, rules) = (NodeId::NONE, RuleList::EMPTY);

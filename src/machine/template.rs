@@ -89,14 +89,18 @@ impl Machine {
     }
 
     /// The function that puts its argument in the place of `variable` in `body`.
-    pub(super) fn abstract_variable(&mut self, variable: Ref, body: Ref) -> Result<Ref, Stop> {
+    pub(super) fn abstract_variable(
+        &mut self,
+        variable: Ref,
+        domain: Ref,
+        body: Ref,
+    ) -> Result<Ref, Stop> {
         let objects = self.paths_to(variable, body)?.unwrap_or_default();
         let parameter = self.new_variable(variable::NO_LEVEL, Name::ANONYMOUS, Ref::NULL)?;
         // The copies are never evaluated, so they stay as they are listed.
         let (body, copies) = self.replace((variable, parameter), &objects, body)?;
-        let [name, domain] =
-            [variable::NAME, variable::DOMAIN].map(|field| self.heap.word(variable, field));
-        let mut fields = vec![name, domain, parameter.0, body.0];
+        let mut fields =
+            vec![self.heap.word(variable, variable::NAME), domain.0, parameter.0, body.0];
         fields.extend(copies.iter().map(|copy| copy.0));
         self.heap.cell(Kind::Template, &fields)
     }

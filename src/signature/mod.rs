@@ -143,7 +143,8 @@ impl Signature {
     /// `left` is a constant applied to patterns. A pattern is one of:
     ///
     /// - a pattern variable, applied to distinct variables that lambdas of `left` bind. If it
-    ///   occurs more than once, what it matches must be convertible;
+    ///   occurs more than once, what it matches must be convertible. The lambdas that it
+    ///   gains for those variables have no domains;
     /// - a constant with no definition, or a bound variable, applied to patterns;
     /// - a lambda whose body is a pattern;
     /// - a native natural, or `#succ` of a pattern, which also matches a positive natural.

@@ -21,8 +21,8 @@ impl Terms {
 
     /// Fills a hole with an application. Gives the holes of its function and argument.
     #[inline]
-    pub(crate) fn open_application(&mut self, hole: Hole) -> (Hole, Hole) {
-        let node = self.push_application(Id::HOLE, Id::HOLE);
+    pub(crate) fn open_application(&mut self, hole: Hole, function: Id) -> (Hole, Hole) {
+        let node = self.push_application(function, Id::HOLE);
         self.fill(hole, node);
         (Hole::new(node, 0), Hole::new(node, 1))
     }

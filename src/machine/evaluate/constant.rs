@@ -15,14 +15,13 @@ impl Machine {
         *object = match self.meaning(symbol)? {
             Meaning::Opaque => self.symbols[symbol].bare,
             Meaning::Defined { body, .. } => {
-                self.budget.afford(1)?;
+                let body = self.top_closure(body)?;
+                self.budget.count_unfolding()?;
                 if let (true, Origin::Constant(constant)) =
                     (self.host.is_running, self.symbols[symbol].origin)
                 {
                     self.check_definition_is_closed(constant)?;
                 }
-                let body = self.top_closure(body)?;
-                self.budget.count_unfolding()?;
                 body
             }
             Meaning::Host { arity: 0 } if engine == Engine::Cek => {
@@ -31,6 +30,9 @@ impl Machine {
             Meaning::Host { .. } if engine == Engine::Cek => self.symbols[symbol].bare,
             Meaning::Host { .. } => return Err(self.refuse_symbol("the host function", symbol)),
             Meaning::Rules => return Err(self.refuse_symbol("the rewrite rules of", symbol)),
+            Meaning::Primitive(Primitive::CallCc) if self.host.is_running => {
+                self.symbols[symbol].bare
+            }
             Meaning::Primitive(primitive) => return Err(self.refuse_primitive(primitive)),
         };
         Ok(())

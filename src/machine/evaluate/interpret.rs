@@ -226,7 +226,14 @@ impl State<'_> {
         let mut next = self.instruction(start as usize);
         loop {
             let instruction = &*next;
-            next = next.add(1);
+            macro_rules! guard {
+                ($fields:expr) => {
+                    if let Some(target) = self.guard(instruction, $fields) {
+                        next = target;
+                        continue;
+                    }
+                };
+            }
             match instruction.operation {
                 Operation::Allocate0 => self.allocate::<0>(instruction),
                 Operation::Allocate1 => self.allocate::<1>(instruction),
@@ -256,17 +263,13 @@ impl State<'_> {
                 Operation::Suspend4 => self.suspend::<4>(instruction),
                 Operation::Suspend5 => self.suspend::<5>(instruction),
                 Operation::Suspend6 => self.suspend::<6>(instruction),
-                Operation::Guard0 => next = self.guard(instruction, 0).unwrap_or(next),
-                Operation::Guard1 => next = self.guard(instruction, 1).unwrap_or(next),
-                Operation::Guard2 => next = self.guard(instruction, 2).unwrap_or(next),
-                Operation::Guard3 => next = self.guard(instruction, 3).unwrap_or(next),
-                Operation::Guard4 => next = self.guard(instruction, 4).unwrap_or(next),
-                Operation::GuardMany => {
-                    next = self
-                        .guard(instruction, usize::from(instruction.operands[1]))
-                        .unwrap_or(next);
-                }
-                Operation::Count | Operation::CountCold => self.count(next.sub(1)),
+                Operation::Guard0 => guard!(0),
+                Operation::Guard1 => guard!(1),
+                Operation::Guard2 => guard!(2),
+                Operation::Guard3 => guard!(3),
+                Operation::Guard4 => guard!(4),
+                Operation::GuardMany => guard!(usize::from(instruction.operands[1])),
+                Operation::Count | Operation::CountCold => self.count(next),
                 Operation::Push6 => self.push_operands::<ENGINE, 6>(instruction),
                 Operation::Enter0 => return self.enter::<ENGINE, 0>(instruction),
                 Operation::Enter1 => return self.enter::<ENGINE, 1>(instruction),
@@ -276,17 +279,17 @@ impl State<'_> {
                 Operation::Enter5 => return self.enter::<ENGINE, 5>(instruction),
                 Operation::Enter6 => return self.enter::<ENGINE, 6>(instruction),
             }
+            next = next.add(1);
         }
     }
 
     #[inline(always)]
     unsafe fn allocate<const COUNT: usize>(&mut self, instruction: &Instruction) {
-        let object = Ref(self.free as u32);
+        self.registers[usize::from(instruction.register)].write(Ref(self.free as u32));
         self.append(instruction.word);
         for &operand in &instruction.operands[..COUNT] {
             self.append(self.register(operand).0);
         }
-        self.registers[usize::from(instruction.register)].write(object);
     }
 
     #[inline(always)]

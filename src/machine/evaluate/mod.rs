@@ -20,7 +20,7 @@ use crate::error::{Error, Fault, Stop};
 
 impl Machine {
     /// Evaluates an object to a value. This may collect.
-    #[inline]
+    #[inline(always)]
     pub(super) fn evaluate_object(&mut self, object: Ref) -> Result<Ref, Error> {
         let (object, header) = self.heap.inspect(object);
         if header.is_value() { Ok(object) } else { self.evaluate_thunk(object) }

@@ -117,7 +117,11 @@ impl Machine {
                 machine.heap.header(variable).is(Kind::Variable),
                 "only a variable can be abstracted"
             );
-            machine.abstract_variable(variable, machine.object(body))
+            machine.abstract_variable(
+                variable,
+                machine.heap.field(variable, variable::DOMAIN),
+                machine.object(body),
+            )
         })
     }
 

@@ -95,7 +95,7 @@ impl Machine {
         let is_short = was_short || self.memory() > self.budget.limits.memory;
         if is_short {
             self.forget_unfoldings();
-            self.verdicts = Default::default();
+            self.solver.forget_verdicts();
             self.imports = Default::default();
         }
         self.settle()?;

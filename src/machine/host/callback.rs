@@ -69,7 +69,7 @@ impl Machine {
         hook: impl Fn(&mut Machine, Value, Value) -> Result<bool, Error> + Send + Sync + 'static,
     ) {
         self.host.hook = Some(Arc::new(hook));
-        self.verdicts.clear();
+        self.solver.forget_verdicts();
         self.new_epoch();
     }
 

@@ -2,6 +2,8 @@
 
 use std::mem;
 
+use smallvec::SmallVec;
+
 use crate::error::Error;
 use crate::machine::Machine;
 use crate::machine::heap::Ref;
@@ -15,6 +17,14 @@ use crate::term::Stamp;
 pub struct Value {
     stamp: Stamp,
     position: usize,
+}
+
+/// An open scope of a [`Machine`], to be given to [`close_scope`](Machine::close_scope).
+#[derive(Debug)]
+#[must_use = "its handles are released only when it is closed"]
+pub struct Scope {
+    stamp: Stamp,
+    depth: usize,
 }
 
 impl Machine {
@@ -33,12 +43,9 @@ impl Machine {
     /// ```
     #[inline]
     pub fn scope<T>(&mut self, body: impl FnOnce(&mut Machine) -> T) -> T {
-        let (machine, length) = (self.host.stamp, self.host.scoped.len());
-        let outer = mem::replace(&mut self.host.scope, Stamp::fresh());
+        let scope = self.open_scope();
         let result = body(self);
-        assert!(self.host.stamp == machine, "the machine was replaced inside one of its scopes");
-        self.host.scoped.truncate(length);
-        self.host.scope = outer;
+        self.close_scope(scope, &mut []);
         result
     }
 
@@ -47,8 +54,52 @@ impl Machine {
         &mut self,
         body: impl FnOnce(&mut Machine) -> Result<Value, Error>,
     ) -> Result<Value, Error> {
-        let object = self.scope(|machine| body(machine).map(|value| machine.object(value)))?;
-        Ok(self.handle(object))
+        let scope = self.open_scope();
+        let mut result = body(self);
+        self.close_scope(scope, result.as_mut().map_or(&mut [], std::slice::from_mut));
+        result
+    }
+
+    /// Opens a scope, for a host that keeps its own stack and so cannot nest closures.
+    #[inline]
+    pub fn open_scope(&mut self) -> Scope {
+        let outer = mem::replace(&mut self.host.scope, Stamp::fresh());
+        self.host.outer_scopes.push((outer, self.host.scoped.len()));
+        Scope { stamp: self.host.scope, depth: self.host.outer_scopes.len() }
+    }
+
+    /// Ends a scope and any still open inside it. Each of `survivors` is replaced by a handle of
+    /// the enclosing scope.
+    ///
+    /// ```
+    /// use lamrho::{Machine, Signature};
+    ///
+    /// let mut machine = Machine::new(&Signature::new());
+    /// let scope = machine.open_scope();
+    /// let x = machine.fresh("x", None)?;
+    /// let mut survivors = [machine.abstraction(x, x)?];
+    /// machine.close_scope(scope, &mut survivors);
+    /// assert!(machine.compare(survivors[0], survivors[0])?);
+    /// # Ok::<(), lamrho::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the scope is another machine's, or has ended with an enclosing one.
+    #[inline]
+    pub fn close_scope(&mut self, scope: Scope, survivors: &mut [Value]) {
+        let scopes = &self.host.outer_scopes;
+        let stamp = scopes.get(scope.depth).map_or(self.host.scope, |&(stamp, _)| stamp);
+        assert!(stamp == scope.stamp, "the scope belongs to another machine, or has ended");
+        let objects: SmallVec<[Ref; 4]> =
+            survivors.iter().map(|&value| self.object(value)).collect();
+        let (outer, length) = scopes[scope.depth - 1];
+        self.host.outer_scopes.truncate(scope.depth - 1);
+        self.host.scoped.truncate(length);
+        self.host.scope = outer;
+        for (survivor, object) in survivors.iter_mut().zip(objects) {
+            *survivor = self.handle(object);
+        }
     }
 
     /// A handle to the same value that lasts as long as the machine.

@@ -69,7 +69,7 @@ impl Machine {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_variable(
         &mut self,
         variable: Ref,
@@ -84,6 +84,7 @@ impl Machine {
         self.read_outer_variable(variable, depth, terms)
     }
 
+    #[inline(never)]
     fn read_outer_variable(
         &mut self,
         variable: Ref,

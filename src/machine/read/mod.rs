@@ -12,13 +12,14 @@ mod leaf;
 mod quote;
 
 use std::mem;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::heap::{Copier, Kind, Ref, application, spine, variable};
 use super::{Machine, Unfold};
 use crate::error::Error;
-use crate::term::{Hole, Id, Name, Shape, Terms};
+use crate::term::{Hole, Id, Name, Terms};
 
 /// In place of a depth: the term mentions no variable from outside, so it suits any depth.
 const CLOSED: u32 = u32::MAX;
@@ -26,19 +27,21 @@ const CLOSED: u32 = u32::MAX;
 /// A level counted so that the variables outside the term being read are at 0.
 type Reach = u32;
 
+/// An object, and where its normal form goes, under how many binders.
+#[derive(Clone, Copy)]
+struct Place {
+    object: Ref,
+    hole: Hole,
+    depth: u32,
+}
+
 enum Frame {
-    Read {
-        object: Ref,
-        hole: Hole,
-        depth: u32,
-    },
-    /// The hole now holds the normal form of `value`, which this does not keep alive.
-    Remember {
-        value: Ref,
-        hole: Hole,
-        depth: u32,
-        outer: Reach,
-    },
+    Read(Place),
+    /// The hole now holds the normal form of the object, which this does not keep alive. The
+    /// reach is that of the enclosing term so far.
+    Remember(Place, Reach),
+    /// The next frame goes under this many binders.
+    Credit(u8),
 }
 
 /// A read-back under way.
@@ -67,16 +70,16 @@ pub(super) struct Reader {
 impl Reader {
     pub(super) fn roots(&mut self) -> impl Iterator<Item = &mut Ref> {
         self.frames.iter_mut().filter_map(|frame| match frame {
-            Frame::Read { object, .. } => Some(object),
-            Frame::Remember { .. } => None,
+            Frame::Read(place) => Some(&mut place.object),
+            Frame::Remember(..) | Frame::Credit(_) => None,
         })
     }
 
     /// Gives a measure of the work that this took.
     pub(super) fn forward_weak(&mut self, copier: &Copier<'_>) -> usize {
         for frame in &mut self.frames {
-            if let Frame::Remember { value, .. } = frame {
-                *value = copier.survivor(*value).unwrap_or(Ref::NULL);
+            if let Frame::Remember(place, _) = frame {
+                place.object = copier.survivor(place.object).unwrap_or(Ref::NULL);
             }
         }
         self.known = (mem::take(&mut self.known).into_iter())
@@ -126,7 +129,7 @@ impl Machine {
     pub(super) fn read_object(&mut self, object: Ref, unfold: Unfold, terms: &mut Terms) {
         let hole = terms.root_hole();
         (self.reader.root, self.reader.unfold) = (hole, unfold);
-        self.reader.frames.push(Frame::Read { object, hole, depth: 0 });
+        self.reader.frames.push(Frame::Read(Place { object, hole, depth: 0 }));
     }
 
     /// Takes up a read-back that was stopped, on a store that may have grown since.
@@ -136,9 +139,9 @@ impl Machine {
             return Ok(self.settle()?);
         }
         if let Some(value) = self.resume_evaluation()?
-            && let Some(Frame::Read { object, .. }) = self.reader.frames.last_mut()
+            && let Some(Frame::Read(place)) = self.reader.frames.last_mut()
         {
-            *object = value;
+            place.object = value;
         }
         Ok(())
     }
@@ -147,8 +150,9 @@ impl Machine {
     pub(super) fn finish_reading(&mut self, terms: &mut Terms) -> Result<Id, Error> {
         while let Some(frame) = self.reader.frames.pop() {
             match frame {
-                Frame::Read { object, hole, depth } => self.read(object, hole, depth, terms)?,
-                Frame::Remember { value, hole, depth, outer } => {
+                Frame::Read(place) => self.read(place, terms)?,
+                Frame::Credit(binders) => self.budget.credit(binders.into()),
+                Frame::Remember(Place { object: value, hole, depth }, outer) => {
                     let reader = &mut self.reader;
                     if value != Ref::NULL {
                         let depth = if reader.outermost > depth { CLOSED } else { depth };
@@ -165,84 +169,89 @@ impl Machine {
 
     /// Fills a hole, and then the first hole in what filled it, until it reaches a leaf.
     #[inline]
-    fn read(
-        &mut self,
-        mut object: Ref,
-        mut hole: Hole,
-        mut depth: u32,
-        terms: &mut Terms,
-    ) -> Result<(), Error> {
+    fn read(&mut self, mut place: Place, terms: &mut Terms) -> Result<(), Error> {
         loop {
-            let value = self.force_for_reading(object, hole, depth, terms)?;
-            let header = self.heap.header(value);
+            let (mut value, mut header) = self.heap.ripen(place.object);
+            // All that a limit can stop is in here, and a new neutral value needs none of it.
+            if !header.is(Kind::Rigid) || header.is_visited() || terms.len() >= self.reader.room {
+                value = self.force_for_reading(place, terms)?;
+                header = self.heap.header(value);
+            }
             let function = if header.is(Kind::Rigid) {
                 application::FUNCTION
             } else if header.is(Kind::Spine) && self.heap.word(value, spine::COUNT) > 0 {
                 spine::FUNCTION
             } else if header.is_function() {
-                0
-            } else {
-                let leaf = self.read_leaf(value, depth, terms)?;
-                if let Shape::Primitive(primitive) = terms.shape(leaf)
-                    && primitive.is_control()
-                {
-                    return Err(self.refuse_primitive(primitive));
+                if self.is_lazy() && self.reuse(value, place, terms) {
+                    return Ok(());
                 }
-                terms.fill(hole, leaf);
-                return Ok(());
-            };
-            if self.is_lazy() && self.visit(value) && self.reuse(value, hole, depth, terms) {
-                return Ok(());
-            }
-            if header.is_function() {
-                (object, hole, depth) = self.read_binders(value, hole, depth, terms)?;
+                match self.read_binders(value, place, terms)? {
+                    Some(body) => place = body,
+                    None => return Ok(()),
+                }
                 continue;
-            }
-            let [head, first, rest @ ..] = self.heap.fields(value, function) else {
-                unreachable!("an application has an argument")
-            };
-            for &argument in rest.iter().rev() {
-                let (function_hole, argument_hole) = terms.open_application(hole);
-                self.reader.frames.push(Frame::Read {
-                    object: Ref(argument),
-                    hole: argument_hole,
-                    depth,
-                });
-                hole = function_hole;
-            }
-            let (head, first) = (Ref(*head), Ref(*first));
-            let (head_hole, first_hole) = terms.open_application(hole);
-            if self.heap.header(head).is(Kind::Variable) {
-                let leaf = self.read_variable(head, depth, terms)?;
-                terms.fill(head_hole, leaf);
-                (object, hole) = (first, first_hole);
             } else {
-                self.reader.frames.push(Frame::Read { object: first, hole: first_hole, depth });
-                (object, hole) = (head, head_hole);
+                let leaf = self.read_leaf(value, place.depth, terms)?;
+                terms.fill(place.hole, leaf);
+                return Ok(());
+            };
+            if !header.is_visited() {
+                self.heap.set_header(value, header.visited());
+            } else if self.is_lazy() && self.reuse(value, place, terms) {
+                return Ok(());
             }
+            place = self.read_application(value, function..header.length() + 1, place, terms)?;
         }
     }
 
-    /// Everything in a step of reading that a limit can stop, with a frame on top to resume from.
-    #[inline]
-    fn force_for_reading(
+    /// Writes the applications of a cell, given its fields from the function on. Gives what to
+    /// read next.
+    #[inline(always)]
+    fn read_application(
         &mut self,
-        object: Ref,
-        hole: Hole,
-        depth: u32,
+        cell: Ref,
+        fields: Range<usize>,
+        place: Place,
         terms: &mut Terms,
-    ) -> Result<Ref, Error> {
-        // Where thunks are not updated, the stack is what resumes, and the thunk may die.
+    ) -> Result<Place, Error> {
+        let Place { mut hole, depth, .. } = place;
+        let [head, first, rest @ ..] = &self.heap.object(cell, fields.end)[fields.start..] else {
+            unreachable!("an application has an argument")
+        };
+        for &argument in rest.iter().rev() {
+            let (function_hole, argument_hole) = terms.open_application(hole, Id::HOLE);
+            self.reader.frames.push(Frame::Read(Place {
+                object: Ref(argument),
+                hole: argument_hole,
+                depth,
+            }));
+            hole = function_hole;
+        }
+        let (head, object) = (Ref(*head), Ref(*first));
+        if self.heap.header(head).is(Kind::Variable) {
+            let variable = self.read_variable(head, depth, terms)?;
+            return Ok(Place { object, hole: terms.open_application(hole, variable).1, depth });
+        }
+        let (head_hole, hole) = terms.open_application(hole, Id::HOLE);
+        self.reader.frames.push(Frame::Read(Place { object, hole, depth }));
+        Ok(Place { object: head, hole: head_hole, depth })
+    }
+
+    /// Forces an object, with a frame on top to resume from.
+    #[inline(always)]
+    fn force_for_reading(&mut self, place: Place, terms: &mut Terms) -> Result<Ref, Error> {
         let is_lazy = self.is_lazy();
-        self.reader.frames.push(Frame::Read { object, hole, depth });
+        self.reader.frames.push(Frame::Read(place));
         self.tick()?;
         if terms.len() >= self.reader.room {
             self.make_room(terms)?;
+            self.poll()?;
         }
-        if !is_lazy && let Some(Frame::Read { object, .. }) = self.reader.frames.last_mut() {
-            *object = Ref::NULL;
+        // Where thunks are not updated, the stack is what resumes, and the thunk may die.
+        if !is_lazy && let Some(Frame::Read(place)) = self.reader.frames.last_mut() {
+            place.object = Ref::NULL;
         }
-        let value = self.force_object(object, self.reader.unfold)?;
+        let value = self.force_object(place.object, self.reader.unfold)?;
         let header = self.heap.header(value);
         if is_lazy && (header.is_function() || header.is_visited()) {
             self.budget.idle()?;
@@ -253,50 +262,57 @@ impl Machine {
 
     /// Fills the hole with the value's normal form, if that is known for this depth. Otherwise
     /// arranges for it to be recorded.
-    fn reuse(&mut self, value: Ref, hole: Hole, depth: u32, terms: &mut Terms) -> bool {
+    fn reuse(&mut self, value: Ref, place: Place, terms: &mut Terms) -> bool {
         let reader = &mut self.reader;
-        let known =
-            [CLOSED, depth].into_iter().find_map(|at| Some((at, *reader.known.get(&(value, at))?)));
-        if let Some((at, (term, outermost))) = known {
-            terms.fill(hole, term);
-            if at != CLOSED {
+        let known = |depth| Some((depth, *reader.known.get(&(value, depth))?));
+        if let Some((depth, (term, outermost))) = known(CLOSED).or_else(|| known(place.depth)) {
+            terms.fill(place.hole, term);
+            if depth != CLOSED {
                 reader.outermost = reader.outermost.min(outermost);
             }
             return true;
         }
         let outer = mem::replace(&mut reader.outermost, Reach::MAX);
-        reader.frames.push(Frame::Remember { value, hole, depth, outer });
+        reader.frames.push(Frame::Remember(Place { object: value, ..place }, outer));
         false
     }
 
-    /// Writes a function's leading lambdas, and gives what to read next.
+    /// Writes a function's leading lambdas. Gives its body, unless a domain must be read first.
     fn read_binders(
         &mut self,
         function: Ref,
-        mut hole: Hole,
-        depth: u32,
+        place: Place,
         terms: &mut Terms,
-    ) -> Result<(Ref, Hole, u32), Error> {
+    ) -> Result<Option<Place>, Error> {
+        let Place { mut hole, depth, .. } = place;
         let further = self.further_binders(function);
         let parameters = self.parameters(function, &further, |position| depth + position)?;
-        let mut domain_to_read = None;
+        let mut domain = None;
         for &parameter in &parameters {
             let name = Name(self.heap.word(Ref(parameter), variable::NAME));
-            let domain = self.heap.field(Ref(parameter), variable::DOMAIN);
+            let object = self.heap.field(Ref(parameter), variable::DOMAIN);
             let (domain_hole, body_hole) =
-                self.write_lambda(name, domain != Ref::NULL, hole, terms);
-            if domain != Ref::NULL {
-                domain_to_read = Some((domain, domain_hole, depth));
+                self.write_lambda(name, object != Ref::NULL, hole, terms);
+            if object != Ref::NULL {
+                domain = Some(Place { object, hole: domain_hole, depth });
             }
             hole = body_hole;
         }
-        let (object, depth) = (self.open(function, &parameters)?, depth + parameters.len() as u32);
-        Ok(match domain_to_read {
-            Some(domain) => {
-                self.reader.frames.push(Frame::Read { object, hole, depth });
-                domain
-            }
-            None => (object, hole, depth),
-        })
+        let binders = parameters.len();
+        let body = Place {
+            object: self.application(function, &parameters)?,
+            hole,
+            depth: depth + binders as u32,
+        };
+        let Some(domain) = domain else {
+            self.budget.credit(binders);
+            return Ok(Some(body));
+        };
+        self.reader.frames.extend([
+            Frame::Read(body),
+            Frame::Credit(binders as u8),
+            Frame::Read(domain),
+        ]);
+        Ok(None)
     }
 }

@@ -102,7 +102,7 @@ impl Machine {
                 let function =
                     if kind == Kind::Spine { spine::FUNCTION } else { application::FUNCTION };
                 for &argument in self.heap.fields(object, function + 1).iter().rev() {
-                    let (function_hole, argument_hole) = terms.open_application(hole);
+                    let (function_hole, argument_hole) = terms.open_application(hole, Id::HOLE);
                     write(Part::Object(Ref(argument)), argument_hole, depth);
                     hole = function_hole;
                 }
@@ -136,7 +136,7 @@ impl Machine {
             Form::Constant(symbol) => write(Part::Object(self.symbols[symbol].bare), hole, depth),
             Form::Recursive { original, .. } => write(part(original, binders), hole, depth),
             Form::Application(function, argument) => {
-                let (function_hole, argument_hole) = terms.open_application(hole);
+                let (function_hole, argument_hole) = terms.open_application(hole, Id::HOLE);
                 write(part(argument, binders), argument_hole, depth);
                 write(part(function, binders), function_hole, depth);
             }

@@ -23,6 +23,7 @@ enum Reducible {
 }
 
 impl Machine {
+    #[inline(never)]
     pub(super) fn compare_step(&mut self, mut left: Ref, mut right: Ref) -> Result<Step, Error> {
         loop {
             let (header, other);
@@ -90,12 +91,13 @@ impl Machine {
     }
 
     /// Whether two objects are one, or closures of one node with the same captures.
-    #[inline]
+    #[inline(always)]
     fn is_identical(&self, left: Ref, right: Ref, header: Header, other: Header) -> bool {
         left == right
             || (header.is_closure() && header == other && self.have_same_fields(left, right))
     }
 
+    #[inline(never)]
     fn have_same_fields(&self, left: Ref, right: Ref) -> bool {
         let field = |object, field| self.heap.resolve(self.heap.field(object, field));
         (1..self.code.object_size(self.heap.header(left)))
@@ -178,6 +180,14 @@ impl Machine {
 
     /// Applies both sides to fresh variables for the binders of `function`, which is one of them.
     fn compare_bodies(&mut self, left: Ref, right: Ref, function: Ref) -> Result<Step, Stop> {
+        if self.solver.compares_domains
+            && [left, right].iter().all(|&side| self.heap.header(side).is_function())
+        {
+            let domains = [self.binder(left)?.1, self.binder(right)?.1];
+            if !domains.contains(&Ref::NULL) {
+                self.tasks.push(Task::Pair(domains[0], domains[1]));
+            }
+        }
         let (further, other) = (self.further_binders(left), self.further_binders(right));
         let further = &further[..further.len().min(other.len())];
         let parameters = self.parameters(function, further, |_| variable::NO_LEVEL)?;
@@ -227,7 +237,9 @@ impl Machine {
     #[inline]
     fn recall(&mut self, left: Ref, right: Ref) -> Result<Option<bool>, Stop> {
         if self.visit(left) & self.visit(right) {
-            if let Some(&verdict) = self.verdicts.get(&(left, right)) {
+            if let Some(&verdict) =
+                self.solver.verdicts.get(&(left, right, self.solver.compares_domains))
+            {
                 return Ok(Some(verdict));
             }
             self.budget.idle()?;
@@ -239,7 +251,7 @@ impl Machine {
 
     /// Marks a value as visited. Tells whether it may have been before.
     #[inline]
-    pub(crate) fn visit(&mut self, value: Ref) -> bool {
+    fn visit(&mut self, value: Ref) -> bool {
         let header = self.heap.header(value);
         if header.is_function() || header.is_visited() {
             return true;
@@ -258,7 +270,7 @@ impl Machine {
         let is_fact = equal || epoch == self.symbols.epoch;
         let is_worth_it = self.budget.effort().wrapping_sub(effort) as i64 > WORTH_REMEMBERING;
         if is_fact && is_worth_it && left != Ref::NULL && right != Ref::NULL {
-            self.verdicts.insert((left, right), equal);
+            self.solver.verdicts.insert((left, right, self.solver.compares_domains), equal);
         }
     }
 }

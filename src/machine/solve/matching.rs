@@ -135,6 +135,7 @@ impl Machine {
                 Outcome::Decided(passed) => self.advance(&mut matching, passed),
                 Outcome::Compare(left, right) => {
                     self.tasks.push(Task::Match(matching));
+                    self.set_mode(matches!(test, Test::Avoid { .. }));
                     return Ok(Step::Compare(left, right));
                 }
             }
@@ -236,8 +237,9 @@ impl Machine {
                 return self.avoid(subject, self.held[matching.at(variable)]);
             }
             Test::Abstract { variable } => {
+                // The domain could mention another variable of the pattern, so it is left out.
                 self.held[matching.at(slot)] =
-                    self.abstract_variable(self.held[matching.at(variable)], subject)?;
+                    self.abstract_variable(self.held[matching.at(variable)], Ref::NULL, subject)?;
                 true
             }
             Test::Same { earlier } => {
@@ -263,7 +265,7 @@ impl Machine {
     }
 
     /// A value that reaches a variable may still not depend on it. It does not, exactly if it is
-    /// convertible with itself for another variable.
+    /// convertible with itself for another variable, domains and all.
     fn avoid(&mut self, subject: Ref, variable: Ref) -> Result<Outcome, Stop> {
         let Some(objects) = self.paths_to(variable, subject)? else {
             return Ok(Outcome::Decided(true));
