@@ -18,7 +18,7 @@ use std::fmt;
 
 use super::SyntaxError;
 use super::error::unexpected_character;
-use super::room::{check_length, reserve};
+use super::room::{Stack, check_length, reserve};
 use super::table::Table;
 use crate::term::{Id, Name, Shape};
 use crate::{Limits, Stop, Term, Terms};
@@ -106,15 +106,14 @@ fn decode(
     limits: &Limits,
 ) -> Result<Id, Problem> {
     let mut next = || bits.next().ok_or(Problem::Truncated);
-    let mut holes = Vec::new();
+    let mut holes = Stack::new();
     let mut nodes = 0;
     loop {
         while !next()? {
             if nodes % STRIDE == 0 {
                 // Every hole becomes a node.
-                let held = input_bytes + size_of_val(&holes[..]);
+                let held = input_bytes + holes.memory();
                 reserve(terms, holes.len() + STRIDE, held, limits).map_err(Problem::Stopped)?;
-                holes.try_reserve(STRIDE).map_err(|_| Problem::Stopped(Stop::Memory))?;
             }
             nodes += 1;
             holes.push(if next()? { Hole::Function } else { Hole::Body });

@@ -24,3 +24,43 @@ pub(super) fn reserve(
     limits.poll(0, (total * size_of::<u64>()).saturating_add(other_bytes))?;
     if terms.try_reserve(nodes) { Ok(()) } else { Err(Stop::Memory) }
 }
+
+/// A stack that grows by segments. One that doubled would at times take three times what it holds,
+/// and so overshoot a memory limit.
+pub(super) struct Stack<T> {
+    top: Vec<T>,
+    /// Each has `SEGMENT` items.
+    full: Vec<Vec<T>>,
+}
+
+const SEGMENT: usize = 1 << 12;
+
+impl<T> Stack<T> {
+    pub(super) fn new() -> Self {
+        Self { top: Vec::new(), full: Vec::new() }
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, item: T) {
+        if self.top.len() == SEGMENT {
+            self.full.push(std::mem::replace(&mut self.top, Vec::with_capacity(SEGMENT)));
+        }
+        self.top.push(item);
+    }
+
+    #[inline]
+    pub(super) fn pop(&mut self) -> Option<T> {
+        if self.top.is_empty() {
+            self.top = self.full.pop()?;
+        }
+        self.top.pop()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.full.len() * SEGMENT + self.top.len()
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.len() * size_of::<T>()
+    }
+}

@@ -8,10 +8,10 @@ use super::lexer::{Kind, Lexer, Token};
 use super::scope::{Scope, Symbol};
 use super::spelling::{excerpt, is_name_character};
 use super::{Dialect, Reader};
-use crate::syntax::room::reserve;
+use crate::syntax::room::{Stack, reserve};
 use crate::syntax::{SyntaxError, Warning};
 use crate::term::{Id, Name, Terms};
-use crate::{Constant, Limits, Stop};
+use crate::{Constant, Limits};
 
 type Result<T> = std::result::Result<T, SyntaxError>;
 
@@ -68,7 +68,7 @@ pub(super) struct Parser<'p, 'a> {
     pass: Pass,
     lexer: Lexer<'p>,
     scope: Scope<'p>,
-    frames: Vec<Frame>,
+    frames: Stack<Frame>,
     spine: Spine,
     in_definition: bool,
     /// The names of the definitions that a rehearsal has passed.
@@ -91,7 +91,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             pass,
             lexer: Lexer::new(text),
             scope: Scope::default(),
-            frames: Vec::new(),
+            frames: Stack::new(),
             spine: None,
             in_definition: false,
             undeclared: Vec::new(),
@@ -349,13 +349,12 @@ impl<'p, 'a> Parser<'p, 'a> {
     #[cold]
     fn make_room(&mut self, nodes: usize, token: Token) -> Result<()> {
         self.credit = STRIDE.min(self.text.len() + 1);
-        let held = self.text.len() + size_of_val(&self.frames[..]) + self.scope.memory();
+        let held = self.text.len() + self.frames.memory() + self.scope.memory();
         // Definitions that passed their rehearsal go in whole: one left half made would hide an
         // earlier one of its name for ever.
         let is_committed = self.in_definition && self.pass == Pass::Final;
         let limits = if is_committed { &Limits::new() } else { &self.reader.limits };
         reserve(self.terms, nodes + self.credit * NODES_PER_STEP, held, limits)
-            .and_then(|()| self.frames.try_reserve(self.credit).map_err(|_| Stop::Memory))
             .map_err(|stop| SyntaxError::limit(self.text, token.span(), stop))
     }
 
