@@ -1,6 +1,7 @@
 //! Counts reductions and memory, and stops the machine at its limits.
 
 use super::Machine;
+use super::heap::occupied;
 use crate::error::Stop;
 use crate::limits::{Limits, Stats};
 
@@ -178,8 +179,8 @@ impl Machine {
             + self.imports.bytes()
             + self.rules.bytes()
             + self.host.bytes()
-            + size_of_val(&self.tasks[..])
-            + size_of_val(&self.held[..])
+            + occupied(&self.tasks)
+            + occupied(&self.held)
             + self.solver.bytes()
             + readers.map(|reader| reader.bytes()).sum::<usize>()
     }

@@ -15,7 +15,7 @@ use self::callback::Hook;
 pub(super) use self::callback::HostFunction;
 pub use self::scope::{Scope, Value};
 pub use self::view::{Head, Variable, View};
-use super::heap::{Copier, Heap, Ref};
+use super::heap::{Copier, Heap, Ref, occupied};
 use crate::error::Stop;
 use crate::signature::Signature;
 use crate::term::Stamp;
@@ -99,6 +99,6 @@ impl Host {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.scoped[..]) + size_of_val(&self.kept[..]) + size_of_val(&self.values[..])
+        occupied(&self.scoped) + occupied(&self.kept) + occupied(&self.values)
     }
 }

@@ -7,6 +7,7 @@ mod names;
 mod natural;
 mod stamp;
 mod store;
+mod table;
 mod walk;
 
 pub use constant::{Constant, Primitive};

@@ -1,10 +1,9 @@
 //! Traversals of whole terms. Each takes time near the size of the graph, not of the tree.
 
-use std::collections::hash_map::Entry;
-
 use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::table::NodeTable;
 use super::{Id, Natural, Shape, Term, Terms};
 
 impl Terms {
@@ -145,30 +144,34 @@ impl Terms {
         root: Id,
         mut combine: impl FnMut(Shape<'_>, Option<T>, Option<T>) -> T,
     ) -> T {
-        let mut known: FxHashMap<Id, T> = FxHashMap::default();
-        let mut results = Vec::new();
-        let mut pending = vec![(root, false)];
-        while let Some((id, children_done)) = pending.pop() {
-            let shape = self.shape(id);
-            if id.cell().is_none() {
-                results.push(combine(shape, None, None));
-                continue;
-            }
-            match known.entry(id) {
-                Entry::Occupied(entry) => results.push(*entry.get()),
-                Entry::Vacant(entry) if children_done => {
-                    let last = results.pop();
-                    let has_first = !matches!(shape, Shape::Lambda { domain: None, .. });
-                    let first = if has_first { results.pop() } else { None };
-                    results.push(*entry.insert(combine(shape, first, last)));
+        let mut known = NodeTable::new(root.cell().unwrap_or(0));
+        // The nodes that wait for a child, each with the result of its first if that is done.
+        let mut pending: Vec<(Id, Option<T>)> = Vec::new();
+        let mut id = root;
+        loop {
+            let mut result = loop {
+                let Some(cell) = id.cell() else { break combine(self.shape(id), None, None) };
+                if let Some(result) = known.get(cell) {
+                    break result;
                 }
-                Entry::Vacant(_) => {
-                    pending.push((id, true));
-                    pending.extend(self.children(id).rev().map(|child| (child, false)));
+                pending.push((id, None));
+                id = self.children(id).next().expect("a cell has a child");
+            };
+            loop {
+                let Some((parent, first)) = pending.last_mut() else { return result };
+                let shape = self.shape(*parent);
+                if let Shape::Application(_, last)
+                | Shape::Lambda { domain: Some(_), body: last, .. } = shape
+                    && first.is_none()
+                {
+                    (*first, id) = (Some(result), last);
+                    break;
                 }
+                result = combine(shape, *first, Some(result));
+                known.insert(parent.payload(), result);
+                pending.pop();
             }
         }
-        results.pop().expect("the root has a result")
     }
 
     /// What `wanted` makes of the leftmost leaf that it takes, given the binders above that leaf.
@@ -200,6 +203,7 @@ impl Terms {
     }
 
     /// The children of a node, from left to right.
+    #[inline]
     pub(crate) fn children(&self, id: Id) -> impl DoubleEndedIterator<Item = Id> + use<> {
         let (first, last) = match self.shape(id) {
             Shape::Application(function, argument) => (Some(function), Some(argument)),

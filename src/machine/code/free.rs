@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use crate::machine::heap::occupied;
+
 /// The most indices in a set that has one too high for a bit mask.
 const MAX_SPARSE: usize = 32;
 const MASK_BITS: u32 = 63;
@@ -127,6 +129,6 @@ impl FreeSets {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.pool[..])
+        occupied(&self.pool)
     }
 }

@@ -5,7 +5,7 @@ use std::mem;
 use super::{Form, NodeId};
 use crate::error::Stop;
 use crate::machine::Machine;
-use crate::machine::heap::Kind;
+use crate::machine::heap::{Kind, occupied};
 use crate::machine::symbols::Origin;
 use crate::term::{Id, Name, Shape, Stamp, Terms};
 
@@ -30,7 +30,7 @@ pub(crate) struct Imports {
 impl Imports {
     pub(crate) fn bytes(&self) -> usize {
         let tables = self.stores.iter().chain([&self.signature]);
-        tables.map(|table| size_of_val(&table.nodes[..])).sum()
+        tables.map(|table| occupied(&table.nodes)).sum()
     }
 }
 
@@ -130,18 +130,24 @@ impl Machine {
         terms: &Terms,
         id: Id,
     ) -> Result<NodeId, Stop> {
-        let atom = match terms.shape(id) {
-            Shape::Variable(index) => return Ok(self.code.variable(index)),
-            Shape::Constant(index) => return self.symbol_node(Origin::Constant(index)),
-            Shape::Primitive(primitive) => return self.symbol_node(Origin::Primitive(primitive)),
-            Shape::Natural(number) => self.allocate_natural(number)?,
+        match terms.shape(id) {
+            Shape::Variable(index) => Ok(self.code.variable(index)),
+            Shape::Constant(index) => self.symbol_node(Origin::Constant(index)),
+            Shape::Primitive(primitive) => self.symbol_node(Origin::Primitive(primitive)),
+            Shape::Natural(number) => {
+                self.allocate_natural(number).map(|natural| self.code.atom(natural))
+            }
             Shape::Free(name) => {
                 let name = self.import_name(imported, terms, name);
-                self.heap.cell(Kind::Free, &[name.0])?
+                if let Some(&node) = self.code.free_names.get(&name) {
+                    return Ok(node);
+                }
+                let node = self.code.atom(self.heap.cell(Kind::Free, &[name.0])?);
+                self.code.free_names.insert(name, node);
+                Ok(node)
             }
             Shape::Lambda { .. } | Shape::Application(..) => unreachable!("not a leaf"),
-        };
-        Ok(self.code.atom(atom))
+        }
     }
 
     #[inline]

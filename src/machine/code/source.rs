@@ -3,10 +3,12 @@
 //! A closure holds the values of its node's free indices in increasing order. That depends on the
 //! node alone, so a shared subterm is compiled once, whatever binders it stands under.
 
+use rustc_hash::FxHashMap;
+
 use super::compile::Site;
 use super::free::{Free, FreeSets};
 use super::{Charge, Entry, HotSite, Instruction};
-use crate::machine::heap::{Header, Ref};
+use crate::machine::heap::{Header, Ref, occupied};
 use crate::machine::symbols::Symbol;
 use crate::term::{Name, Names};
 
@@ -75,6 +77,7 @@ pub(crate) struct Code {
     pub(crate) sets: FreeSets,
     /// The nodes of the low indices, which all terms share.
     variables: Vec<NodeId>,
+    pub(super) free_names: FxHashMap<Name, NodeId>,
     /// `\t.\f.f` and `\t.\f.t`.
     booleans: Option<[NodeId; 2]>,
 }
@@ -204,11 +207,11 @@ impl Code {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&self.nodes[..])
-            + size_of_val(&self.entries[..])
-            + size_of_val(&self.instructions[..])
-            + size_of_val(&self.atoms[..])
-            + size_of_val(&self.partial_starts[..])
+        occupied(&self.nodes)
+            + occupied(&self.entries)
+            + occupied(&self.instructions)
+            + occupied(&self.atoms)
+            + occupied(&self.partial_starts)
             + self.site_bytes
             + self.sets.bytes()
     }

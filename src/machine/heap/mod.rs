@@ -15,7 +15,7 @@ use std::slice;
 pub(crate) use copy::Copier;
 pub(crate) use object::{Header, Kind, Ref, application, spine, template, variable};
 use space::Space;
-pub(crate) use space::grow;
+pub(crate) use space::{grow, occupied};
 
 use crate::error::Stop;
 

@@ -72,6 +72,11 @@ pub(crate) fn grow<T>(
     Ok(())
 }
 
+/// The memory that a vector takes if it grows by doubling, with the copy that it has left behind.
+pub(crate) fn occupied<T>(items: &Vec<T>) -> usize {
+    (items.len() + items.capacity() / 2) * size_of::<T>()
+}
+
 /// Asks for transparent huge pages, without which page faults dominate runs with big heaps.
 fn advise_huge_pages(start: *mut u8, bytes: usize) {
     const HUGE_PAGE: usize = 2 << 20;

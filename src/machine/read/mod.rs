@@ -16,7 +16,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::heap::{Copier, Kind, Ref, application, spine, variable};
+use super::heap::{Copier, Kind, Ref, application, occupied, spine, variable};
 use super::{Machine, Unfold};
 use crate::error::Error;
 use crate::term::{Hole, Id, Name, Terms};
@@ -89,7 +89,7 @@ impl Reader {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.frames[..])
+        occupied(&self.frames)
             + 24 * self.known.capacity()
             + 8 * (self.last_node - self.first_node)
             + self.other_bytes

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::error::Stop;
 use crate::machine::Machine;
 use crate::machine::code::NodeId;
+use crate::machine::heap::occupied;
 use crate::machine::symbols::{Origin, Symbol};
 use crate::signature::{self, Pattern};
 use crate::term::{Primitive, Terms};
@@ -129,9 +130,7 @@ impl Rules {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        size_of_val(&self.tests[..])
-            + size_of_val(&self.variables[..])
-            + size_of_val(&self.rules[..])
+        occupied(&self.tests) + occupied(&self.variables) + occupied(&self.rules)
     }
 
     /// Appends a rule whose tests are those from `first_test` on.
