@@ -19,8 +19,7 @@ use std::fmt;
 use super::SyntaxError;
 use super::error::unexpected_character;
 use super::room::{Stack, check_length, reserve};
-use super::table::Table;
-use crate::term::{Id, Name, Shape};
+use crate::term::{Id, Name, Shape, Table};
 use crate::{Limits, Stop, Term, Terms};
 
 /// Limits are checked once in this many nodes.

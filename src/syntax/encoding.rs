@@ -13,8 +13,7 @@
 //! assert_eq!(encoding::decode_numeral(&terms, items[1]), Some(3));
 //! ```
 
-use super::table::Table;
-use crate::term::{Id, Shape, Term, Terms};
+use crate::term::{Id, Shape, Table, Term, Terms};
 
 /// `\s.\z.s (s .. z)`, with `number` applications. Each takes a node of the store.
 pub fn encode_numeral(terms: &mut Terms, number: u64) -> Term {

@@ -19,7 +19,6 @@ mod lam;
 mod room;
 mod share;
 pub mod svg;
-mod table;
 
 pub use error::{SyntaxError, Warning};
 pub use lam::{Dialect, Printer, Reader};

@@ -17,3 +17,4 @@ pub(crate) use names::{Name, Names};
 pub use natural::{Natural, NaturalError};
 pub(crate) use stamp::Stamp;
 pub use store::{Node, Term, Terms};
+pub(crate) use table::Table;

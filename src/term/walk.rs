@@ -3,8 +3,7 @@
 use dashu_int::UBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::table::NodeTable;
-use super::{Id, Natural, Shape, Term, Terms};
+use super::{Id, Natural, Shape, Table, Term, Terms};
 
 impl Terms {
     /// The number of nodes that the term has as a tree, leaves and domains included.
@@ -137,41 +136,13 @@ impl Terms {
         })
     }
 
-    /// Computes bottom-up, once for each stored node. `combine` gets a node, the result for its
-    /// function or domain, and the result for its argument or body.
+    /// [`Table::fold`] on a table of its own.
     pub(crate) fn fold<T: Copy>(
         &self,
         root: Id,
         mut combine: impl FnMut(Shape<'_>, Option<T>, Option<T>) -> T,
     ) -> T {
-        let mut known = NodeTable::new(root.cell().unwrap_or(0));
-        // The nodes that wait for a child, each with the result of its first if that is done.
-        let mut pending: Vec<(Id, Option<T>)> = Vec::new();
-        let mut id = root;
-        loop {
-            let mut result = loop {
-                let Some(cell) = id.cell() else { break combine(self.shape(id), None, None) };
-                if let Some(result) = known.get(cell) {
-                    break result;
-                }
-                pending.push((id, None));
-                id = self.children(id).next().expect("a cell has a child");
-            };
-            loop {
-                let Some((parent, first)) = pending.last_mut() else { return result };
-                let shape = self.shape(*parent);
-                if let Shape::Application(_, last)
-                | Shape::Lambda { domain: Some(_), body: last, .. } = shape
-                    && first.is_none()
-                {
-                    (*first, id) = (Some(result), last);
-                    break;
-                }
-                result = combine(shape, *first, Some(result));
-                known.insert(parent.payload(), result);
-                pending.pop();
-            }
-        }
+        Table::default().fold(self, root, |id, first, last| combine(self.shape(id), first, last))
     }
 
     /// What `wanted` makes of the leftmost leaf that it takes, given the binders above that leaf.
@@ -200,6 +171,19 @@ impl Terms {
             }
         }
         None
+    }
+
+    /// Visits the leaves of each stored node once.
+    pub(crate) fn for_each_leaf(&self, root: Id, mut visit: impl FnMut(Id, Shape<'_>)) {
+        let mut seen = Table::<bool>::default();
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            match id.cell() {
+                None => visit(id, self.shape(id)),
+                Some(cell) if std::mem::replace(seen.at(cell), true) => {}
+                Some(_) => pending.extend(self.children(id).rev()),
+            }
+        }
     }
 
     /// The children of a node, from left to right.

@@ -212,6 +212,7 @@ impl Code {
             + occupied(&self.instructions)
             + occupied(&self.atoms)
             + occupied(&self.partial_starts)
+            + self.names.bytes()
             + self.site_bytes
             + self.sets.bytes()
     }

@@ -82,9 +82,17 @@ impl Machine {
         if f != g {
             return None;
         }
-        for (&left, &right) in rest.iter().zip(others).rev() {
-            if left != right {
-                self.tasks.push(Task::Pair(Ref(left), Ref(right)));
+        for position in (0..rest.len()).rev() {
+            let pair = [rest[position], others[position]].map(Ref);
+            let before = position
+                .checked_sub(1)
+                .map_or([*first, *second], |at| [rest[at], others[at]])
+                .map(Ref);
+            // The pair before is compared first, and a repetition of it has the same verdict.
+            let is_repeated =
+                self.is_same_thunk(pair[0], before[0]) && self.is_same_thunk(pair[1], before[1]);
+            if pair[0] != pair[1] && !is_repeated {
+                self.tasks.push(Task::Pair(pair[0], pair[1]));
             }
         }
         Some((Ref(*first), Ref(*second)))
@@ -95,6 +103,15 @@ impl Machine {
     fn is_identical(&self, left: Ref, right: Ref, header: Header, other: Header) -> bool {
         left == right
             || (header.is_closure() && header == other && self.have_same_fields(left, right))
+    }
+
+    /// Whether two objects are one computation, as `a x` and `b x` are when `a` and `b` are shared.
+    #[inline(always)]
+    fn is_same_thunk(&self, left: Ref, right: Ref) -> bool {
+        let header = self.heap.header(left);
+        (header.is_thunk_closure() || header.is(Kind::Apply))
+            && header == self.heap.header(right)
+            && self.have_same_fields(left, right)
     }
 
     #[inline(never)]

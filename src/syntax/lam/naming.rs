@@ -7,8 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::spelling::{is_digits, is_name, quote};
 use crate::Signature;
-use crate::syntax::table::{Table, for_each_leaf};
-use crate::term::{Id, Name, Names, Shape, Terms};
+use crate::term::{Id, Name, Names, Shape, Table, Terms};
 
 /// After this many taken names, numbers come from a counter that never goes back. So the search
 /// cannot pass the same names again and again.
@@ -106,7 +105,7 @@ impl<'a> Naming<'a> {
             mentions: Table::default(),
             highest_number: PROBES,
         };
-        for_each_leaf(terms, root, |id, shape| {
+        terms.for_each_leaf(root, |id, shape| {
             let text = match shape {
                 Shape::Free(_) | Shape::Constant(_) if naming.globals.contains_key(&id) => return,
                 Shape::Free(name) => spell_free(terms.text(name), signature),

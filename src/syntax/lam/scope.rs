@@ -1,12 +1,8 @@
 //! What each name means at the reader's place in a text.
 
-use std::borrow::Cow;
-
-use rustc_hash::FxHashMap;
-
 use super::lexer::Token;
 use super::spelling::normalize;
-use crate::term::{Id, Name, Terms};
+use crate::term::{Id, Name, Table, Terms};
 
 /// A distinct name of the text.
 #[derive(Clone, Copy)]
@@ -30,20 +26,26 @@ pub(super) struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Scope<'t> {
-    symbols: FxHashMap<Cow<'t, str>, Symbol>,
+pub(super) struct Scope {
+    /// By the store's name.
+    symbols: Table<Option<Symbol>>,
     entries: Vec<Entry>,
     /// The bindings that the open binders and right-hand sides hide.
     hidden: Vec<(Symbol, Binding)>,
     depth: u32,
 }
 
-impl<'t> Scope<'t> {
+impl Scope {
     #[inline]
-    pub(super) fn symbol(&mut self, text: &'t str, terms: &mut Terms) -> Symbol {
-        *self.symbols.entry(normalize(text)).or_insert_with_key(|text| {
-            let (name, binding) = (terms.intern(text), Binding::default());
-            self.entries.push(Entry { name, binding, global: None, first_free: None });
+    pub(super) fn symbol(&mut self, text: &str, terms: &mut Terms) -> Symbol {
+        let name = terms.intern(&normalize(text));
+        *self.symbols.at(name.0 as usize).get_or_insert_with(|| {
+            self.entries.push(Entry {
+                name,
+                binding: Binding::default(),
+                global: None,
+                first_free: None,
+            });
             Symbol(self.entries.len() as u32 - 1)
         })
     }
@@ -85,7 +87,7 @@ impl<'t> Scope<'t> {
 
     /// About the bytes in use, with each name's place in the store.
     pub(super) fn memory(&self) -> usize {
-        self.entries.len() * 320 + size_of_val(&self.hidden[..])
+        self.entries.len() * 200 + size_of_val(&self.hidden[..])
     }
 
     fn replace(&mut self, symbol: Symbol, binding: Binding) {

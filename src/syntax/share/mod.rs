@@ -8,8 +8,7 @@
 mod scopes;
 
 use super::room::reserve;
-use super::table::Table;
-use crate::term::{Id, Name, Shape};
+use crate::term::{Id, Name, Shape, Table};
 use crate::{Limits, Stop, Term, Terms};
 use scopes::{Binding, ROOT, Scope, ScopeId, Scopes};
 

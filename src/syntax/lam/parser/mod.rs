@@ -67,7 +67,7 @@ pub(super) struct Parser<'p, 'a> {
     terms: &'p mut Terms,
     pass: Pass,
     lexer: Lexer<'p>,
-    scope: Scope<'p>,
+    scope: Scope,
     frames: Stack<Frame>,
     spine: Spine,
     in_definition: bool,
