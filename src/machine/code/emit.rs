@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::instruction::MAX_OPERANDS;
 use super::plan::Block;
 use super::symbolic::{Operand, Plan};
-use super::{Instruction, Operation};
+use super::{Instruction, NodeId, Operation};
 use crate::machine::Engine;
 use crate::machine::evaluate::Tag;
 use crate::machine::heap::{Header, Kind};
@@ -81,13 +81,11 @@ impl Block<'_> {
         let (header, fields): (Header, SmallVec<[Operand; 16]>) = match self.state.get(operand) {
             (_, Some(register)) => return register,
             (Plan::Atom(position), _) => return self.load_atom(operand, position),
-            // A closed function never changes, so one closure serves every run of the block.
             (Plan::Closure(node, _), _)
                 if self.code.is_closed(node) && self.code.is_lambda(node) =>
             {
-                let closure = self.heap.allocate(self.code.header(node), &[]);
-                self.code.atoms.push(closure.expect("the heap has room"));
-                return self.load_atom(operand, self.code.atoms.len() as u32 - 1);
+                let position = self.closed_function(node);
+                return self.load_atom(operand, position);
             }
             (Plan::Closure(node, scope), _) => {
                 let indices = self.code.sets.indices(self.code.free(node));
@@ -113,6 +111,15 @@ impl Block<'_> {
         }
         self.allocated += 1 + fields.len();
         register
+    }
+
+    /// A closed function never changes, so one atom serves for all its uses.
+    fn closed_function(&mut self, node: NodeId) -> u32 {
+        let header = self.code.header(node);
+        *self.code.closed_functions.entry(node).or_insert_with(|| {
+            self.code.atoms.push(self.heap.allocate(header, &[]).expect("the heap has room"));
+            self.code.atoms.len() as u32 - 1
+        })
     }
 
     fn load_atom(&mut self, operand: Operand, position: u32) -> u8 {

@@ -77,6 +77,8 @@ pub(crate) struct Code {
     pub(crate) sets: FreeSets,
     /// The nodes of the low indices, which all terms share.
     variables: Vec<NodeId>,
+    /// The atom of each closed lambda that code refers to, and the node of each free name.
+    pub(super) closed_functions: FxHashMap<NodeId, u32>,
     pub(super) free_names: FxHashMap<Name, NodeId>,
     /// `\t.\f.f` and `\t.\f.t`.
     booleans: Option<[NodeId; 2]>,

@@ -59,8 +59,8 @@ pub(crate) fn grow<T>(
 ) -> Result<(), Stop> {
     let needed = items.len() + additional;
     let most = most_bytes / size_of::<T>();
-    let factor = if needed * size_of::<T>() < 1 << 30 { 8 } else { 2 };
-    let wanted = items.capacity().saturating_mul(factor);
+    let factor = if needed * size_of::<T>() < 1 << 28 { 16 } else { 2 };
+    let wanted = items.capacity().saturating_mul(factor).next_power_of_two();
     let wanted = if wanted > most / 4 { most.saturating_add(additional) } else { wanted };
     let mut larger = Vec::new();
     if larger.try_reserve_exact(wanted.max(needed)).is_err() {
