@@ -15,23 +15,25 @@ impl Terms {
     /// Counts with no table, and gives up once it has seen more nodes than the store holds.
     fn size_of_tree(&self, root: Id) -> Option<u64> {
         let most = 2 * self.len() as u64 + 1;
-        let mut count = 0;
-        let mut pending = vec![root];
-        while let Some(mut id) = pending.pop() {
-            while count <= most {
-                count += 1;
-                let (first, last) = match self.shape(id) {
-                    Shape::Application(function, argument) => (Some(function), argument),
-                    Shape::Lambda { domain, body, .. } => (domain, body),
-                    _ => break,
-                };
-                match first {
-                    Some(first) if first.cell().is_some() => pending.push(first),
-                    Some(_) => count += 1,
-                    None => {}
+        let (mut count, mut id) = (1, root);
+        let mut pending = Vec::new();
+        while count <= most {
+            let (first, last) = match self.shape(id) {
+                Shape::Application(function, argument) => (Some(function), argument),
+                Shape::Lambda { domain, body, .. } => (domain, body),
+                _ => break,
+            };
+            count += 1 + u64::from(first.is_some());
+            // Left to right, which is how the nodes of a normal form lie in memory.
+            id = match (first.filter(|first| first.cell().is_some()), last.cell()) {
+                (Some(first), Some(_)) => {
+                    pending.push(last);
+                    first
                 }
-                id = last;
-            }
+                (Some(first), None) => first,
+                (None, Some(_)) => last,
+                (None, None) => pending.pop().unwrap_or(last),
+            };
         }
         (count <= most).then_some(count)
     }

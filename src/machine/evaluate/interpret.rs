@@ -105,7 +105,9 @@ impl Machine {
             let outcome = state.run::<ENGINE>(object);
             self.heap.set_len(state.free / 4);
             self.stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
-            self.budget.clock += Charge(state.meter).betas();
+            // A charge that the meter could not cover was taken from it all the same.
+            let unpaid = if state.meter < 0 { outcome.1.0.0 } else { 0 };
+            self.budget.clock += Charge(state.meter - unpaid).betas();
             outcome
         }
     }
@@ -120,10 +122,10 @@ impl State<'_> {
         macro_rules! pay {
             ($charge:expr) => {
                 let charge: Charge = $charge;
-                if self.meter + charge.0 < 0 {
+                self.meter += charge.0;
+                if self.meter < 0 {
                     return (object, Exit(charge));
                 }
-                self.meter += charge.0;
             };
         }
         loop {

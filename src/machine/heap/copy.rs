@@ -103,7 +103,12 @@ impl<'a> Copier<'a> {
                 let object = self.to.add(self.scanned);
                 let header = Header(object.read());
                 let size = self.size(header);
-                let kind = header.kind();
+                // Closures and `Apply` cells, which most objects are, have no raw words.
+                let kind = if header.is_closure() || header.is(Kind::Apply) {
+                    None
+                } else {
+                    header.kind()
+                };
                 if kind == Some(Kind::Spine) {
                     let unfolded = object.add(spine::UNFOLDED);
                     unfolded.write(self.shorten_unfoldings(Ref(unfolded.read())).0);

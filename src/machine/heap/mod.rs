@@ -222,14 +222,9 @@ impl Heap {
     /// `most` bounds the limit; `needed` words must fit under it.
     pub(crate) fn resize(&mut self, roots: usize, needed: usize, most: usize) -> Result<(), Stop> {
         let live = self.top;
-        let factor = if live < 1 << 19 {
-            8
-        } else if live < 1 << 22 {
-            4
-        } else {
-            2
-        };
-        let wanted = (live + factor * live + roots).max((2 * self.limit).min(WARM_LIMIT));
+        // The multiple falls as memory gets dearer: past the level-three cache, and past 32 MiB.
+        let room = (32 * live).min(1 << 20).max((8 * live).min(1 << 23)).max(2 * live);
+        let wanted = (live + room + roots).max((2 * self.limit).min(WARM_LIMIT));
         // Less room than this would leave little but collections.
         let least = live + needed + live / 8;
         if least > MAX_WORDS {
