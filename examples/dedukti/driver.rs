@@ -4,9 +4,9 @@
 //! from just before. Checks are then independent, and may run in any order. Their reports are
 //! taken in the order of the text, so nothing that rests on a bad entry is ever shown.
 
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex};
-use std::{fs, iter, mem, thread};
+use std::sync::Mutex;
+use std::sync::mpsc::{self, Receiver, Sender, TrySendError};
+use std::{fs, mem, thread};
 
 use lamrho::{Limits, Monitor, Stop};
 
@@ -77,21 +77,28 @@ fn check_in_parallel(
     let checker = || Checker::new(library, settings.eta, &limits);
     let (submit, queue) = mpsc::sync_channel(BATCHES_AHEAD * settings.threads);
     let (announce, reports) = mpsc::channel::<Receiver<Report>>();
+    let queue = &Mutex::new(queue);
     thread::scope(|scope| {
-        // Only the workers own the queue, so the reader never waits for room once they are gone.
-        let queues = iter::repeat_n(Arc::new(Mutex::new(queue)), settings.threads);
         let refused = |error| Failure::limit(format!("cannot start a thread: {error}"));
-        for queue in queues {
-            let worker = move || work(checker(), &queue);
+        // The reader is one of the threads that check. One more would take turns with the others
+        // on the processors, and stall them whenever it held the signature's lock meanwhile.
+        for _ in 1..settings.threads {
+            let worker = move || work(checker(), queue);
             thread::Builder::new().spawn_scoped(scope, worker).map_err(refused)?;
         }
         let reader = move || {
-            let mut dispatch = |_: &mut Checker, batch| {
+            let mut dispatch = move |checker: &mut Checker, batch| {
                 let (reply, report) = mpsc::channel();
-                let sent = announce.send(report).is_ok() && submit.send((batch, reply)).is_ok();
-                if sent { Ok(()) } else { Err(Failure::limit(Stop::Cancelled)) }
+                announce.send(report).map_err(|_| Failure::limit(Stop::Cancelled))?;
+                if let Err(TrySendError::Full((batch, reply))) = submit.try_send((batch, reply)) {
+                    answer(checker, batch, &reply);
+                }
+                Ok(())
             };
-            Reader::new(library, checker(), &mut dispatch).read(files, load)
+            let read = Reader::new(library, checker(), &mut dispatch).read(files, load);
+            drop(dispatch);
+            work(checker(), queue);
+            read
         };
         let reader = thread::Builder::new().spawn_scoped(scope, reader).map_err(refused)?;
         let lost = |_| (Vec::new(), Err(Failure::limit("a thread failed")));
@@ -107,8 +114,13 @@ fn check_in_parallel(
 fn work(mut checker: Checker, queue: &Mutex<Receiver<(Batch, Sender<Report>)>>) {
     let next = || queue.lock().ok()?.recv().ok();
     while let Some((batch, reply)) = next()
-        && reply.send(batch.check(&mut checker)).is_ok()
+        && answer(&mut checker, batch, &reply)
     {}
+}
+
+/// Checks a batch, and tells whether its report is still wanted.
+fn answer(checker: &mut Checker, batch: Batch, reply: &Sender<Report>) -> bool {
+    reply.send(batch.check(checker)).is_ok()
 }
 
 fn deliver((events, verdict): Report, observe: Observe) -> Result<()> {
