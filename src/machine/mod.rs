@@ -51,7 +51,8 @@ use crate::signature::Signature;
 ///
 /// A method panics if it is given a [`Value`] of another machine or of a finished
 /// [scope](Self::scope), a [`Term`](crate::Term) of another store, or a constant of another
-/// signature.
+/// signature. A panic in a host function or hook passes through, and leaves the machine fit only
+/// to be dropped.
 pub struct Machine {
     signature: Signature,
     options: Options,

@@ -149,7 +149,9 @@ impl Signature {
     /// - a lambda whose body is a pattern;
     /// - a native natural, or `#succ` of a pattern, which also matches a positive natural.
     ///
-    /// The rules of a constant are tried in the order in which they were added.
+    /// The rules of a constant are tried in the order in which they were added. Where they
+    /// disagree, and a later one has fewer patterns, it may win on a partial application that
+    /// something has already forced.
     pub fn add_rule(&self, terms: &Terms, left: Term, right: Term) -> Result<(), SignatureError> {
         terms.check_signature(self.stamp());
         self.write(|table| table.add_rule(terms, left, right))

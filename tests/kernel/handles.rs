@@ -31,7 +31,8 @@ fn assert_refused(machine: &mut Machine, bad: Value) {
     assert!(panics(|| machine.read_back(bad, &[], Unfold::Nothing, &mut terms)));
     assert!(panics(|| machine.read_back(good, &[bad, good], Unfold::Nothing, &mut terms)));
     assert!(panics(|| machine.quote(bad, &[], &mut terms)));
-    assert!(panics(|| machine.scope_returning(|_| Ok(bad))));
+    let scope = machine.open_scope();
+    assert!(panics(|| machine.close_scope(scope, &mut [bad])));
 }
 
 #[test]
@@ -70,9 +71,24 @@ fn kept_and_returned_values_outlive_their_scope() {
         let value = fixture.value(machine, "2 3");
         machine.keep(value)
     });
-    let returned = machine.scope_returning(|machine| Ok(fixture.value(machine, "3 2"))).unwrap();
+    let scope = machine.open_scope();
+    let mut returned = [fixture.value(&mut machine, "3 2")];
+    machine.close_scope(scope, &mut returned);
     fixture.assert_reads_back(&mut machine, kept, "9");
-    fixture.assert_reads_back(&mut machine, returned, "8");
+    fixture.assert_reads_back(&mut machine, returned[0], "8");
+}
+
+#[test]
+fn a_scope_ends_with_the_one_around_it() {
+    let mut machine = Machine::new(&Signature::new());
+    let (outer, inner) = (machine.open_scope(), machine.open_scope());
+    let value = machine.natural(1).unwrap();
+    machine.close_scope(outer, &mut []);
+    let _later = (machine.open_scope(), machine.open_scope());
+    assert!(panics(|| machine.close_scope(inner, &mut [])));
+    assert_refused(&mut machine, value);
+    let foreign = Machine::new(&Signature::new()).open_scope();
+    assert!(panics(|| machine.close_scope(foreign, &mut [])));
 }
 
 #[test]

@@ -13,13 +13,13 @@ fn a_collection_does_not_let_a_step_overspend_the_fuel() {
     let [function, argument] = [r"\x y z.z", "a"].map(|text| fixture.value(&mut machine, text));
     // The first round compiles the function, so that no other collection comes between.
     for fuel in (0..5).rev() {
-        let call = machine.scope_returning(|machine| {
-            let partial = machine.apply(function, &[argument])?;
-            let term = fixture.parse_open("p", "p b c");
-            machine.evaluate(&fixture.terms, term, &[partial])
-        });
+        let scope = machine.open_scope();
+        let partial = machine.apply(function, &[argument]).unwrap();
+        let term = fixture.parse_open("p", "p b c");
+        let mut call = [machine.evaluate(&fixture.terms, term, &[partial]).unwrap()];
+        machine.close_scope(scope, &mut call);
         machine.set_limits(Limits::new().fuel(fuel));
-        let result = machine.force(call.unwrap(), Unfold::Definitions);
+        let result = machine.force(call[0], Unfold::Definitions);
         assert_eq!(result.is_ok(), fuel >= 3, "fuel {fuel}");
     }
 }
@@ -51,4 +51,25 @@ fn a_chain_of_failed_attempts_on_arguments_is_not_exponential() {
     let mut machine = fixture.machine(Engine::Lazy);
     machine.set_limits(Limits::new().fuel(5_000_000));
     assert!(fixture.convertible(&mut machine, &left, &right).unwrap());
+}
+
+#[test]
+fn a_closed_function_is_read_back_once_however_often_its_user_is_compiled() {
+    let mut fixture = Fixture::with("");
+    let mut machine = fixture.machine(Engine::Lazy);
+    let term = fixture
+        .parse(r"(\x.\z.z x (\y.y x (\y.x)) (\y.x)) (\a.a ((\b.\z.z b (\a.(\a.a) a) b) (a a)))");
+    machine.normalize(&mut fixture.terms, term).unwrap();
+    assert_eq!(machine.stats().beta, 2);
+}
+
+#[test]
+fn only_a_repetition_on_both_sides_spares_a_comparison() {
+    let mut fixture = Fixture::with("");
+    let mut machine = fixture.machine(Engine::Lazy);
+    let node = |a, b| format!(r"(\k.k ({a}) ({b})) (\a b.n (a x) (b x))");
+    let (same, mixed) = (r"(\t.(\k.k t t) (\a b.n (a x) (b x))) f", node("f", "g"));
+    assert!(fixture.convertible(&mut machine, same, &node("f", "f")).unwrap());
+    assert!(!fixture.convertible(&mut machine, same, &mixed).unwrap());
+    assert!(!fixture.convertible(&mut machine, &mixed, same).unwrap());
 }

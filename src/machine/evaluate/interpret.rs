@@ -14,110 +14,22 @@
 //! | call | `V` | `call F : S` | `F` | `V : S` |
 //!
 //! Everything rarer leaves the loop, for the safe code in the files beside this one.
-//!
-//! # Safety
-//!
-//! The loop checks no bounds, except in debug builds. It relies on these invariants:
-//!
-//! - every reference in an object, a frame or an atom points at a whole object;
-//! - a closure's node has an entry, and the closure has that entry's number of captures;
-//! - a block reads only registers that it has set, and ends in an `Enter`;
-//! - a charge covers what its step allocates and pushes, and the allowance fits heap and stack;
-//! - a barrier, which is no argument, lies under the frames of an evaluation.
+//! The invariants that make it safe are in [`state`](super::state).
 
 #![allow(unsafe_code)]
 
 use std::mem::MaybeUninit;
 
+use super::state::{CEK, Exit, LAZY, State};
 use super::{Frame, Tag};
-use crate::machine::Machine;
-use crate::machine::code::{
-    Charge, Entry, HotSite, Instruction, MAX_ARITY, NodeId, Operation, REGISTERS,
-};
+use crate::machine::code::{Charge, MAX_ARITY, NodeId};
 use crate::machine::heap::{Header, Kind, Ref, SLACK, application, spine};
 
-pub(super) const LAZY: u8 = 0;
-pub(super) const KN: u8 = 1;
-pub(super) const CEK: u8 = 2;
-
-/// Why the loop was left: for a charge that the allowance does not cover, or as the constants
-/// say. The object that it was about to enter is unchanged.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Exit(pub(super) Charge);
-
-impl Exit {
-    /// The object is a value, and the barrier has been removed.
-    pub(super) const DONE: Self = Self(Charge(0));
-    /// The next step is a rare one, or its code is not compiled yet.
-    pub(super) const RARE: Self = Self(Charge::UNCOMPILED);
-}
-
-/// The machine's state, in a form that fits the processor's registers.
-struct State<'a> {
-    heap: *mut u32,
-    /// The next object to be allocated.
-    free: usize,
-    /// One past the top frame.
-    stack: *mut Frame,
-    /// The allowance, less the charges so far.
-    meter: i32,
-    registers: &'a mut [MaybeUninit<Ref>; REGISTERS],
-    entries: &'a [Entry],
-    instructions: *mut Instruction,
-    partial_starts: &'a [u32],
-    hot: &'a mut Option<HotSite>,
-    atoms: &'a [Ref],
-    #[cfg(debug_assertions)]
-    bounds: (usize, std::ops::Range<*mut Frame>, usize),
-}
-
-impl Machine {
-    /// Enters `object` and runs for at most `allowance` work.
-    #[inline(never)]
-    pub(super) fn interpret<const ENGINE: u8>(
-        &mut self,
-        object: Ref,
-        allowance: usize,
-    ) -> (Ref, Exit) {
-        let allowance = allowance.min(self.heap.room()).min(self.stack.room());
-        let bottom = self.stack.frames.as_mut_ptr();
-        debug_assert!(self.stack.frames.first() == Some(&Frame::BARRIER));
-        // SAFETY: the invariants at the top of this file hold, and the allowance now fits.
-        unsafe {
-            let mut state = State {
-                heap: self.heap.base(),
-                free: 4 * self.heap.len(),
-                stack: bottom.add(self.stack.len()),
-                meter: (allowance as i32) << 16,
-                registers: &mut [const { MaybeUninit::uninit() }; REGISTERS],
-                entries: &self.code.entries,
-                instructions: self.code.instructions.as_mut_ptr(),
-                partial_starts: &self.code.partial_starts,
-                hot: &mut self.code.hot,
-                atoms: &self.code.atoms,
-                #[cfg(debug_assertions)]
-                bounds: (
-                    4 * (self.heap.len() + allowance),
-                    bottom..bottom.add(self.stack.len() + allowance),
-                    self.code.instructions.len(),
-                ),
-            };
-            let outcome = state.run::<ENGINE>(object);
-            self.heap.set_len(state.free / 4);
-            self.stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
-            // A charge that the meter could not cover was taken from it all the same.
-            let unpaid = if state.meter < 0 { outcome.1.0.0 } else { 0 };
-            self.budget.clock += Charge(state.meter - unpaid).betas();
-            outcome
-        }
-    }
-}
-
-// Each method needs the invariants at the top of this file, and is one unsafe step of the loop.
+// Each method is an unsafe step of the loop as a whole, and needs the invariants of `State`.
 #[allow(unsafe_op_in_unsafe_fn)]
 impl State<'_> {
     #[inline(always)]
-    unsafe fn run<const ENGINE: u8>(&mut self, mut object: Ref) -> (Ref, Exit) {
+    pub(super) unsafe fn run<const ENGINE: u8>(&mut self, mut object: Ref) -> (Ref, Exit) {
         // Pays for a step, or leaves the loop before it.
         macro_rules! pay {
             ($charge:expr) => {
@@ -222,150 +134,6 @@ impl State<'_> {
         }
     }
 
-    /// Runs a block, and gives its head.
-    #[inline(always)]
-    unsafe fn block<const ENGINE: u8>(&mut self, start: u32) -> Ref {
-        let mut next = self.instruction(start as usize);
-        loop {
-            let instruction = &*next;
-            macro_rules! guard {
-                ($fields:expr) => {
-                    if let Some(target) = self.guard(instruction, $fields) {
-                        next = target;
-                        continue;
-                    }
-                };
-            }
-            match instruction.operation {
-                Operation::Allocate0 => self.allocate::<0>(instruction),
-                Operation::Allocate1 => self.allocate::<1>(instruction),
-                Operation::Allocate2 => self.allocate::<2>(instruction),
-                Operation::Allocate3 => self.allocate::<3>(instruction),
-                Operation::Allocate4 => self.allocate::<4>(instruction),
-                Operation::Allocate5 => self.allocate::<5>(instruction),
-                Operation::Allocate6 => self.allocate::<6>(instruction),
-                Operation::Append => {
-                    for &operand in instruction.operands.iter().take(instruction.word as usize) {
-                        self.append(self.register(operand).0);
-                    }
-                }
-                Operation::Atom => {
-                    debug_assert!((instruction.word as usize) < self.atoms.len());
-                    let atom = *self.atoms.get_unchecked(instruction.word as usize);
-                    self.registers[usize::from(instruction.register)].write(atom);
-                }
-                Operation::Update => {
-                    let value = Header::indirection(self.register(instruction.operands[0]));
-                    self.field(self.register(instruction.register), 0).write(value.0);
-                }
-                Operation::Suspend0 => self.suspend::<0>(instruction),
-                Operation::Suspend1 => self.suspend::<1>(instruction),
-                Operation::Suspend2 => self.suspend::<2>(instruction),
-                Operation::Suspend3 => self.suspend::<3>(instruction),
-                Operation::Suspend4 => self.suspend::<4>(instruction),
-                Operation::Suspend5 => self.suspend::<5>(instruction),
-                Operation::Suspend6 => self.suspend::<6>(instruction),
-                Operation::Guard0 => guard!(0),
-                Operation::Guard1 => guard!(1),
-                Operation::Guard2 => guard!(2),
-                Operation::Guard3 => guard!(3),
-                Operation::Guard4 => guard!(4),
-                Operation::GuardMany => guard!(usize::from(instruction.operands[1])),
-                Operation::Count | Operation::CountCold => self.count(next),
-                Operation::Push6 => self.push_operands::<ENGINE, 6>(instruction),
-                Operation::Enter0 => return self.enter::<ENGINE, 0>(instruction),
-                Operation::Enter1 => return self.enter::<ENGINE, 1>(instruction),
-                Operation::Enter2 => return self.enter::<ENGINE, 2>(instruction),
-                Operation::Enter3 => return self.enter::<ENGINE, 3>(instruction),
-                Operation::Enter4 => return self.enter::<ENGINE, 4>(instruction),
-                Operation::Enter5 => return self.enter::<ENGINE, 5>(instruction),
-                Operation::Enter6 => return self.enter::<ENGINE, 6>(instruction),
-            }
-            next = next.add(1);
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn allocate<const COUNT: usize>(&mut self, instruction: &Instruction) {
-        self.registers[usize::from(instruction.register)].write(Ref(self.free as u32));
-        self.append(instruction.word);
-        for &operand in &instruction.operands[..COUNT] {
-            self.append(self.register(operand).0);
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn push_operands<const ENGINE: u8, const COUNT: usize>(
-        &mut self,
-        instruction: &Instruction,
-    ) {
-        for position in 0..COUNT {
-            let tag = if ENGINE == CEK { instruction.word >> (2 * position) & 0b11 } else { 0 };
-            self.push(Frame(self.register(instruction.operands[position]).0 | tag));
-        }
-    }
-
-    #[inline(always)]
-    unsafe fn enter<const ENGINE: u8, const COUNT: usize>(
-        &mut self,
-        instruction: &Instruction,
-    ) -> Ref {
-        self.push_operands::<ENGINE, COUNT>(instruction);
-        self.register(instruction.register)
-    }
-
-    #[inline(always)]
-    unsafe fn suspend<const COUNT: usize>(&mut self, instruction: &Instruction) {
-        self.push_operands::<LAZY, COUNT>(instruction);
-        self.begin_thunk::<LAZY>(self.register(instruction.register));
-    }
-
-    /// Where to jump, if the guard passes.
-    #[inline(always)]
-    unsafe fn guard(
-        &mut self,
-        instruction: &Instruction,
-        fields: usize,
-    ) -> Option<*mut Instruction> {
-        let mut object = self.register(instruction.register);
-        let header = Header(self.field(object, 0).read());
-        if header.0 != instruction.word {
-            if !header.is_indirection() {
-                return None;
-            }
-            object = Ref(header.0);
-            self.registers[usize::from(instruction.register)].write(object);
-            if self.field(object, 0).read() != instruction.word {
-                return None;
-            }
-        }
-        let meter = self.meter + instruction.guard_charge().0;
-        if meter < 0 {
-            return None;
-        }
-        self.meter = meter;
-        debug_assert!(usize::from(instruction.operands[0]) + fields <= REGISTERS);
-        let registers = self.registers.as_mut_ptr().add(usize::from(instruction.operands[0]));
-        for field in 0..fields {
-            (*registers.add(field)).write(Ref(self.field(object, 1 + field).read_volatile()));
-        }
-        Some(self.instruction(instruction.target as usize))
-    }
-
-    /// Counts a run of a site. When it gets hot, ends the allowance so that it is extended soon.
-    #[inline(always)]
-    unsafe fn count(&mut self, instruction: *mut Instruction) {
-        (*instruction).target = (*instruction).target.saturating_sub(1);
-        if (*instruction).target == 0 {
-            let mut header = Header::indirection(self.register((*instruction).register));
-            while header.is_indirection() {
-                header = Header(self.field(header.target(), 0).read());
-            }
-            *self.hot = Some(HotSite { instruction: *instruction, header });
-            self.meter &= 0xffff;
-        }
-    }
-
     /// Copies `arity` arguments, and at least the one that is known to be on top, to the
     /// registers. Gives their number, as an error if there are too few. It pops none.
     #[inline(always)]
@@ -399,7 +167,7 @@ impl State<'_> {
 
     /// Arranges for a thunk to get its value. Meanwhile it keeps nothing alive.
     #[inline(always)]
-    unsafe fn begin_thunk<const ENGINE: u8>(&mut self, thunk: Ref) {
+    pub(super) unsafe fn begin_thunk<const ENGINE: u8>(&mut self, thunk: Ref) {
         if ENGINE == LAZY {
             self.push(Frame::new(Tag::UPDATE, thunk));
             self.field(thunk, 0).write(Header::BLACKHOLE.0);
@@ -441,55 +209,5 @@ impl State<'_> {
                 return count;
             }
         }
-    }
-
-    #[inline(always)]
-    unsafe fn field(&self, object: Ref, field: usize) -> *mut u32 {
-        debug_assert!(object != Ref::NULL && object.0 as usize + 4 * field < self.free);
-        self.heap.byte_add(object.0 as usize).add(field)
-    }
-
-    #[inline(always)]
-    unsafe fn append(&mut self, word: u32) {
-        #[cfg(debug_assertions)]
-        assert!(self.free < self.bounds.0);
-        self.heap.byte_add(self.free).write(word);
-        self.free += 4;
-    }
-
-    /// The frame that lies `depth` under the top.
-    #[inline(always)]
-    unsafe fn frame(&self, depth: usize) -> Frame {
-        #[cfg(debug_assertions)]
-        assert!(self.bounds.1.contains(&self.stack.wrapping_sub(1 + depth)));
-        self.stack.sub(1 + depth).read()
-    }
-
-    #[inline(always)]
-    unsafe fn push(&mut self, frame: Frame) {
-        #[cfg(debug_assertions)]
-        assert!(self.bounds.1.contains(&self.stack));
-        self.stack.write(frame);
-        self.stack = self.stack.add(1);
-    }
-
-    #[inline(always)]
-    unsafe fn register(&self, register: u8) -> Ref {
-        self.registers[usize::from(register)].assume_init()
-    }
-
-    #[inline(always)]
-    unsafe fn entry(&self, closure: Header, tag: Header) -> *const Entry {
-        debug_assert!(closure.node().index() < self.entries.len());
-        // An entry is twice as long as the step between two nodes' headers, so no shift is needed.
-        const { assert!(size_of::<Entry>() == 16) };
-        self.entries.as_ptr().byte_add(2 * (closure.0 as usize - tag.0 as usize))
-    }
-
-    #[inline(always)]
-    unsafe fn instruction(&self, position: usize) -> *mut Instruction {
-        #[cfg(debug_assertions)]
-        assert!(position < self.bounds.2);
-        self.instructions.add(position)
     }
 }

@@ -3,16 +3,18 @@
 //! On the lazy engine every constant is inert here, so evaluation never waits for matching or
 //! conversion, and is a leaf of their recursion.
 
+mod block;
 mod closure;
 mod constant;
 mod continuation;
 mod interpret;
 mod settle;
 mod stack;
+mod state;
 mod wide;
 
-use self::interpret::{CEK, Exit, KN, LAZY};
 pub(crate) use self::stack::{Frame, Stack, Tag};
+use self::state::{CEK, Exit, KN, LAZY};
 use super::code::{Charge, Form};
 use super::heap::{Kind, Ref, application};
 use super::{Engine, Machine};

@@ -4,7 +4,6 @@ use std::mem;
 
 use smallvec::SmallVec;
 
-use crate::error::Error;
 use crate::machine::Machine;
 use crate::machine::heap::Ref;
 use crate::term::Stamp;
@@ -46,17 +45,6 @@ impl Machine {
         let scope = self.open_scope();
         let result = body(self);
         self.close_scope(scope, &mut []);
-        result
-    }
-
-    /// Like [`scope`](Self::scope), but the resulting handle moves to the enclosing scope.
-    pub fn scope_returning(
-        &mut self,
-        body: impl FnOnce(&mut Machine) -> Result<Value, Error>,
-    ) -> Result<Value, Error> {
-        let scope = self.open_scope();
-        let mut result = body(self);
-        self.close_scope(scope, result.as_mut().map_or(&mut [], std::slice::from_mut));
         result
     }
 

@@ -100,14 +100,13 @@ impl Session<'_> {
     fn scope(&mut self, machine: &mut Machine, count: usize) {
         self.report.trace(format_args!("scope {{"));
         let outside = self.entries.len();
-        let value = machine.scope_returning(|machine| {
-            self.steps(machine, count);
-            Ok(self.entries.last().expect("there was one before").value)
-        });
+        let scope = machine.open_scope();
+        self.steps(machine, count);
+        let mut last = self.entries.last().expect("there was one before").clone();
+        machine.close_scope(scope, std::slice::from_mut(&mut last.value));
         self.report.trace(format_args!("}}"));
-        let last = self.entries.last().expect("there was one before").clone();
         self.entries.truncate(outside);
-        self.entries.push(Entry { value: value.expect("the scope succeeded"), ..last });
+        self.entries.push(last);
     }
 
     /// One of the values, a recent one more often.

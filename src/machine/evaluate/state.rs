@@ -1,0 +1,151 @@
+//! The state of the hot loop, and its unchecked access to heap, stack and code.
+//!
+//! # Safety
+//!
+//! The loop checks no bounds, except in debug builds. It relies on these invariants:
+//!
+//! - every reference in an object, a frame or an atom points at a whole object;
+//! - a closure's node has an entry, and the closure has that entry's number of captures;
+//! - a block reads only registers that it has set, and ends in an `Enter`;
+//! - a charge covers what its step allocates and pushes, and the allowance fits heap and stack;
+//! - a barrier, which is no argument, lies under the frames of an evaluation.
+
+#![allow(unsafe_code)]
+
+use std::mem::MaybeUninit;
+
+use super::Frame;
+use crate::machine::Machine;
+use crate::machine::code::{Charge, Entry, HotSite, Instruction, REGISTERS};
+use crate::machine::heap::{Header, Ref};
+
+pub(super) const LAZY: u8 = 0;
+pub(super) const KN: u8 = 1;
+pub(super) const CEK: u8 = 2;
+
+/// Why the loop was left: for a charge that the allowance does not cover, or as the constants
+/// say. The object that it was about to enter is unchanged.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Exit(pub(super) Charge);
+
+impl Exit {
+    /// The object is a value, and the barrier has been removed.
+    pub(super) const DONE: Self = Self(Charge(0));
+    /// The next step is a rare one, or its code is not compiled yet.
+    pub(super) const RARE: Self = Self(Charge::UNCOMPILED);
+}
+
+/// The machine's state, in a form that fits the processor's registers.
+pub(super) struct State<'a> {
+    heap: *mut u32,
+    /// The next object to be allocated.
+    pub(super) free: usize,
+    /// One past the top frame.
+    pub(super) stack: *mut Frame,
+    /// The allowance, less the charges so far.
+    pub(super) meter: i32,
+    pub(super) registers: &'a mut [MaybeUninit<Ref>; REGISTERS],
+    entries: &'a [Entry],
+    instructions: *mut Instruction,
+    pub(super) partial_starts: &'a [u32],
+    pub(super) hot: &'a mut Option<HotSite>,
+    pub(super) atoms: &'a [Ref],
+    #[cfg(debug_assertions)]
+    bounds: (usize, std::ops::Range<*mut Frame>, usize),
+}
+
+impl Machine {
+    /// Enters `object` and runs for at most `allowance` work.
+    #[inline(never)]
+    pub(super) fn interpret<const ENGINE: u8>(
+        &mut self,
+        object: Ref,
+        allowance: usize,
+    ) -> (Ref, Exit) {
+        let allowance = allowance.min(self.heap.room()).min(self.stack.room());
+        let bottom = self.stack.frames.as_mut_ptr();
+        debug_assert!(self.stack.frames.first() == Some(&Frame::BARRIER));
+        // SAFETY: the invariants at the top of this file hold, and the allowance now fits.
+        unsafe {
+            let mut state = State {
+                heap: self.heap.base(),
+                free: 4 * self.heap.len(),
+                stack: bottom.add(self.stack.len()),
+                meter: (allowance as i32) << 16,
+                registers: &mut [const { MaybeUninit::uninit() }; REGISTERS],
+                entries: &self.code.entries,
+                instructions: self.code.instructions.as_mut_ptr(),
+                partial_starts: &self.code.partial_starts,
+                hot: &mut self.code.hot,
+                atoms: &self.code.atoms,
+                #[cfg(debug_assertions)]
+                bounds: (
+                    4 * (self.heap.len() + allowance),
+                    bottom..bottom.add(self.stack.len() + allowance),
+                    self.code.instructions.len(),
+                ),
+            };
+            let outcome = state.run::<ENGINE>(object);
+            self.heap.set_len(state.free / 4);
+            self.stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
+            // A charge that the meter could not cover was taken from it all the same.
+            let unpaid = if state.meter < 0 { outcome.1.0.0 } else { 0 };
+            self.budget.clock += Charge(state.meter - unpaid).betas();
+            outcome
+        }
+    }
+}
+
+// Each method needs the invariants at the top of this file, and asserts its part in debug builds.
+#[allow(unsafe_op_in_unsafe_fn)]
+impl State<'_> {
+    #[inline(always)]
+    pub(super) unsafe fn field(&self, object: Ref, field: usize) -> *mut u32 {
+        debug_assert!(object != Ref::NULL && object.0 as usize + 4 * field < self.free);
+        self.heap.byte_add(object.0 as usize).add(field)
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn append(&mut self, word: u32) {
+        #[cfg(debug_assertions)]
+        assert!(self.free < self.bounds.0);
+        self.heap.byte_add(self.free).write(word);
+        self.free += 4;
+    }
+
+    /// The frame that lies `depth` under the top.
+    #[inline(always)]
+    pub(super) unsafe fn frame(&self, depth: usize) -> Frame {
+        #[cfg(debug_assertions)]
+        assert!(self.bounds.1.contains(&self.stack.wrapping_sub(1 + depth)));
+        self.stack.sub(1 + depth).read()
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn push(&mut self, frame: Frame) {
+        #[cfg(debug_assertions)]
+        assert!(self.bounds.1.contains(&self.stack));
+        self.stack.write(frame);
+        self.stack = self.stack.add(1);
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn register(&self, register: u8) -> Ref {
+        self.registers[usize::from(register)].assume_init()
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn entry(&self, closure: Header, tag: Header) -> *const Entry {
+        debug_assert!(closure.node().index() < self.entries.len());
+        // An entry is twice as long as the step between two nodes' headers, so no shift is needed.
+        const { assert!(size_of::<Entry>() == 16) };
+        self.entries.as_ptr().byte_add(2 * (closure.0 as usize - tag.0 as usize))
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn instruction(&self, position: usize) -> *mut Instruction {
+        #[cfg(debug_assertions)]
+        assert!(position < self.bounds.2);
+        self.instructions.add(position)
+    }
+}
