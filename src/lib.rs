@@ -1,4 +1,25 @@
 //! A fast normaliser for lambda terms, and a kernel for proof checkers.
+//!
+//! ```
+//! use lamrho::{Machine, Signature, Terms, syntax};
+//!
+//! let (signature, mut terms) = (Signature::new(), Terms::new());
+//! let term = syntax::parse(r"swap = \f x y.f y x; swap (\a b.a) p", &signature, &mut terms)?;
+//! let normal = Machine::new(&signature).normalize(&mut terms, term)?;
+//! assert_eq!(syntax::display(&terms, normal, &signature).to_string(), r"\y.y");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | Item | What it is |
+//! | --- | --- |
+//! | [`Terms`] | An arena of de Bruijn terms |
+//! | [`Signature`] | Constants: opaque, defined, or given by rewrite rules or host functions |
+//! | [`Machine`] | Normalises, compares and runs terms, and works on lazy [`Value`]s for a checker |
+//! | [`Limits`] | Fuel, memory and cancellation; reaching one is an [`Error`], never a verdict |
+//! | [`syntax`] | Readers and printers |
+//! | [`mod@reference`] | The oracle that the machines are tested against, strategies and traces |
+//!
+//! The default feature `cli` builds the `lamrho` command. A library turns it off.
 
 mod error;
 mod limits;
@@ -18,3 +39,7 @@ pub use term::{Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct Embedding;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

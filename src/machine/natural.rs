@@ -7,6 +7,30 @@ use super::heap::{Kind, Ref};
 use crate::error::Stop;
 use crate::term::{Natural, Primitive};
 
+/// What a primitive gives without big integers.
+pub(super) enum Small {
+    Number(u64),
+    Truth(bool),
+}
+
+/// `None` if the result does not fit, or the primitive is not arithmetic. A unary one ignores `n`.
+#[inline(always)]
+pub(super) fn compute_small(primitive: Primitive, m: u64, n: u64) -> Option<Small> {
+    Some(match primitive {
+        Primitive::Successor => Small::Number(m.checked_add(1)?),
+        Primitive::Predecessor => Small::Number(m.saturating_sub(1)),
+        Primitive::Add => Small::Number(m.checked_add(n)?),
+        Primitive::Subtract => Small::Number(m.saturating_sub(n)),
+        Primitive::Multiply => Small::Number(m.checked_mul(n)?),
+        Primitive::Divide => Small::Number(m.checked_div(n).unwrap_or(0)),
+        Primitive::Remainder => Small::Number(m.checked_rem(n).unwrap_or(m)),
+        Primitive::Equal => Small::Truth(m == n),
+        Primitive::Less => Small::Truth(m < n),
+        Primitive::LessOrEqual => Small::Truth(m <= n),
+        Primitive::CallCc | Primitive::Continuation => return None,
+    })
+}
+
 impl Machine {
     pub(super) fn allocate_natural(&mut self, number: &Natural) -> Result<Ref, Stop> {
         if let Some(small) = number.to_u64() {
@@ -51,24 +75,10 @@ impl Machine {
         left: Ref,
         right: Ref,
     ) -> Result<Ref, Stop> {
-        let (Some(m), Some(n)) = (self.small_natural(left), self.small_natural(right)) else {
-            return self.compute_large(primitive, left, right);
-        };
-        let result = match primitive {
-            Primitive::Successor => m.checked_add(1),
-            Primitive::Predecessor => Some(m.saturating_sub(1)),
-            Primitive::Add => m.checked_add(n),
-            Primitive::Subtract => Some(m.saturating_sub(n)),
-            Primitive::Multiply => m.checked_mul(n),
-            Primitive::Divide => Some(m.checked_div(n).unwrap_or(0)),
-            Primitive::Remainder => Some(m.checked_rem(n).unwrap_or(m)),
-            Primitive::Equal => return self.boolean(m == n),
-            Primitive::Less => return self.boolean(m < n),
-            Primitive::LessOrEqual => return self.boolean(m <= n),
-            Primitive::CallCc | Primitive::Continuation => unreachable!("not arithmetic"),
-        };
-        match result {
-            Some(result) => self.allocate_small(result),
+        let small = self.small_natural(left).zip(self.small_natural(right));
+        match small.and_then(|(m, n)| compute_small(primitive, m, n)) {
+            Some(Small::Number(number)) => self.allocate_small(number),
+            Some(Small::Truth(truth)) => self.boolean(truth),
             None => self.compute_large(primitive, left, right),
         }
     }

@@ -164,6 +164,7 @@ impl Machine {
         let node = match (self.options.engine, origin) {
             (Engine::Lazy, _) => self.code.atom(bare),
             (Engine::Cek, Origin::Primitive(primitive)) if !primitive.is_control() => {
+                self.heap.set_word(bare, spine::PRIMITIVE, primitive as u32 + 1);
                 self.code.atom(bare)
             }
             _ => self.code.add(Form::Constant(symbol)),

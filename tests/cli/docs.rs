@@ -5,6 +5,7 @@ use crate::harness::lamrho;
 #[test]
 fn transcripts_are_true() {
     let pages = [
+        include_str!("../../README.md"),
         include_str!("../../docs/command-line.md"),
         include_str!("../../docs/limits.md"),
         include_str!("../../docs/syntax.md"),

@@ -81,7 +81,7 @@ pub(crate) struct Code {
     pub(super) closed_functions: FxHashMap<NodeId, u32>,
     pub(super) free_names: FxHashMap<Name, NodeId>,
     /// `\t.\f.f` and `\t.\f.t`.
-    booleans: Option<[NodeId; 2]>,
+    pub(crate) booleans: Option<[NodeId; 2]>,
 }
 
 impl Code {

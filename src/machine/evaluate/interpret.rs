@@ -12,6 +12,7 @@
 //! | update | `V` | `update t : S` | `V`, and `t := V` | `S` |
 //! | operand | `V` | `pending t : S` | `t` | `call V : S` |
 //! | call | `V` | `call F : S` | `F` | `V : S` |
+//! | primitive | `#op` | `m : n : S` | `m op n` | `S` (by value; 64 bits) |
 //!
 //! Everything rarer leaves the loop, for the safe code in the files beside this one.
 //! The invariants that make it safe are in [`state`](super::state).
@@ -24,6 +25,8 @@ use super::state::{CEK, Exit, LAZY, State};
 use super::{Frame, Tag};
 use crate::machine::code::{Charge, MAX_ARITY, NodeId};
 use crate::machine::heap::{Header, Kind, Ref, SLACK, application, spine};
+use crate::machine::natural::{Small, compute_small};
+use crate::term::Primitive;
 
 // Each method is an unsafe step of the loop as a whole, and needs the invariants of `State`.
 #[allow(unsafe_op_in_unsafe_fn)]
@@ -101,6 +104,16 @@ impl State<'_> {
                         self.extend_spine(object)
                     };
                 }
+            } else if ENGINE == CEK && header.is(Kind::Spine) && self.frame(0).is_argument() {
+                // primitive
+                let Some((arity, result)) = self.compute(object) else {
+                    return (object, Exit::RARE);
+                };
+                pay!(Charge::new(3, 1));
+                *self.rewrites += 1;
+                self.stack = self.stack.sub(arity);
+                object = Ref(self.free as u32);
+                result.iter().for_each(|&word| self.append(word));
             } else if !header.is_value() || self.frame(0).is_argument() {
                 return (object, Exit::RARE);
             }
@@ -132,6 +145,31 @@ impl State<'_> {
                 }
             }
         }
+    }
+
+    /// If a spine is a primitive with small naturals on top, its arity and the words of its result.
+    #[inline(always)]
+    unsafe fn compute(&self, spine: Ref) -> Option<(usize, [u32; 3])> {
+        const SMALL: Header = Header::cell(Kind::Natural, 2);
+        let number = |frame: Frame| {
+            let word = |field| self.field(frame.object(), field).read();
+            let is_small = frame.is_argument() && Header(word(0)).visited() == SMALL.visited();
+            is_small.then(|| u64::from(word(2)) << 32 | u64::from(word(1)))
+        };
+        let position = self.field(spine, spine::PRIMITIVE).read().wrapping_sub(1);
+        let primitive = *Primitive::ALL.get(position as usize)?;
+        let arity = primitive.arity();
+        let result =
+            match compute_small(primitive, number(self.frame(0))?, number(self.frame(arity - 1))?)?
+            {
+                Small::Number(number) => [SMALL.0, number as u32, (number >> 32) as u32],
+                // A closed function has no fields, so two black holes fill the rest.
+                Small::Truth(truth) => {
+                    let function = Header::closure((*self.booleans)?[usize::from(truth)], true);
+                    [function.0, Header::BLACKHOLE.0, Header::BLACKHOLE.0]
+                }
+            };
+        Some((arity, result))
     }
 
     /// Copies `arity` arguments, and at least the one that is known to be on top, to the

@@ -16,7 +16,7 @@ use std::mem::MaybeUninit;
 
 use super::Frame;
 use crate::machine::Machine;
-use crate::machine::code::{Charge, Entry, HotSite, Instruction, REGISTERS};
+use crate::machine::code::{Charge, Entry, HotSite, Instruction, NodeId, REGISTERS};
 use crate::machine::heap::{Header, Ref};
 
 pub(super) const LAZY: u8 = 0;
@@ -49,6 +49,9 @@ pub(super) struct State<'a> {
     instructions: *mut Instruction,
     pub(super) partial_starts: &'a [u32],
     pub(super) hot: &'a mut Option<HotSite>,
+    /// The nodes of false and true, once there are any, and the count of primitives applied.
+    pub(super) booleans: &'a Option<[NodeId; 2]>,
+    pub(super) rewrites: &'a mut u64,
     pub(super) atoms: &'a [Ref],
     #[cfg(debug_assertions)]
     bounds: (usize, std::ops::Range<*mut Frame>, usize),
@@ -77,6 +80,8 @@ impl Machine {
                 instructions: self.code.instructions.as_mut_ptr(),
                 partial_starts: &self.code.partial_starts,
                 hot: &mut self.code.hot,
+                booleans: &self.code.booleans,
+                rewrites: &mut self.budget.stats.rewrites,
                 atoms: &self.code.atoms,
                 #[cfg(debug_assertions)]
                 bounds: (

@@ -88,6 +88,8 @@ pub(crate) mod spine {
     pub(crate) const COUNT: usize = 2;
     /// The epoch in which the spine was found irreducible, or 0.
     pub(crate) const STUCK: usize = 3;
+    /// On `Cek`, which has no epochs: for a bare primitive, one more than its position in the list.
+    pub(crate) const PRIMITIVE: usize = STUCK;
     /// What it reduces to, once known. The spine stays glued to it.
     pub(crate) const UNFOLDED: usize = 4;
     /// The spine that this one extends; null in a bare constant.
