@@ -116,7 +116,7 @@ impl Block<'_> {
     /// A closed function never changes, so one atom serves for all its uses.
     fn closed_function(&mut self, node: NodeId) -> u32 {
         let header = self.code.header(node);
-        *self.code.closed_functions.entry(node).or_insert_with(|| {
+        *self.code.closed_functions.at(node.index()).get_or_insert_with(|| {
             self.code.atoms.push(self.heap.allocate(header, &[]).expect("the heap has room"));
             self.code.atoms.len() as u32 - 1
         })

@@ -10,7 +10,7 @@ use super::free::{Free, FreeSets};
 use super::{Charge, Entry, HotSite, Instruction};
 use crate::machine::heap::{Header, Ref, occupied};
 use crate::machine::symbols::Symbol;
-use crate::term::{Name, Names};
+use crate::term::{Name, Names, Table};
 
 /// A position in [`Code::nodes`] and [`Code::entries`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,7 +78,7 @@ pub(crate) struct Code {
     /// The nodes of the low indices, which all terms share.
     variables: Vec<NodeId>,
     /// The atom of each closed lambda that code refers to, and the node of each free name.
-    pub(super) closed_functions: FxHashMap<NodeId, u32>,
+    pub(super) closed_functions: Table<Option<u32>>,
     pub(super) free_names: FxHashMap<Name, NodeId>,
     /// `\t.\f.f` and `\t.\f.t`.
     pub(crate) booleans: Option<[NodeId; 2]>,
