@@ -108,6 +108,14 @@ impl fmt::Display for Fault {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Host(error) => error.source(),
+            _ => None,
+        }
+    }
+}
+
 impl std::error::Error for Stop {}
 impl std::error::Error for Fault {}

@@ -33,7 +33,7 @@ pub use error::{Error, Fault, Stop};
 pub use limits::{Limits, Monitor, Stats};
 pub use machine::{Engine, Head, Machine, Options, Scope, Unfold, Value, Variable, View};
 pub use signature::{Revision, Signature, SignatureError};
-pub use term::{Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
+pub use term::{Branch, Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
 
 /// The code in the manual, compiled and run as tests.
 #[cfg(doctest)]

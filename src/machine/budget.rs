@@ -20,6 +20,8 @@ pub(super) struct Budget {
     pub(super) clock: u64,
     /// The reading that the clock may reach: the end of the fuel, or of an attempt.
     pub(super) deadline: u64,
+    /// The fuel that the outermost call began with.
+    pub(super) granted: u64,
     /// The reading at which the counts were last reset.
     start: u64,
     /// All counts but `beta`, which is what the clock has beyond the others.
@@ -36,6 +38,7 @@ impl Budget {
             next_limits: None,
             clock: EPOCH,
             deadline: u64::MAX,
+            granted: 0,
             start: EPOCH,
             stats: Stats::default(),
             ticks: 0,
@@ -51,7 +54,8 @@ impl Budget {
         if changed {
             self.limits = self.next_limits.take().unwrap_or_default();
         }
-        self.deadline = self.clock.saturating_add(self.limits.fuel).saturating_add(unspent);
+        self.granted = self.limits.fuel.saturating_add(unspent);
+        self.deadline = self.clock.saturating_add(self.granted);
         self.idle_steps = 0;
         changed
     }
@@ -108,13 +112,14 @@ impl Budget {
     /// no reduction, so where there may be one, fuel covers them too.
     #[inline]
     pub(super) fn idle(&mut self) -> Result<(), Stop> {
-        if self.may_have_cycles {
-            self.idle_steps += 1;
-            if self.idle_steps.is_multiple_of(IDLE_STEPS) {
-                return self.count_unfolding();
-            }
-        }
-        Ok(())
+        if self.may_have_cycles { self.count_idle_step() } else { Ok(()) }
+    }
+
+    /// Counts a fraction of a reduction.
+    #[inline]
+    pub(super) fn count_idle_step(&mut self) -> Result<(), Stop> {
+        self.idle_steps += 1;
+        if self.idle_steps.is_multiple_of(IDLE_STEPS) { self.count_unfolding() } else { Ok(()) }
     }
 
     /// A measure of all the work done so far, reductions or not.

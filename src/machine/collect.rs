@@ -18,6 +18,15 @@ impl Machine {
     /// Collects, and leaves room for `needed` words.
     #[cold]
     pub(super) fn collect(&mut self, live: &mut [Ref], needed: usize) -> Result<(), Stop> {
+        let work = self.compact(live)?;
+        // A collection may need as much again for the survivors.
+        let most = self.budget.limits.memory.saturating_sub(self.memory_beside_heap()) / 8;
+        self.heap.resize(work, needed, most)
+    }
+
+    /// Leaves the live objects alone in the heap, with no gaps, however much memory is in use.
+    /// Gives a measure of the work that the roots took.
+    pub(super) fn compact(&mut self, live: &mut [Ref]) -> Result<usize, Stop> {
         self.stack.note_depth();
         let mut copier = Copier::new(&mut self.heap, &self.code.entries)?;
 
@@ -49,9 +58,6 @@ impl Machine {
         // This runs the host's destructors, so it waits until the heap is whole again.
         drop(dead);
 
-        work += self.stack.len() + 4 * self.tasks.len();
-        // A collection may need as much again for the survivors.
-        let most = self.budget.limits.memory.saturating_sub(self.memory_beside_heap()) / 8;
-        self.heap.resize(work, needed, most)
+        Ok(work + self.stack.len() + 4 * self.tasks.len())
     }
 }

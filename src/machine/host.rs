@@ -48,7 +48,11 @@ pub(super) struct Host {
     stop: Option<Stop>,
     /// Whether a program is being run, so that it can go wrong and capture continuations.
     pub(super) is_running: bool,
+    /// Whether a handle may hold a value that is stuck on a constant which now has a meaning. Only
+    /// the lazy engine can wake it.
+    pub(super) has_outdated_values: bool,
     job: Option<Job>,
+    carried_fuel: u64,
     /// Whether an outermost call has failed, and left things to clear away.
     needs_tidying: bool,
     /// The constants whose definitions are known to have no free names.
@@ -68,7 +72,9 @@ impl Host {
             depth: 0,
             stop: None,
             is_running: false,
+            has_outdated_values: false,
             job: None,
+            carried_fuel: 0,
             needs_tidying: false,
             closed_definitions: Default::default(),
         }

@@ -133,6 +133,7 @@ impl Machine {
         }
         symbols.revision = revision;
         if is_stale {
+            self.host.has_outdated_values |= !self.is_lazy();
             self.new_epoch();
         }
     }

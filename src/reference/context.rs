@@ -3,18 +3,7 @@
 use super::support::{List, Meter};
 use super::tree::{Kind, Name, Tree};
 use crate::error::{Error, Stop};
-
-/// The way from a node to one of its children.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Branch {
-    /// The left side of an application.
-    Function,
-    /// The right side of an application.
-    Argument,
-    /// The body of a lambda.
-    Body,
-}
+use crate::term::Branch;
 
 /// The frames around a hole, the innermost first.
 pub(super) type Context<T> = List<Frame<T>>;

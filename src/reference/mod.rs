@@ -17,7 +17,6 @@ mod support;
 mod trace;
 mod tree;
 
-pub use context::Branch;
 pub use oracle::Oracle;
 pub use strategy::{Step, Steps, Strategy};
 pub use trace::{Semantics, State, Trace};

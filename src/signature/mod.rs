@@ -18,7 +18,8 @@ use crate::term::{Constant, Stamp, Term, Terms};
 /// A set of constants that only grows. Clones share it, also between threads.
 ///
 /// A constant starts opaque. It may later gain one definition, any number of rewrite rules, or
-/// one [host function](Self::define_host), and machines that were stuck on it then go on.
+/// one [host function](Self::define_host), and the values of a lazy machine that were stuck
+/// on it then go on.
 ///
 /// ```
 /// use lamrho::{Signature, Terms};
@@ -49,7 +50,7 @@ struct Shared {
     table: RwLock<Table>,
 }
 
-/// A moment in the growth of a [`Signature`]. Later ones compare greater.
+/// A moment in the growth of a [`Signature`]. Of one signature, later ones compare greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Revision {
     pub(crate) signature: Stamp,

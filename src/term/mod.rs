@@ -16,5 +16,5 @@ pub(crate) use id::{Id, Shape};
 pub(crate) use names::{Name, Names};
 pub use natural::{Natural, NaturalError};
 pub(crate) use stamp::Stamp;
-pub use store::{Node, Term, Terms};
+pub use store::{Branch, Node, Term, Terms};
 pub(crate) use table::Table;

@@ -39,6 +39,20 @@ pub enum Node<'a> {
     Application(Term, Term),
 }
 
+/// The way from a node to one of its children.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Branch {
+    /// The left side of an application.
+    Function,
+    /// The right side of an application.
+    Argument,
+    /// The domain of a lambda.
+    Domain,
+    /// The body of a lambda.
+    Body,
+}
+
 /// An arena of terms. Terms never change, and may share subterms.
 ///
 /// ```

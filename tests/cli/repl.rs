@@ -11,15 +11,16 @@ fn defines_normalises_and_compares() {
         double four
         :eq four == 4
         :eq \x.f x == f
+        :eta off
         :eta
+        :eta on
         :eq \x.f x == f
         :machine kn
         :show four
         :run #add #1 #2
         :quit
         0";
-    let expected =
-        "nat\n8\nequal\ndifferent\neta on\nequal\nkn\nfour = double (\\s.\\z.s (s z));\n3";
+    let expected = "nat\n8\nequal\ndifferent\neta off\neta on\neta on\nequal\nkn\nfour = double (\\s.\\z.s (s z));\n3";
     pipe("repl", entries).gives(expected);
 }
 

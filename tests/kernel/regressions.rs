@@ -1,6 +1,6 @@
 //! Cases on which a machine once differed from the oracle.
 
-use lamrho::{Engine, Limits, Machine, Options, Stop, Unfold};
+use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Unfold};
 
 use crate::fixture::{Fixture, OMEGA, assert_stopped};
 
@@ -72,4 +72,90 @@ fn only_a_repetition_on_both_sides_spares_a_comparison() {
     assert!(fixture.convertible(&mut machine, same, &node("f", "f")).unwrap());
     assert!(!fixture.convertible(&mut machine, same, &mixed).unwrap());
     assert!(!fixture.convertible(&mut machine, &mixed, same).unwrap());
+}
+
+#[test]
+fn fuel_ends_a_match_on_a_spine_that_is_its_own_argument() {
+    let mut fixture = Fixture::with("s cons head f c");
+    fixture.rule("X", "head (cons X)", "X").unwrap();
+    fixture.rule("X", "f (s X)", "X").unwrap();
+    fixture.rule("", "c", "cons (f (head c))").unwrap();
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().fuel(1000).memory(64 << 20));
+    assert_stopped(fixture.normalize(&mut machine, "head c"), Stop::Fuel);
+}
+
+#[test]
+fn a_machine_recovers_when_code_alone_has_filled_its_memory() {
+    let mut fixture = Fixture::with("");
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().memory(9 << 20));
+    assert_stopped(fixture.normalize(&mut machine, "200000"), Stop::Memory);
+    fixture.assert_normalizes(&mut machine, r"(\x.x) y", "y");
+}
+
+#[test]
+fn an_engine_that_cannot_wake_a_value_gives_no_verdict_on_it() {
+    for engine in [Engine::Kn, Engine::Cek] {
+        let mut fixture = Fixture::with("c");
+        let mut machine = fixture.machine(engine);
+        machine.scope(|machine| {
+            let [stuck, body] = ["c", r"\x.x"].map(|text| fixture.value(machine, text));
+            let stuck = machine.force(stuck, Unfold::Definitions).unwrap();
+            fixture.define("c", r"\x.x");
+            assert!(matches!(machine.compare(stuck, body), Err(Error::Unsupported(_))));
+        });
+        let [constant, body] = ["c", r"\x.x"].map(|text| fixture.value(&mut machine, text));
+        assert!(machine.compare(constant, body).unwrap());
+    }
+}
+
+#[test]
+fn fuel_ends_a_comparison_by_name_of_shared_terms() {
+    let mut fixture = Fixture::with("");
+    let lets = (0..60).map(|n| format!(r"; a{} = f (\y.a{n}) (\z.g a{n})", n + 1));
+    let text = format!("let a0 = x{} in a60", lets.collect::<String>());
+    let mut machine = fixture.machine(Engine::Kn);
+    machine.set_limits(Limits::new().fuel(1000));
+    assert_stopped(fixture.convertible(&mut machine, &text, &text), Stop::Fuel);
+}
+
+#[test]
+fn resuming_gets_through_a_match_that_needs_more_than_the_fuel() {
+    let mut fixture = Fixture::with("f c");
+    fixture.rule("", r"f (\x.c)", "done").unwrap();
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().fuel(100));
+    let mut result = fixture.normalize(&mut machine, r"f (\x.1000 (\y.(\u.y) x) c)");
+    for _ in 0..100 {
+        result = result.or_else(|_| machine.resume_normalize(&mut fixture.terms));
+    }
+    fixture.assert_is(result.unwrap(), "done");
+}
+
+#[test]
+fn a_stop_from_elsewhere_is_no_deadline_of_an_attempt() {
+    let mut fixture = Fixture::with("ask d");
+    let ask = fixture.constant("ask");
+    fixture.signature.define_host(ask, 1, |_, _| Err(Stop::Fuel.into())).unwrap();
+    fixture.define("d", r"\x.x");
+    let mut machine = fixture.machine(Engine::Lazy);
+    let result = fixture.convertible(&mut machine, "d (ask a)", "d b");
+    assert!(matches!(result, Err(Error::Host(_))), "{result:?}");
+}
+
+#[test]
+fn a_hook_can_find_the_type_of_an_applied_variable() {
+    let mut fixture = Fixture::with("proofs");
+    let mut machine = fixture.machine(Engine::Lazy);
+    let proofs = fixture.constant("proofs");
+    machine.set_hook(move |machine, left, _| {
+        let head = machine.head(left, Unfold::Definitions)?;
+        let is_applied = !machine.view(left, Unfold::Definitions)?.arguments().is_empty();
+        let Some(domain) = machine.domain(head)?.filter(|_| is_applied) else { return Ok(false) };
+        let domain = machine.view(domain, Unfold::Definitions)?;
+        Ok(matches!(domain.head(), Head::Constant(constant) if *constant == proofs))
+    });
+    assert!(fixture.convertible(&mut machine, r"\(h:proofs).h a", r"\(h:proofs).h b").unwrap());
+    assert!(!fixture.convertible(&mut machine, r"\(h:data).h a", r"\(h:data).h b").unwrap());
 }

@@ -1,7 +1,8 @@
 //! The generic reducer and its instances.
 
 use lambda_calculus::{APP, CBN, CBV, HAP, HNO, HSP, NOR, Term as Model};
-use lamrho::reference::{Branch, Strategy};
+use lamrho::Branch;
+use lamrho::reference::Strategy;
 use lamrho::{Error, Stop};
 use proptest::{prop_assert, prop_assert_eq, proptest};
 

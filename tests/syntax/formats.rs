@@ -80,13 +80,14 @@ fn an_index_under_different_binders_becomes_a_parameter() {
 
 #[test]
 fn marks_a_subterm() {
+    use lamrho::Branch::{Argument, Body, Function};
     let (signature, terms, term) = read(r"f (\x.(\y.y) x z)");
     for (path, expected) in [
         (&[][..], r"[f (\x.(\y.y) x z)]"),
-        (&[false], r"[f] (\x.(\y.y) x z)"),
-        (&[true], r"f [\x.(\y.y) x z]"),
-        (&[true, true, false], r"f (\x.[(\y.y) x] z)"),
-        (&[false, false], r"f (\x.(\y.y) x z)"),
+        (&[Function], r"[f] (\x.(\y.y) x z)"),
+        (&[Argument], r"f [\x.(\y.y) x z]"),
+        (&[Argument, Body, Function], r"f (\x.[(\y.y) x] z)"),
+        (&[Function, Function], r"f (\x.(\y.y) x z)"),
     ] {
         assert_eq!(syntax::display(&terms, term, &signature).mark(path).to_string(), expected);
     }

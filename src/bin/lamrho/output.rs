@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 
 use clap::ValueEnum;
 use lamrho::syntax::{self, Printer, blc, encoding, svg};
-use lamrho::{Constant, Node, Term};
+use lamrho::{Branch, Constant, Node, Term};
 
 use crate::arguments::word;
 use crate::diagnostic::{self, Failure, Outcome};
@@ -57,6 +57,9 @@ impl OutputFormat {
                 "{option} writes one term a line, which --to {} cannot do",
                 word(&self)
             ))),
+            (Self::Shared, Some("--trace")) => Err(Failure::bad_input(
+                "--to shared adds redexes, so it cannot show the steps of --trace",
+            )),
             (Self::Blc8, _) if io::stdout().is_terminal() => {
                 Err(Failure::bad_input("--to blc8 writes bytes, which a terminal cannot show")
                     .help("redirect the output to a file, or use --to blc"))
@@ -68,7 +71,12 @@ impl OutputFormat {
 
 impl Session {
     /// Writes a result. The formats with brackets put them around the subterm at `mark`.
-    pub(crate) fn write(&mut self, term: Term, to: OutputFormat, mark: Option<&[bool]>) -> Outcome {
+    pub(crate) fn write(
+        &mut self,
+        term: Term,
+        to: OutputFormat,
+        mark: Option<&[Branch]>,
+    ) -> Outcome {
         match to {
             OutputFormat::Lam | OutputFormat::Debruijn => {
                 let printer = self.tree(term)?;
@@ -136,7 +144,7 @@ impl Session {
             return write_line(number);
         }
         let message = format!("the result is not a Church numeral: {}", self.glimpse(term));
-        Err(Failure::bad_input(message).help(r"a numeral has the form \s.\z.s (s .. z)"))
+        Err(Failure::bad_input(message).help(r"a numeral has the form \s.\z.s (s .. z); `nf` reduces under lambdas, and `run` does not"))
     }
 
     fn too_large(&self, term: Term, what: &str, limit: u64) -> Failure {

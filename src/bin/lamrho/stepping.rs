@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use clap::ValueEnum;
 use lamrho::Term;
-use lamrho::reference::{Branch, Semantics, Step, Steps, Strategy, Trace};
+use lamrho::reference::{Semantics, Step, Steps, Strategy, Trace};
 
 use crate::diagnostic::Outcome;
 use crate::output::{OutputFormat, write_line};
@@ -58,7 +58,6 @@ impl Session {
         self.terms.clear();
         let term = step.term(&mut self.terms).map_err(|error| self.explain(error))?;
         let Some(path) = step.redex() else { return self.write_unfolded(term, to) };
-        let path: Vec<_> = path.into_iter().map(|branch| branch != Branch::Function).collect();
         let term = self.prepare(term, to)?;
         self.write(term, to, Some(&path))
     }

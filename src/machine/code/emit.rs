@@ -5,9 +5,8 @@ use smallvec::SmallVec;
 use super::instruction::MAX_OPERANDS;
 use super::plan::Block;
 use super::symbolic::{Operand, Plan};
-use super::{Instruction, NodeId, Operation};
+use super::{Instruction, NodeId, Operation, Tag};
 use crate::machine::Engine;
-use crate::machine::evaluate::Tag;
 use crate::machine::heap::{Header, Kind};
 
 impl Block<'_> {

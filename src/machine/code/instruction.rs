@@ -12,6 +12,25 @@ pub(crate) const MAX_ARITY: usize = 4;
 pub(crate) const REGISTERS: usize = 256;
 pub(super) const MAX_OPERANDS: usize = 6;
 
+/// What a frame does with the value that reaches it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tag {
+    /// Applies the value to this operand.
+    Argument,
+    /// `Cek`: evaluates this thunk, then applies the value to the result. `Lazy` uses the same
+    /// tag for [`UPDATE`](Self::UPDATE).
+    Pending,
+    /// `Cek`: applies this function to the value.
+    Call,
+    /// With null, ends the evaluation. Otherwise goes on with this captured continuation.
+    Boundary,
+}
+
+impl Tag {
+    /// `Lazy`: overwrites this thunk with the value.
+    pub(crate) const UPDATE: Self = Self::Pending;
+}
+
 /// What a step costs, packed so that one addition accounts for it and its sign says whether it
 /// may run: minus the work in the high half, the beta reductions in the low half.
 ///

@@ -13,6 +13,6 @@ mod symbolic;
 
 pub(crate) use compile::HotSite;
 pub(crate) use import::Imports;
-pub(crate) use instruction::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS};
+pub(crate) use instruction::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS, Tag};
 pub(crate) use source::{Code, Form, NodeId};
 pub(crate) use symbolic::Symbolic;

@@ -7,9 +7,8 @@
 use smallvec::SmallVec;
 
 use super::symbolic::{Operand, Plan, Scope, Symbolic};
-use super::{Code, Form, NodeId};
+use super::{Code, Form, NodeId, Tag};
 use crate::machine::Engine;
-use crate::machine::evaluate::Tag;
 use crate::machine::heap::Heap;
 
 /// The most reductions in one block, which ends the unrolling of a loop.

@@ -21,8 +21,8 @@ impl Machine {
     /// Keeps the nodes that closures, the signature and the host's current store refer to, and
     /// drops all compiled code. No computation may be under way.
     pub(crate) fn sweep(&mut self) -> Result<(), Stop> {
-        // After this the heap holds no gaps, so it can be walked.
-        self.collect(&mut [], 0)?;
+        // With no gaps, the heap can be walked.
+        self.compact(&mut [])?;
         for older in &mut self.imports.stores[1..] {
             *older = Default::default();
         }

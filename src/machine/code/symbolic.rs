@@ -1,7 +1,6 @@
 //! The state of the machine as the compiler knows it.
 
-use super::{Code, NodeId};
-use crate::machine::evaluate::Tag;
+use super::{Code, NodeId, Tag};
 
 // These bound the size of a block, and with it the registers and the recursion in the compiler.
 const MAX_FRAMES: usize = 32;

@@ -13,9 +13,10 @@ mod stack;
 mod state;
 mod wide;
 
-pub(crate) use self::stack::{Frame, Stack, Tag};
+use self::stack::Frame;
+pub(crate) use self::stack::Stack;
 use self::state::{CEK, Exit, KN, LAZY};
-use super::code::{Charge, Form};
+use super::code::{Charge, Form, Tag};
 use super::heap::{Kind, Ref, application};
 use super::{Engine, Machine};
 use crate::error::{Error, Fault, Stop};

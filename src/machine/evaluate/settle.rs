@@ -20,8 +20,7 @@ impl Machine {
     #[cold]
     fn settle_frames(&mut self) -> Result<(), Stop> {
         if self.is_lazy() && self.stack.len() > DEEP.max(self.heap.len() / 8) {
-            // If the memory is over its limit, the collection has still done its work.
-            let _ = self.collect(&mut [], 0);
+            self.compact(&mut [])?;
         }
         self.settle_in_place()
     }

@@ -2,26 +2,8 @@
 
 use crate::error::Stop;
 use crate::machine::Engine;
+use crate::machine::code::Tag;
 use crate::machine::heap::{Copier, Ref, grow};
-
-/// What a frame does with the value that reaches it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Tag {
-    /// Applies the value to this operand.
-    Argument,
-    /// `Cek`: evaluates this thunk, then applies the value to the result. `Lazy` uses the same
-    /// tag for [`UPDATE`](Self::UPDATE).
-    Pending,
-    /// `Cek`: applies this function to the value.
-    Call,
-    /// With null, ends the evaluation. Otherwise goes on with this captured continuation.
-    Boundary,
-}
-
-impl Tag {
-    /// `Lazy`: overwrites this thunk with the value.
-    pub(crate) const UPDATE: Self = Self::Pending;
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]

@@ -102,7 +102,8 @@ impl Machine {
     /// `body`. A checker uses it to close the type that it inferred under a binder.
     ///
     /// It takes time near the size of the values that `body` reaches and that were made after the
-    /// variable. The CEK engine does not support it.
+    /// variable; or of all that it reaches, if a collection came between. Nested abstractions so
+    /// take quadratic time. The CEK engine does not support it.
     ///
     /// # Panics
     ///

@@ -30,9 +30,7 @@ impl Machine {
             ));
         }
         self.host.job = None;
-        // A step may take more fuel than one call is given, so what was too little is kept.
-        let unspent = if self.host.stop == Some(Stop::Fuel) { self.budget.fuel() } else { 0 };
-        self.budget.refuel(unspent);
+        self.budget.refuel(self.host.carried_fuel);
         self.guard(body)
     }
 
@@ -59,6 +57,13 @@ impl Machine {
 
     #[cold]
     fn unwind(&mut self, error: &Error, tasks: usize, held: usize) {
+        // A step may take more fuel than one call is given, so what was too little carries over to
+        // a resumption. A match starts again, and may lose its work, so then all of it does.
+        self.host.carried_fuel = match error {
+            Error::Stopped(Stop::Fuel) if self.tasks.len() > tasks => self.budget.granted,
+            Error::Stopped(Stop::Fuel) => self.budget.fuel(),
+            _ => 0,
+        };
         self.abandon_tasks(tasks);
         self.held.truncate(held);
         self.host.needs_tidying |= self.host.depth == 0;
@@ -82,6 +87,10 @@ impl Machine {
             }
         }
         self.follow_signature();
+        if self.host.has_outdated_values && self.host.scoped.is_empty() && self.host.kept.is_empty()
+        {
+            self.host.has_outdated_values = self.host.depth > 0;
+        }
         self.collect_if_due(&mut [])
     }
 

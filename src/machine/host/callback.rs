@@ -121,6 +121,10 @@ impl Machine {
         // What a host makes of a stop, such as "stuck" or "different", is no fact.
         match std::mem::replace(&mut self.host.stop, outer_stop) {
             Some(stop) => Err(stop.into()),
+            // This is some other computation's fuel, and must not pass for a deadline here.
+            None if matches!(result, Err(Error::Stopped(Stop::Fuel))) => {
+                Err(Error::Host(Box::new(Stop::Fuel)))
+            }
             None => result,
         }
     }

@@ -42,7 +42,17 @@ impl Machine {
             let mut objects = SmallVec::<[Ref; 8]>::new();
             let head = machine.gather(forced, |argument| objects.push(argument));
             let arguments = objects.iter().rev().map(|&object| machine.handle(object)).collect();
-            Ok(View { head: machine.head(head), arguments })
+            Ok(View { head: machine.describe(head), arguments })
+        })
+    }
+
+    /// The head of a value's weak head form, as a value. With [`domain`](Self::domain), a hook can
+    /// so find the type of a variable that the machine made.
+    pub fn head(&mut self, value: Value, unfold: Unfold) -> Result<Value, Error> {
+        self.call(|machine| {
+            let forced = machine.force_value(value, unfold)?;
+            let head = machine.gather(forced, |_| {});
+            Ok(machine.handle(head))
         })
     }
 
@@ -78,9 +88,12 @@ impl Machine {
     /// Whether two values are convertible. The domains of lambdas are ignored.
     ///
     /// [`Error::Stopped`] is the third answer: a limit came before a verdict. Asking again, or
-    /// asking other things first, never changes a verdict.
+    /// asking other things first, never changes a verdict, provided that the rules are confluent.
     pub fn compare(&mut self, left: Value, right: Value) -> Result<bool, Error> {
-        self.call(|machine| machine.compare_objects(machine.object(left), machine.object(right)))
+        self.call(|machine| {
+            machine.check_supported(Unfold::Definitions)?;
+            machine.compare_objects(machine.object(left), machine.object(right))
+        })
     }
 
     /// The normal form of a value, as a term.
@@ -95,8 +108,8 @@ impl Machine {
         unfold: Unfold,
         terms: &mut Terms,
     ) -> Result<Term, Error> {
-        self.check_unfold(unfold)?;
         self.read_value(value, context, terms, |machine, object, terms| {
+            machine.check_supported(unfold)?;
             machine.read_object(object, unfold, terms);
             machine.finish_reading(terms)
         })
@@ -159,19 +172,25 @@ impl Machine {
 
     #[inline]
     fn force_value(&mut self, value: Value, unfold: Unfold) -> Result<Ref, Error> {
-        self.check_unfold(unfold)?;
+        self.check_supported(unfold)?;
         self.force_object(self.object(value), unfold)
     }
 
     #[inline]
-    fn check_unfold(&self, unfold: Unfold) -> Result<(), Error> {
+    fn check_supported(&self, unfold: Unfold) -> Result<(), Error> {
         if unfold == Unfold::Nothing && !self.is_lazy() {
             return Err(self.options.engine.refuse("leaving definitions folded"));
+        }
+        if self.host.has_outdated_values {
+            return Err(self
+                .options
+                .engine
+                .refuse("values from before a constant gained its meaning"));
         }
         Ok(())
     }
 
-    fn head(&self, head: Ref) -> Head {
+    fn describe(&self, head: Ref) -> Head {
         let word = || self.heap.word(head, 1);
         match self.heap.header(head).kind() {
             Some(Kind::Variable) => {

@@ -28,7 +28,10 @@ impl Machine {
 
     /// Goes on with a [`normalize`](Self::normalize) that has just run out of fuel or been
     /// cancelled, with fresh fuel and the same store. Any other call in between abandons it, and
-    /// this then gives [`Error::Unsupported`].
+    /// this then gives [`Error::Unsupported`]. So it does if the call was cancelled while it was
+    /// still reading the term, and should just be made again.
+    ///
+    /// Fuel that was too little for one step, or for one rule match, is added to the next call's.
     pub fn resume_normalize(&mut self, terms: &mut Terms) -> Result<Term, Error> {
         self.resume(Job::Normalize(terms.stamp()), |machine| {
             machine.with_reader(terms, true, |machine, terms| {
@@ -52,6 +55,11 @@ impl Machine {
     pub fn convertible(&mut self, terms: &Terms, left: Term, right: Term) -> Result<bool, Error> {
         let (left, right) = (terms.id(left), terms.id(right));
         self.call(|machine| {
+            // Linking would give the two sides different copies of a recursive function.
+            if left == right {
+                terms.check_signature(machine.signature.stamp());
+                return Ok(true);
+            }
             let left = machine.program(terms, left, false)?;
             let right = machine.program(terms, right, false)?;
             machine.compare_objects(left, right)
@@ -61,7 +69,7 @@ impl Machine {
     /// Runs a closed program on the [CEK engine](Engine::Cek), to a value.
     ///
     /// Unlike in normalising, `#callcc` works, and what would be stuck is [`Error::Wrong`]. A
-    /// continuation reaches as far as the nearest host function.
+    /// continuation reaches as far as the nearest host function, whose own calls are part of the run.
     ///
     /// ```
     /// use lamrho::{Engine, Head, Limits, Machine, Options, Signature, Terms, Unfold, syntax};

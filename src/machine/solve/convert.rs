@@ -5,7 +5,7 @@ use crate::error::{Error, Stop};
 use crate::machine::code::NodeId;
 use crate::machine::heap::{Header, Kind, Ref, application, spine, variable};
 use crate::machine::symbols::Meaning;
-use crate::machine::{Machine, Unfold};
+use crate::machine::{Engine, Machine, Unfold};
 
 /// A verdict that took less effort than this is cheaper to reach again than to store.
 const WORTH_REMEMBERING: i64 = 16;
@@ -32,6 +32,10 @@ impl Machine {
                 return Ok(Step::Compared(true));
             }
             if !header.is_value() {
+                // By name a shared thunk is built anew at each visit, with or without reductions.
+                if self.options.engine == Engine::Kn {
+                    self.budget.count_idle_step()?;
+                }
                 self.held.push(right);
                 left = self.evaluate_thunk(left)?;
                 right = self.release();

@@ -45,6 +45,8 @@ enum Outcome {
 
 impl Machine {
     pub(super) fn start_match(&mut self, spine: Ref, unfold: Unfold) -> Result<Step, Error> {
+        // A recursive constant can make a spine its own argument.
+        self.budget.idle()?;
         let (symbol, count, bottom) = (self.symbol_of(spine), self.count(spine), self.held.len());
         let head = self.hold_arguments(spine);
         if head != self.symbols[symbol].bare {

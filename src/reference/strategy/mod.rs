@@ -10,12 +10,12 @@ use std::rc::Rc;
 pub use catalogue::Strategy;
 use reducer::Reducer;
 
-use super::context::{Branch, recompose};
+use super::context::recompose;
 use super::session::Session;
 use crate::error::Error;
 use crate::limits::{Limits, Stats};
 use crate::signature::Signature;
-use crate::term::{Term, Terms};
+use crate::term::{Branch, Term, Terms};
 
 /// The reduction sequence of a term under a [`Strategy`]: the term itself first, the result last.
 ///
@@ -24,7 +24,8 @@ use crate::term::{Term, Terms};
 /// rules and host functions are [`Error::Unsupported`] once visited. An error ends the sequence.
 ///
 /// ```
-/// use lamrho::reference::{Branch, Steps, Strategy};
+/// use lamrho::Branch;
+/// use lamrho::reference::{Steps, Strategy};
 /// use lamrho::{Limits, Signature, Terms, syntax};
 ///
 /// let (signature, mut terms) = (Signature::new(), Terms::new());

@@ -3,10 +3,11 @@
 use super::Strategy;
 use super::catalogue::Template;
 use crate::error::Error;
-use crate::reference::context::{Branch, Frame, Syntax};
+use crate::reference::context::{Frame, Syntax};
 use crate::reference::session::Session;
 use crate::reference::support::List;
 use crate::reference::tree::{Kind, Tree};
+use crate::term::Branch;
 
 /// A big-step derivation in progress.
 #[derive(Clone)]

@@ -1,9 +1,10 @@
 //! The closures of λρ̃, which KN and CEK use too, and σ, which flattens one to a term.
 
 use crate::error::Stop;
-use crate::reference::context::{Branch, Context, Frame, Syntax, recompose};
+use crate::reference::context::{Context, Frame, Syntax, recompose};
 use crate::reference::support::{List, Meter, Shared};
 use crate::reference::tree::{Builder, Kind, Name, Tree};
+use crate::term::Branch;
 use crate::term::Primitive;
 
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use super::naming::{Choice, Naming};
-use crate::term::{Id, Name, Shape};
+use crate::term::{Branch, Id, Name, Shape};
 use crate::{Signature, Term, Terms};
 
 /// Text goes to the formatter in pieces of about this many bytes.
@@ -29,7 +29,7 @@ pub struct Printer<'a> {
     root: Id,
     signature: &'a Signature,
     style: Style,
-    mark: Option<&'a [bool]>,
+    mark: Option<&'a [Branch]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,10 +57,10 @@ impl<'a> Printer<'a> {
         Self { style: Style::DeBruijn, ..self }
     }
 
-    /// Puts `[` and `]` around the subterm at the end of a path from the root. A step is `false` for
-    /// a function or a domain, and `true` for an argument or a body. No reader takes the brackets.
+    /// Puts `[` and `]` around the subterm at the end of a path from the root.
+    /// No reader takes the brackets.
     #[must_use]
-    pub fn mark(self, path: &'a [bool]) -> Self {
+    pub fn mark(self, path: &'a [Branch]) -> Self {
         Self { mark: Some(path), ..self }
     }
 }
@@ -121,7 +121,7 @@ struct Writer<'a> {
     /// The names that wait for a [`Task::Bind`].
     chosen: Vec<Choice>,
     /// The steps to the mark that are still to be taken.
-    path: std::slice::Iter<'a, bool>,
+    path: std::slice::Iter<'a, Branch>,
     text: String,
 }
 
@@ -157,7 +157,8 @@ impl Writer<'_> {
             Place::LetBody => self.text.push_str(" in "),
             _ => {}
         }
-        let turn = if on_path { self.path.next().copied() } else { None };
+        let is_last_child = |branch: &Branch| matches!(branch, Branch::Argument | Branch::Body);
+        let turn = if on_path { self.path.next().map(is_last_child) } else { None };
         if on_path && turn.is_none() {
             self.text.push('[');
             self.tasks.push(Task::EndMark);

@@ -93,6 +93,9 @@ impl<'a> Reader<'a> {
 
     /// Passes each application and each free variable, with its place in bytes, through a function
     /// whose result takes its place. The function can note the place, or build it into the term.
+    ///
+    /// This serves the `lamrho` command's diagnostics, and is not part of the stable interface.
+    #[doc(hidden)]
     #[must_use]
     pub fn annotate(
         mut self,

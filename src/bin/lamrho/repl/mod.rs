@@ -124,8 +124,8 @@ impl Repl {
             }
             (":to", "blc8") => Err(Failure::bad_input("blc8 is bytes; blc shows the same bits")),
             (":to", name) => choose(&mut self.to, name),
-            (":eta", _) => toggle(&mut self.eta, "eta"),
-            (":stats", _) => toggle(&mut self.session.shows_stats, "stats"),
+            (":eta", word) => switch(&mut self.eta, "eta", word),
+            (":stats", word) => switch(&mut self.session.shows_stats, "stats", word),
             (":help", _) => help(),
             _ => {
                 self.has_quit = true;
@@ -258,8 +258,12 @@ fn unknown(name: &str, known: impl Iterator<Item = String>) -> Failure {
     Failure::bad_input(format!("`{name}` is not one of {}", known.collect::<Vec<_>>().join(", ")))
 }
 
-fn toggle(setting: &mut bool, name: &str) -> Outcome {
-    *setting = !*setting;
+fn switch(setting: &mut bool, name: &str, word: &str) -> Outcome {
+    *setting = match word {
+        "" => !*setting,
+        "on" | "off" => word == "on",
+        _ => return Err(unknown(word, ["on", "off"].into_iter().map(String::from))),
+    };
     write_line(format_args!("{name} {}", if *setting { "on" } else { "off" }))
 }
 
