@@ -9,7 +9,9 @@
 
 use super::plan::{Block, Control};
 use super::symbolic::{Operand, Plan, Symbolic};
-use super::{Charge, Entry, Form, Instruction, MAX_ARITY, NodeId, Operation, REGISTERS};
+use super::{
+    Charge, Entry, Form, Instruction, MAX_ARITY, MIN_CAPTURES, NodeId, Operation, REGISTERS,
+};
 use crate::error::Stop;
 use crate::machine::heap::{Header, Kind};
 use crate::machine::{Engine, Machine};
@@ -67,6 +69,9 @@ impl Machine {
         block.state.clear();
         let parameters: [Operand; MAX_ARITY] = std::array::from_fn(|_| block.state.receive());
         let mut scope = block.state.receive_captures(block.code, root);
+        while block.state.registers < MAX_ARITY + MIN_CAPTURES {
+            block.state.receive();
+        }
 
         let (mut node, mut arity, mut work) = (root, 0, 0);
         let mut partial_starts = [0; MAX_ARITY];
@@ -122,11 +127,10 @@ impl Machine {
         let source = Source::Guard { site: position as u32, position: site.count - site.guards };
 
         let mut block = self.block()?;
-        let first_field = block.state.registers as u8;
         let guard = block.assume(head, header).map(|(control, fields)| {
             let (start, work) = block.complete(control, Origin::Hot(source, depth));
             let charge = Charge::new(work, block.betas);
-            Instruction::guard(instruction.register, header, first_field, fields, charge, start)
+            Instruction::guard(instruction.register, header, fields, charge, start)
         });
         self.lay_out_again(position, guard);
         Ok(())

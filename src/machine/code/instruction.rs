@@ -8,6 +8,8 @@ use crate::machine::heap::Header;
 
 /// The most arguments that one block takes.
 pub(crate) const MAX_ARITY: usize = 4;
+/// The registers that are set aside for captures, however few there are.
+pub(crate) const MIN_CAPTURES: usize = 3;
 /// As many as a byte names, so that no access needs a check.
 pub(crate) const REGISTERS: usize = 256;
 pub(super) const MAX_OPERANDS: usize = 6;
@@ -85,7 +87,7 @@ pub(crate) struct Entry {
 /// A digit in a name is the number of operands, or of fields for a guard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
-    /// Allocates an object with the header `word` and the operands as fields, into `register`.
+    /// Allocates an object with the header `word` and the operands as fields, into the next register.
     Allocate0,
     Allocate1,
     Allocate2,
@@ -95,7 +97,7 @@ pub(crate) enum Operation {
     Allocate6,
     /// Adds the first `word` operands as fields of the object just allocated.
     Append,
-    /// Loads the atom at position `word` into `register`.
+    /// Loads the atom at position `word` into the next register.
     Atom,
     /// Overwrites the thunk in `register` with the first operand.
     Update,
@@ -181,11 +183,10 @@ impl Instruction {
         Self { operation, register, operands, word, target: 0 }
     }
 
-    /// A guard's operands are the register for its first field, their number, and its charge.
+    /// A guard's operands are the number of its fields, a spare byte, and its charge.
     pub(super) fn guard(
         register: u8,
         header: Header,
-        first: u8,
         fields: usize,
         charge: Charge,
         target: u32,
@@ -195,7 +196,7 @@ impl Instruction {
         Self {
             operation,
             register,
-            operands: [first, fields as u8, a, b, c, d],
+            operands: [fields as u8, 0, a, b, c, d],
             word: header.0,
             target,
         }

@@ -13,6 +13,8 @@ mod symbolic;
 
 pub(crate) use compile::HotSite;
 pub(crate) use import::Imports;
-pub(crate) use instruction::{Charge, Entry, Instruction, MAX_ARITY, Operation, REGISTERS, Tag};
+pub(crate) use instruction::{
+    Charge, Entry, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, REGISTERS, Tag,
+};
 pub(crate) use source::{Code, Form, NodeId};
 pub(crate) use symbolic::Symbolic;

@@ -5,7 +5,7 @@
 
 use super::Frame;
 use super::state::{CEK, LAZY, State};
-use crate::machine::code::{HotSite, Instruction, Operation, REGISTERS};
+use crate::machine::code::{HotSite, Instruction, Operation};
 use crate::machine::heap::{Header, Ref};
 
 // Each method is an unsafe step of the loop as a whole, and needs the invariants of `State`.
@@ -41,7 +41,7 @@ impl State<'_> {
                 Operation::Atom => {
                     debug_assert!((instruction.word as usize) < self.atoms.len());
                     let atom = *self.atoms.get_unchecked(instruction.word as usize);
-                    self.registers[usize::from(instruction.register)].write(atom);
+                    self.receive(atom);
                 }
                 Operation::Update => {
                     let value = Header::indirection(self.register(instruction.operands[0]));
@@ -59,7 +59,7 @@ impl State<'_> {
                 Operation::Guard2 => guard!(2),
                 Operation::Guard3 => guard!(3),
                 Operation::Guard4 => guard!(4),
-                Operation::GuardMany => guard!(usize::from(instruction.operands[1])),
+                Operation::GuardMany => guard!(usize::from(instruction.operands[0])),
                 Operation::Count | Operation::CountCold => self.count(next),
                 Operation::Push6 => self.push_operands::<ENGINE, 6>(instruction),
                 Operation::Enter0 => return self.enter::<ENGINE, 0>(instruction),
@@ -76,7 +76,7 @@ impl State<'_> {
 
     #[inline(always)]
     unsafe fn allocate<const COUNT: usize>(&mut self, instruction: &Instruction) {
-        self.registers[usize::from(instruction.register)].write(Ref(self.free as u32));
+        self.receive(Ref(self.free as u32));
         self.append(instruction.word);
         for &operand in &instruction.operands[..COUNT] {
             self.append(self.register(operand).0);
@@ -123,7 +123,7 @@ impl State<'_> {
                 return None;
             }
             object = Ref(header.0);
-            self.registers[usize::from(instruction.register)].write(object);
+            self.registers.add(usize::from(instruction.register)).write(object);
             if self.field(object, 0).read() != instruction.word {
                 return None;
             }
@@ -133,10 +133,8 @@ impl State<'_> {
             return None;
         }
         self.meter = meter;
-        debug_assert!(usize::from(instruction.operands[0]) + fields <= REGISTERS);
-        let registers = self.registers.as_mut_ptr().add(usize::from(instruction.operands[0]));
         for field in 0..fields {
-            (*registers.add(field)).write(Ref(self.field(object, 1 + field).read_volatile()));
+            self.receive(Ref(self.field(object, 1 + field).read_volatile()));
         }
         Some(self.instruction(instruction.target as usize))
     }

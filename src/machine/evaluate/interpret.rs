@@ -23,7 +23,7 @@ use std::mem::MaybeUninit;
 
 use super::state::{CEK, Exit, LAZY, State};
 use super::{Frame, Tag};
-use crate::machine::code::{Charge, MAX_ARITY, NodeId};
+use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, NodeId};
 use crate::machine::heap::{Header, Kind, Ref, SLACK, application, spine};
 use crate::machine::natural::{Small, compute_small};
 use crate::term::Primitive;
@@ -176,7 +176,7 @@ impl State<'_> {
     /// registers. Gives their number, as an error if there are too few. It pops none.
     #[inline(always)]
     unsafe fn load_arguments(&mut self, arity: usize) -> Result<usize, usize> {
-        self.registers[0].write(Ref(self.frame(0).0));
+        self.registers.write(Ref(self.frame(0).0));
         for position in 1..MAX_ARITY {
             if position >= arity {
                 return Ok(position);
@@ -184,7 +184,7 @@ impl State<'_> {
             if !self.frame(position).is_argument() {
                 return Err(position);
             }
-            self.registers[position].write(Ref(self.frame(position).0));
+            self.registers.add(position).write(Ref(self.frame(position).0));
         }
         Ok(MAX_ARITY)
     }
@@ -195,11 +195,13 @@ impl State<'_> {
     #[inline(always)]
     unsafe fn load_captures(&mut self, closure: Ref, count: u8) {
         let captures = self.field(closure, 0).add(1).cast::<MaybeUninit<Ref>>();
-        let registers = self.registers.as_mut_ptr().add(MAX_ARITY);
+        let registers = self.registers.add(MAX_ARITY).cast::<MaybeUninit<Ref>>();
         let copy = |position| registers.add(position).write(captures.add(position).read_volatile());
-        (0..SLACK).for_each(copy);
-        if usize::from(count) > SLACK {
-            (SLACK..usize::from(count)).for_each(copy);
+        const { assert!(MIN_CAPTURES <= SLACK) };
+        (0..MIN_CAPTURES).for_each(copy);
+        self.unset = self.registers.add(MAX_ARITY + MIN_CAPTURES);
+        for position in MIN_CAPTURES..usize::from(count) {
+            self.receive(Ref(self.field(closure, 1 + position).read_volatile()));
         }
     }
 

@@ -44,7 +44,10 @@ pub(super) struct State<'a> {
     pub(super) stack: *mut Frame,
     /// The allowance, less the charges so far.
     pub(super) meter: i32,
-    pub(super) registers: &'a mut [MaybeUninit<Ref>; REGISTERS],
+    /// The first register, and the next that is unset. A block sets them in order, so the place of
+    /// a store is known without a load, and the processor need not hold back the loads after it.
+    pub(super) registers: *mut Ref,
+    pub(super) unset: *mut Ref,
     entries: &'a [Entry],
     instructions: *mut Instruction,
     pub(super) partial_starts: &'a [u32],
@@ -68,6 +71,8 @@ impl Machine {
         let allowance = allowance.min(self.heap.room()).min(self.stack.room());
         let bottom = self.stack.frames.as_mut_ptr();
         debug_assert!(self.stack.frames.first() == Some(&Frame::BARRIER));
+        let mut registers = MaybeUninit::<[Ref; REGISTERS]>::uninit();
+        let registers = registers.as_mut_ptr().cast();
         // SAFETY: the invariants at the top of this file hold, and the allowance now fits.
         unsafe {
             let mut state = State {
@@ -75,7 +80,8 @@ impl Machine {
                 free: 4 * self.heap.len(),
                 stack: bottom.add(self.stack.len()),
                 meter: (allowance as i32) << 16,
-                registers: &mut [const { MaybeUninit::uninit() }; REGISTERS],
+                registers,
+                unset: registers,
                 entries: &self.code.entries,
                 instructions: self.code.instructions.as_mut_ptr(),
                 partial_starts: &self.code.partial_starts,
@@ -136,7 +142,16 @@ impl State<'_> {
 
     #[inline(always)]
     pub(super) unsafe fn register(&self, register: u8) -> Ref {
-        self.registers[usize::from(register)].assume_init()
+        debug_assert!(self.registers.add(usize::from(register)) < self.unset);
+        self.registers.add(usize::from(register)).read()
+    }
+
+    /// Sets the next register.
+    #[inline(always)]
+    pub(super) unsafe fn receive(&mut self, object: Ref) {
+        debug_assert!(self.unset < self.registers.add(REGISTERS));
+        self.unset.write(object);
+        self.unset = self.unset.add(1);
     }
 
     #[inline(always)]
