@@ -15,7 +15,7 @@ use lamrho::{Engine, Node, Term, Terms};
 const CASES: [(&str, &str); 4] = [
     ("church 10^4", "4 10"),
     ("church 3^7 by times", r"(\times.times (6 3) 3) (\a b s z.a (b s) z)"),
-    ("church 200 - 199", r"199 (\n s z.n (\g h.h (g s)) (\u.z) (\u.u)) 200"),
+    ("church 60 - 59", r"59 (\n s z.n (\g h.h (g s)) (\u.z) (\u.u)) 60"),
     (
         "scott 6! = 6 * 5!",
         r"let Z = \z s.z; S = \n z s.s n; fix = \f.(\x.f (x x)) (\x.f (x x));

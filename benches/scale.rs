@@ -12,7 +12,7 @@ use common::{Bench, ENGINES, timed};
 use lamrho::{Engine, Terms, syntax};
 
 const SMALL: usize = 100_000;
-const RUNS: usize = 5;
+const RUNS: usize = 3;
 const SHAPES: [&str; 6] = [
     "lambdas",
     "lambdas-all-used",

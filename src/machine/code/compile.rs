@@ -16,13 +16,17 @@ use crate::error::Stop;
 use crate::machine::heap::{Header, Kind};
 use crate::machine::{Engine, Machine};
 
-/// The runs of a site before it gains a guard. Debug builds, which the tests and the fuzzers use,
+/// The runs of a site before it gains a guard, and one more such period for every four guards
+/// before it, since sites multiply with depth. Debug builds, which the tests and the fuzzers use,
 /// hardly wait, so that small terms reach this code.
-const HOT: u32 = if cfg!(debug_assertions) { 2 } else { 200 };
+fn period(depth: u8) -> u32 {
+    if cfg!(debug_assertions) { 2 } else { 200 * (1 + u32::from(depth) / 4) }
+}
+
 /// The most looks at what a site enters, and so the most guards that it has.
 const MAX_LOOKS: u8 = 3;
 /// The most guards on one path.
-const MAX_DEPTH: u8 = 12;
+const MAX_DEPTH: u8 = 20;
 /// The most fields that a guard loads.
 const MAX_FIELDS: usize = 12;
 /// Code stops growing at this many sites, or one for each node if that is more.
@@ -146,8 +150,10 @@ impl Machine {
         code.instructions.extend(guard);
         let count = code.instructions.len() as u32;
         if site.looks < MAX_LOOKS {
-            code.instructions
-                .push(Instruction { target: HOT, ..code.instructions[site.count as usize] });
+            code.instructions.push(Instruction {
+                target: period(site.depth),
+                ..code.instructions[site.count as usize]
+            });
         } else {
             site.state = Symbolic::default();
         }
@@ -186,10 +192,10 @@ impl Block<'_> {
         let mut site = None;
         match (origin, register) {
             (Origin::Cold(node), Some(register)) => {
-                self.count(Operation::CountCold, register, node.0)
+                self.count(Operation::CountCold, register, node.0, 0)
             }
             (Origin::Hot(source, depth), Some(register)) if depth < MAX_DEPTH && has_room => {
-                self.count(Operation::Count, register, self.code.sites.len() as u32);
+                self.count(Operation::Count, register, self.code.sites.len() as u32, depth);
                 site = Some((source, depth));
             }
             _ => {}
@@ -213,10 +219,11 @@ impl Block<'_> {
         (start, work)
     }
 
-    fn count(&mut self, operation: Operation, register: u8, word: u32) {
-        self.code
-            .instructions
-            .push(Instruction { target: HOT, ..Instruction::new(operation, register, &[], word) });
+    fn count(&mut self, operation: Operation, register: u8, word: u32, depth: u8) {
+        self.code.instructions.push(Instruction {
+            target: period(depth),
+            ..Instruction::new(operation, register, &[], word)
+        });
     }
 
     /// Takes `head` to have this header, and its fields to be in the next registers. Gives what

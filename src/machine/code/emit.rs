@@ -128,6 +128,14 @@ impl Block<'_> {
     }
 
     pub(super) fn emit(&mut self, operation: Operation, register: u8, operands: &[u8], word: u32) {
+        // Where an allocation comes before, it is of this block, since each ends by entering.
+        let subject = if operation == Operation::Update { operands[0] } else { register };
+        if let Some(last) = self.code.instructions.last_mut()
+            && let Some(fused) = last.operation.then(operation).filter(|_| last.register == subject)
+        {
+            (last.operation, last.register) = (fused, register);
+            return;
+        }
         self.code.instructions.push(Instruction::new(operation, register, operands, word));
     }
 }

@@ -87,7 +87,8 @@ pub(crate) struct Entry {
 /// A digit in a name is the number of operands, or of fields for a guard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
-    /// Allocates an object with the header `word` and the operands as fields, into the next register.
+    /// Allocates an object with the header `word` and the operands as fields, into the next register, which
+    /// `register` names.
     Allocate0,
     Allocate1,
     Allocate2,
@@ -95,6 +96,14 @@ pub(crate) enum Operation {
     Allocate4,
     Allocate5,
     Allocate6,
+    /// The same, and then overwrites the thunk in `register` with the object.
+    Answer1,
+    Answer2,
+    Answer3,
+    /// The same, but enters the object.
+    Return1,
+    Return2,
+    Return3,
     /// Adds the first `word` operands as fields of the object just allocated.
     Append,
     /// Loads the atom at position `word` into the next register.
@@ -173,6 +182,19 @@ impl Operation {
         Self::Enter5,
         Self::Enter6,
     ];
+
+    /// The one operation for this allocation followed by `next` on its object, if there is one.
+    pub(super) fn then(self, next: Self) -> Option<Self> {
+        let fused = match next {
+            Self::Update => [Self::Answer1, Self::Answer2, Self::Answer3],
+            Self::Enter0 => [Self::Return1, Self::Return2, Self::Return3],
+            _ => return None,
+        };
+        Self::ALLOCATE[1..]
+            .iter()
+            .zip(fused)
+            .find_map(|(&first, fused)| (first == self).then_some(fused))
+    }
 
     const GUARD: [Self; 5] = [Self::Guard0, Self::Guard1, Self::Guard2, Self::Guard3, Self::Guard4];
 }

@@ -33,6 +33,12 @@ impl State<'_> {
                 Operation::Allocate4 => self.allocate::<4>(instruction),
                 Operation::Allocate5 => self.allocate::<5>(instruction),
                 Operation::Allocate6 => self.allocate::<6>(instruction),
+                Operation::Answer1 => self.answer::<1>(instruction),
+                Operation::Answer2 => self.answer::<2>(instruction),
+                Operation::Answer3 => self.answer::<3>(instruction),
+                Operation::Return1 => return self.build::<1>(instruction),
+                Operation::Return2 => return self.build::<2>(instruction),
+                Operation::Return3 => return self.build::<3>(instruction),
                 Operation::Append => {
                     for &operand in instruction.operands.iter().take(instruction.word as usize) {
                         self.append(self.register(operand).0);
@@ -77,10 +83,24 @@ impl State<'_> {
     #[inline(always)]
     unsafe fn allocate<const COUNT: usize>(&mut self, instruction: &Instruction) {
         self.receive(Ref(self.free as u32));
+        self.build::<COUNT>(instruction);
+    }
+
+    #[inline(always)]
+    unsafe fn answer<const COUNT: usize>(&mut self, instruction: &Instruction) {
+        let (thunk, value) = (self.register(instruction.register), Ref(self.free as u32));
+        self.allocate::<COUNT>(instruction);
+        self.field(thunk, 0).write(Header::indirection(value).0);
+    }
+
+    #[inline(always)]
+    unsafe fn build<const COUNT: usize>(&mut self, instruction: &Instruction) -> Ref {
+        let object = Ref(self.free as u32);
         self.append(instruction.word);
         for &operand in &instruction.operands[..COUNT] {
             self.append(self.register(operand).0);
         }
+        object
     }
 
     #[inline(always)]

@@ -26,6 +26,7 @@ impl Machine {
     #[inline(never)]
     pub(super) fn compare_step(&mut self, mut left: Ref, mut right: Ref) -> Result<Step, Error> {
         loop {
+            (left, right) = self.skip_common_chain(left, right);
             let (header, other);
             ((left, header), (right, other)) = (self.heap.ripen(left), self.heap.ripen(right));
             if self.is_identical(left, right, header, other) {
@@ -54,6 +55,24 @@ impl Machine {
             };
             self.tick()?;
         }
+    }
+
+    /// Goes down evaluated applications of one variable to one argument, as in a numeral.
+    #[inline(always)]
+    fn skip_common_chain(&mut self, mut left: Ref, mut right: Ref) -> (Ref, Ref) {
+        const LINK: Header = Header::cell(Kind::Rigid, 2);
+        while self.host.hook.is_none()
+            && [left, right].iter().all(|&side| self.heap.header(side) == LINK)
+            && let (&[_, f, first], &[_, g, second]) =
+                (self.heap.object(left, 3), self.heap.object(right, 3))
+            && f == g
+            && left != right
+        {
+            self.heap.set_header(left, LINK.visited());
+            self.heap.set_header(right, LINK.visited());
+            (left, right) = (Ref(first), Ref(second));
+        }
+        (left, right)
     }
 
     /// The commonest case: one variable applied on both sides, in cells not seen before. Gives
