@@ -15,7 +15,6 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PROJECT = HERE.parent.parent
 TERMS = {"nat-10m": "c10M", "tree-22": "full c22"}
-RUNS = 3
 
 
 def lift_stack_limit() -> None:
@@ -47,10 +46,10 @@ def lamrho(name: str) -> float:
 def main() -> None:
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=PROJECT, check=True)
     for name, term in TERMS.items():
-        ours = min(lamrho(name) for _ in range(RUNS))
+        ours = lamrho(name)
         print(f"{name:10}lamrho {ours:.3f}s", end="", flush=True)
         for strategy in ("lazy", "vm_compute"):
-            theirs = min(coq(term, strategy) for _ in range(RUNS))
+            theirs = coq(term, strategy)
             print(f"   {strategy} {theirs:.2f}s {theirs / ours:.0f}x", end="", flush=True)
         print()
 
