@@ -1,6 +1,7 @@
 //! Terms: de Bruijn nodes in an arena, behind 32-bit handles.
 
 mod constant;
+mod fold;
 mod hole;
 mod id;
 mod names;
@@ -11,6 +12,7 @@ mod table;
 mod walk;
 
 pub use constant::{Constant, Primitive};
+pub(crate) use fold::Fold;
 pub(crate) use hole::Hole;
 pub(crate) use id::{Id, Shape};
 pub(crate) use names::{Name, Names};

@@ -11,6 +11,12 @@ pub(crate) struct Name(pub(crate) u32);
 impl Name {
     /// The empty name, which every table has.
     pub(crate) const ANONYMOUS: Self = Self(0);
+
+    /// The place among the names that are not empty.
+    #[inline]
+    pub(crate) fn position(self) -> Option<usize> {
+        (self.0 as usize).checked_sub(1)
+    }
 }
 
 /// Gives equal texts equal [`Name`]s. No name has an allocation of its own, and growing the table
@@ -24,24 +30,43 @@ pub(crate) struct Names {
     latest_by_hash: FxHashMap<u32, Name>,
 }
 
+fn hash(text: &str) -> u32 {
+    FxBuildHasher.hash_one(text) as u32
+}
+
 impl Names {
     pub(crate) fn intern(&mut self, text: &str) -> Name {
+        self.find(text).unwrap_or_else(|| {
+            let name = self.append(text);
+            if let Some(earlier) = self.latest_by_hash.insert(hash(text), name) {
+                self.entries[name.0 as usize - 1].1 = earlier;
+            }
+            name
+        })
+    }
+
+    /// The name that [`intern`](Self::intern) has given to a text.
+    #[inline]
+    pub(crate) fn find(&self, text: &str) -> Option<Name> {
+        if text.is_empty() {
+            return Some(Name::ANONYMOUS);
+        }
+        let mut candidate = *self.latest_by_hash.get(&hash(text))?;
+        while self.text(candidate) != text {
+            candidate = self.entries[candidate.position()?].1;
+        }
+        Some(candidate)
+    }
+
+    /// A name that takes no hashing, and that [`find`](Self::find) does not know.
+    #[inline]
+    pub(crate) fn append(&mut self, text: &str) -> Name {
         if text.is_empty() {
             return Name::ANONYMOUS;
         }
-        let hash = FxBuildHasher.hash_one(text) as u32;
-        let latest = self.latest_by_hash.get(&hash).copied().unwrap_or(Name::ANONYMOUS);
-        let mut candidate = latest;
-        while candidate != Name::ANONYMOUS {
-            if self.text(candidate) == text {
-                return candidate;
-            }
-            candidate = self.entries[candidate.0 as usize - 1].1;
-        }
-        let name = Name(u32::try_from(self.len()).expect("fewer than 2^32 distinct names"));
+        let name = Name(u32::try_from(self.len()).expect("fewer than 2^32 names"));
         self.text.push_str(text);
-        self.entries.push((self.text.len(), latest));
-        self.latest_by_hash.insert(hash, name);
+        self.entries.push((self.text.len(), Name::ANONYMOUS));
         name
     }
 
@@ -51,14 +76,21 @@ impl Names {
         &self.text[end((name.0 as usize).saturating_sub(1))..end(name.0 as usize)]
     }
 
+    /// Whether a name, which may be of another table, has this text in this one.
+    #[inline]
+    pub(crate) fn spells(&self, name: Name, text: &str) -> bool {
+        (name.0 as usize) < self.len() && self.text(name) == text
+    }
+
     /// One more than the highest name.
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.entries.len() + 1
     }
 
     /// About the memory in use.
     pub(crate) fn bytes(&self) -> usize {
-        self.text.capacity() + 32 * self.entries.capacity()
+        self.text.capacity() + 16 * (self.entries.capacity() + self.latest_by_hash.capacity())
     }
 
     pub(crate) fn clear(&mut self) {

@@ -238,6 +238,11 @@ impl Terms {
         Constant { signature, index }
     }
 
+    #[inline]
+    pub(crate) fn names(&self) -> &Names {
+        &self.names
+    }
+
     pub(crate) fn intern(&mut self, text: &str) -> Name {
         self.names.intern(text)
     }

@@ -2,8 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Id, Shape, Terms};
-
 /// The nodes of a term mostly lie side by side, so pages save nearly all of a hash table's cost.
 const PAGE: usize = 64;
 
@@ -33,43 +31,5 @@ impl<T: Copy + Default> Table<T> {
         }
         self.last = Some((page, place));
         place
-    }
-}
-
-impl<T: Copy> Table<Option<T>> {
-    /// Computes bottom-up, once for each stored node, and keeps the results for the next call.
-    /// `combine` gets a node, the result for its function or domain, and the result for its
-    /// argument or body.
-    pub(crate) fn fold(
-        &mut self,
-        terms: &Terms,
-        mut id: Id,
-        mut combine: impl FnMut(Id, Option<T>, Option<T>) -> T,
-    ) -> T {
-        // The nodes that wait for a child, each with the result of its first if that is done.
-        let mut pending: Vec<(Id, Option<T>)> = Vec::new();
-        loop {
-            let mut result = loop {
-                let Some(cell) = id.cell() else { break combine(id, None, None) };
-                if let Some(result) = *self.at(cell) {
-                    break result;
-                }
-                pending.push((id, None));
-                id = terms.children(id).next().expect("a cell has a child");
-            };
-            loop {
-                let Some((parent, first)) = pending.last_mut() else { return result };
-                if let Shape::Application(_, last)
-                | Shape::Lambda { domain: Some(_), body: last, .. } = terms.shape(*parent)
-                    && first.is_none()
-                {
-                    (*first, id) = (Some(result), last);
-                    break;
-                }
-                result = combine(*parent, *first, Some(result));
-                *self.at(parent.payload()) = Some(result);
-                pending.pop();
-            }
-        }
     }
 }

@@ -7,7 +7,7 @@ use crate::error::Stop;
 use crate::machine::Machine;
 use crate::machine::heap::{Kind, occupied};
 use crate::machine::symbols::Origin;
-use crate::term::{Id, Name, Shape, Stamp, Terms};
+use crate::term::{Fold, Id, Name, Shape, Stamp, Terms};
 
 /// What has been imported from one store.
 #[derive(Default)]
@@ -15,7 +15,35 @@ pub(crate) struct Imported {
     store: Option<Stamp>,
     /// By cell of the store; [`NodeId::NONE`] where nothing has.
     pub(super) nodes: Vec<NodeId>,
-    pub(super) names: Vec<Option<Name>>,
+    /// By name of the store.
+    names: Vec<ImportedName>,
+    /// The [size](super::Code::size) that these imports have added since the last sweep.
+    unswept: usize,
+}
+
+/// What a name of a store has become, so far, as a binder's and as a free variable.
+#[derive(Clone, Copy)]
+struct ImportedName {
+    hint: Name,
+    free: NodeId,
+}
+
+impl Imported {
+    #[inline]
+    fn name(&mut self, name: Name) -> &mut ImportedName {
+        let position = name.0 as usize;
+        if position >= self.names.len() {
+            let unknown = ImportedName { hint: Name::ANONYMOUS, free: NodeId::NONE };
+            self.names.resize(position + 1, unknown);
+        }
+        &mut self.names[position]
+    }
+
+    /// Forgets all but `nodes`.
+    pub(super) fn start_afresh(&mut self) {
+        self.names.clear();
+        self.unswept = 0;
+    }
 }
 
 #[derive(Default)]
@@ -23,14 +51,19 @@ pub(crate) struct Imports {
     pub(super) signature: Imported,
     /// The host's stores, the most recently used first.
     pub(super) stores: [Imported; 3],
-    /// Nodes that wait for a child, with the first child once it is done.
-    pending: Vec<(Id, NodeId)>,
+    /// The stack of the [`Fold`], kept for its buffer.
+    pending: Vec<(Id, Option<NodeId>)>,
 }
 
 impl Imports {
     pub(crate) fn bytes(&self) -> usize {
         let tables = self.stores.iter().chain([&self.signature]);
-        tables.map(|table| occupied(&table.nodes)).sum()
+        tables.map(|table| occupied(&table.nodes) + occupied(&table.names)).sum()
+    }
+
+    /// The size of the code that came since the last sweep, and that the next would keep.
+    pub(super) fn unswept(&self) -> usize {
+        self.signature.unswept + self.stores[0].unswept
     }
 }
 
@@ -46,7 +79,7 @@ impl Machine {
             if known.is_none() {
                 stores[0].store = Some(terms.stamp());
                 stores[0].nodes.clear();
-                stores[0].names.clear();
+                stores[0].start_afresh();
             }
         }
         self.import_into(|imports| &mut imports.stores[0], terms, root)
@@ -68,94 +101,105 @@ impl Machine {
         if let Some(node) = known.and_then(NodeId::get) {
             return Ok(node);
         }
-        let mut imported = mem::take(table(&mut self.imports));
+        let (imported, size) = (mem::take(table(&mut self.imports)), self.code.size());
         let mut pending = mem::take(&mut self.imports.pending);
         pending.clear();
-        let result = self.import_graph(&mut imported, &mut pending, terms, root);
+        let mut importer = Importer { machine: self, imported, terms };
+        let result = importer.run(terms, root, &mut pending);
+        let mut imported = importer.imported;
+        imported.unswept += self.code.size() - size;
         *table(&mut self.imports) = imported;
         pending.shrink_to(1 << 12);
         self.imports.pending = pending;
         result
     }
+}
 
-    fn import_graph(
-        &mut self,
-        imported: &mut Imported,
-        pending: &mut Vec<(Id, NodeId)>,
-        terms: &Terms,
-        mut id: Id,
-    ) -> Result<NodeId, Stop> {
-        loop {
-            // Down the first children, to a leaf or a node that is done.
-            let mut node = loop {
-                let Some(cell) = id.cell() else { break self.import_leaf(imported, terms, id)? };
-                if cell >= imported.nodes.len() {
-                    imported.nodes.resize(cell + 1, NodeId::NONE);
-                }
-                if let Some(node) = imported.nodes[cell].get() {
-                    break node;
-                }
-                pending.push((id, NodeId::NONE));
-                id = terms.children(id).next().expect("a cell has a child");
-            };
-            // Up, until a node has another child to do.
-            loop {
-                let Some((parent, first)) = pending.last_mut() else { return Ok(node) };
-                let form = match terms.shape(*parent) {
-                    Shape::Application(_, last)
-                    | Shape::Lambda { domain: Some(_), body: last, .. }
-                        if *first == NodeId::NONE =>
-                    {
-                        (*first, id) = (node, last);
-                        break;
-                    }
-                    Shape::Lambda { name, .. } => {
-                        let name = self.import_name(imported, terms, name);
-                        Form::Lambda { name, domain: *first, body: node }
-                    }
-                    _ => Form::Application(*first, node),
-                };
-                node = self.code.add(form);
-                imported.nodes[parent.cell().expect("a parent is a cell")] = node;
-                pending.pop();
-                self.tick()?;
-            }
+struct Importer<'a> {
+    machine: &'a mut Machine,
+    imported: Imported,
+    terms: &'a Terms,
+}
+
+impl Fold for Importer<'_> {
+    type Result = NodeId;
+    type Error = Stop;
+
+    #[inline]
+    fn recall(&mut self, cell: usize) -> Option<NodeId> {
+        let nodes = &mut self.imported.nodes;
+        if cell >= nodes.len() {
+            nodes.resize(cell + 1, NodeId::NONE);
         }
+        nodes[cell].get()
     }
 
     #[inline]
-    fn import_leaf(
+    fn keep(&mut self, cell: usize, node: NodeId) {
+        self.imported.nodes[cell] = node;
+    }
+
+    #[inline(always)]
+    fn combine(
         &mut self,
-        imported: &mut Imported,
-        terms: &Terms,
         id: Id,
+        first: Option<NodeId>,
+        last: Option<NodeId>,
     ) -> Result<NodeId, Stop> {
-        match terms.shape(id) {
-            Shape::Variable(index) => Ok(self.code.variable(index)),
-            Shape::Constant(index) => self.symbol_node(Origin::Constant(index)),
-            Shape::Primitive(primitive) => self.symbol_node(Origin::Primitive(primitive)),
+        let (first, Some(last)) = (first.unwrap_or(NodeId::NONE), last) else {
+            return self.leaf(id);
+        };
+        let form = match self.terms.shape(id) {
+            Shape::Lambda { name, .. } => {
+                Form::Lambda { name: self.hint(name), domain: first, body: last }
+            }
+            _ => Form::Application(first, last),
+        };
+        self.machine.tick()?;
+        Ok(self.machine.code.add(form))
+    }
+}
+
+impl Importer<'_> {
+    #[inline]
+    fn leaf(&mut self, id: Id) -> Result<NodeId, Stop> {
+        let machine = &mut *self.machine;
+        match self.terms.shape(id) {
+            Shape::Variable(index) => Ok(machine.code.variable(index)),
+            Shape::Constant(index) => machine.symbol_node(Origin::Constant(index)),
+            Shape::Primitive(primitive) => machine.symbol_node(Origin::Primitive(primitive)),
             Shape::Natural(number) => {
-                self.allocate_natural(number).map(|natural| self.code.atom(natural))
+                machine.allocate_natural(number).map(|natural| machine.code.atom(natural))
             }
             Shape::Free(name) => {
-                let name = self.import_name(imported, terms, name);
-                if let Some(&node) = self.code.free_names.get(&name) {
-                    return Ok(node);
+                let known = &mut self.imported.name(name).free;
+                if *known == NodeId::NONE {
+                    *known = machine.free_node(self.terms.text(name))?;
                 }
-                let node = self.code.atom(self.heap.cell(Kind::Free, &[name.0])?);
-                self.code.free_names.insert(name, node);
-                Ok(node)
+                Ok(*known)
             }
             Shape::Lambda { .. } | Shape::Application(..) => unreachable!("not a leaf"),
         }
     }
 
     #[inline]
-    fn import_name(&mut self, imported: &mut Imported, terms: &Terms, name: Name) -> Name {
-        let position = name.0 as usize;
-        if position >= imported.names.len() {
-            imported.names.resize(position + 1, None);
+    fn hint(&mut self, name: Name) -> Name {
+        let known = &mut self.imported.name(name).hint;
+        if *known == Name::ANONYMOUS {
+            *known = self.machine.code.names.hint(self.terms.text(name), name);
         }
-        *imported.names[position].get_or_insert_with(|| self.code.names.intern(terms.text(name)))
+        *known
+    }
+}
+
+impl Machine {
+    fn free_node(&mut self, text: &str) -> Result<NodeId, Stop> {
+        let name = self.code.names.intern(text);
+        if let Some(node) = *self.code.free_names.at(name.0 as usize) {
+            return Ok(node);
+        }
+        let node = self.code.atom(self.heap.cell(Kind::Free, &[name.0])?);
+        *self.code.free_names.at(name.0 as usize) = Some(node);
+        Ok(node)
     }
 }

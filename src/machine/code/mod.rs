@@ -5,6 +5,7 @@ mod emit;
 mod free;
 mod import;
 mod instruction;
+mod labels;
 mod link;
 mod plan;
 mod source;

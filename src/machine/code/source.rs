@@ -3,14 +3,13 @@
 //! A closure holds the values of its node's free indices in increasing order. That depends on the
 //! node alone, so a shared subterm is compiled once, whatever binders it stands under.
 
-use rustc_hash::FxHashMap;
-
 use super::compile::Site;
 use super::free::{Free, FreeSets};
+use super::labels::Labels;
 use super::{Charge, Entry, HotSite, Instruction};
 use crate::machine::heap::{Header, Ref, occupied};
 use crate::machine::symbols::Symbol;
-use crate::term::{Name, Names, Table};
+use crate::term::{Name, Table};
 
 /// A position in [`Code::nodes`] and [`Code::entries`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,13 +72,13 @@ pub(crate) struct Code {
     pub(crate) hot: Option<HotSite>,
     /// Roots of the heap.
     pub(crate) atoms: Vec<Ref>,
-    pub(crate) names: Names,
+    pub(crate) names: Labels,
     pub(crate) sets: FreeSets,
     /// The nodes of the low indices, which all terms share.
     variables: Vec<NodeId>,
     /// The atom of each closed lambda that code refers to, and the node of each free name.
     pub(super) closed_functions: Table<Option<u32>>,
-    pub(super) free_names: FxHashMap<Name, NodeId>,
+    pub(super) free_names: Table<Option<NodeId>>,
     /// `\t.\f.f` and `\t.\f.t`.
     pub(crate) booleans: Option<[NodeId; 2]>,
 }
@@ -88,6 +87,12 @@ impl Code {
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// What a sweep would have to look at. Names count, since a host can make them without nodes.
+    #[inline]
+    pub(super) fn size(&self) -> usize {
+        self.len() + self.names.len()
     }
 
     #[inline]

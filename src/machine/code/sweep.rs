@@ -12,10 +12,12 @@ use crate::term::Name;
 const SMALLEST_SWEEP: usize = 1 << 14;
 
 impl Machine {
+    /// Whether the code has twice the size that is known to be, or to have been, in use.
     pub(crate) fn is_sweep_due(&self) -> bool {
-        // Names count too: a host can make them without making a node.
-        let size = self.code.len() + self.code.names.len();
-        size > self.next_sweep.max(if self.options.collect_always { 64 } else { SMALLEST_SWEEP })
+        if self.options.collect_always {
+            return self.code.size() > self.next_sweep.max(64);
+        }
+        self.code.size() > (self.next_sweep + 2 * self.imports.unswept()).max(SMALLEST_SWEEP)
     }
 
     /// Keeps the nodes that closures, the signature and the host's current store refer to, and
@@ -26,32 +28,56 @@ impl Machine {
         for older in &mut self.imports.stores[1..] {
             *older = Default::default();
         }
-        self.imports.stores[0].names.clear();
-        self.imports.signature.names.clear();
+        self.imports.stores[0].start_afresh();
+        self.imports.signature.start_afresh();
 
         let old = mem::take(&mut self.code);
-        let mut pending = Vec::new();
-        self.each_node(&old, |node| {
-            pending.push(node);
+        let mut roots = Vec::new();
+        let note = |node| {
+            roots.push(node);
             node
-        });
-        let places = copy_reachable(&old, &mut self.code, pending);
-        self.each_name(&old);
-        self.each_node(&old, |node| places[node.index()]);
-        let roots = self.heap.len() / 8 + self.imports.bytes() / 64;
-        self.next_sweep = 2 * (self.code.len() + self.code.names.len()) + roots;
+        };
+        self.replace_references(&old, note, |name, _| name);
+        let mut new = Code::default();
+        let mut hints = Hints(vec![None; old.names.len()]);
+        let places = copy_reachable(&old, &mut new, &mut hints, roots);
+        let rename = |name, is_free| match is_free {
+            true => new.names.intern(old.names.text(name)),
+            false => hints.copy(name, &old, &mut new),
+        };
+        self.replace_references(&old, |node| places[node.index()], rename);
+        self.code = new;
+        self.next_sweep = 2 * self.code.size() + self.heap.len() / 8 + self.imports.bytes() / 64;
         Ok(())
     }
 
-    /// Replaces each reference to a node from outside the code.
-    fn each_node(&mut self, old: &Code, mut replace: impl FnMut(NodeId) -> NodeId) {
+    /// Replaces each node and name that is referred to from outside the code. `rename` is told
+    /// whether the name is a free variable's.
+    fn replace_references(
+        &mut self,
+        old: &Code,
+        mut replace: impl FnMut(NodeId) -> NodeId,
+        mut rename: impl FnMut(Name, bool) -> Name,
+    ) {
+        let heap = &mut self.heap;
         let mut object = Ref(4);
-        while (object.0 as usize) < 4 * self.heap.len() {
-            let header = self.heap.header(object);
-            if header.is_closure() {
-                self.heap.set_header(object, header.with_node(replace(header.node())));
-            } else if header.is(Kind::WideFunction) || header.is(Kind::WideThunk) {
-                self.heap.set_word(object, 1, replace(NodeId(self.heap.word(object, 1))).0);
+        while (object.0 as usize) < 4 * heap.len() {
+            let header = heap.header(object);
+            match header.kind() {
+                None => heap.set_header(object, header.with_node(replace(header.node()))),
+                Some(Kind::WideFunction | Kind::WideThunk) => {
+                    heap.set_word(object, 1, replace(NodeId(heap.word(object, 1))).0);
+                }
+                Some(kind @ (Kind::Free | Kind::Variable | Kind::Template)) => {
+                    let field = match kind {
+                        Kind::Variable => variable::NAME,
+                        Kind::Template => template::NAME,
+                        _ => 1,
+                    };
+                    let name = rename(Name(heap.word(object, field)), kind == Kind::Free);
+                    heap.set_word(object, field, name.0);
+                }
+                Some(_) => {}
             }
             object.0 += 4 * old.object_size(header) as u32;
         }
@@ -63,29 +89,24 @@ impl Machine {
             }
         }
     }
+}
 
-    /// Moves the names that the heap holds from the old table to the new one.
-    fn each_name(&mut self, old: &Code) {
-        let mut object = Ref(4);
-        while (object.0 as usize) < 4 * self.heap.len() {
-            let header = self.heap.header(object);
-            let field = match header.kind() {
-                Some(Kind::Free) => Some(1),
-                Some(Kind::Variable) => Some(variable::NAME),
-                Some(Kind::Template) => Some(template::NAME),
-                _ => None,
-            };
-            if let Some(field) = field {
-                let text = old.names.text(Name(self.heap.word(object, field)));
-                self.heap.set_word(object, field, self.code.names.intern(text).0);
-            }
-            object.0 += 4 * old.object_size(header) as u32;
-        }
+/// The new name of each old one that a binder has.
+struct Hints(Vec<Option<Name>>);
+
+impl Hints {
+    fn copy(&mut self, name: Name, old: &Code, new: &mut Code) -> Name {
+        *self.0[name.0 as usize].get_or_insert_with(|| new.names.copy_hint(&old.names, name))
     }
 }
 
 /// Copies what the roots reach, in order, and gives the new place of each old node.
-fn copy_reachable(old: &Code, new: &mut Code, mut pending: Vec<NodeId>) -> Vec<NodeId> {
+fn copy_reachable(
+    old: &Code,
+    new: &mut Code,
+    hints: &mut Hints,
+    mut pending: Vec<NodeId>,
+) -> Vec<NodeId> {
     let mut is_live = vec![false; old.len()];
     while let Some(node) = pending.pop() {
         if node == NodeId::NONE || mem::replace(&mut is_live[node.index()], true) {
@@ -99,7 +120,6 @@ fn copy_reachable(old: &Code, new: &mut Code, mut pending: Vec<NodeId>) -> Vec<N
         }
     }
     let mut places = vec![NodeId::NONE; old.len()];
-    let mut names = vec![None; old.names.len()];
     let mut knots = Vec::new();
     for index in (0..old.len()).filter(|&index| is_live[index]) {
         let place = |node: NodeId| node.get().map_or(node, |node| places[node.index()]);
@@ -108,8 +128,7 @@ fn copy_reachable(old: &Code, new: &mut Code, mut pending: Vec<NodeId>) -> Vec<N
             Form::Atom(position) => new.atom(old.atoms[position as usize]),
             form @ Form::Constant(_) => new.add(form),
             Form::Lambda { name, domain, body } => {
-                let name = *names[name.0 as usize]
-                    .get_or_insert_with(|| new.names.intern(old.names.text(name)));
+                let name = hints.copy(name, old, new);
                 new.add(Form::Lambda { name, domain: place(domain), body: place(body) })
             }
             Form::Application(function, argument) => {

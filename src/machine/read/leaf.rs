@@ -46,7 +46,7 @@ impl Machine {
                 )?
             }
             Some(Kind::Free) => {
-                Id::free(terms.intern(self.code.names.text(Name(self.heap.word(value, 1)))))
+                Id::free(self.code.names.export(Name(self.heap.word(value, 1)), terms))
             }
             Some(Kind::Natural) => {
                 self.reader.other_bytes +=

@@ -153,13 +153,13 @@ impl Machine {
     }
 
     pub(super) fn write_lambda(
-        &self,
+        &mut self,
         name: Name,
         typed: bool,
         hole: Hole,
         terms: &mut Terms,
     ) -> (Hole, Hole) {
-        let name = terms.intern(self.code.names.text(name));
+        let name = self.code.names.export(name, terms);
         terms.open_lambda(hole, name, typed)
     }
 }

@@ -72,13 +72,31 @@ struct Binder {
     hidden_number: u64,
 }
 
+/// The store's names, so that a binder's own needs no hashing, and after them any others.
+struct Spellings<'a> {
+    stored: &'a Names,
+    others: Names,
+}
+
+impl Spellings<'_> {
+    fn intern(&mut self, text: &str) -> Name {
+        let offset = self.stored.len() as u32;
+        self.stored.find(text).unwrap_or_else(|| Name(offset + self.others.intern(text).0))
+    }
+
+    #[inline]
+    fn text(&self, name: Name) -> &str {
+        match name.0.checked_sub(self.stored.len() as u32) {
+            None => self.stored.text(name),
+            Some(other) => self.others.text(Name(other)),
+        }
+    }
+}
+
 pub(super) struct Naming<'a> {
     terms: &'a Terms,
-    /// Every name that is printed. These are not the store's names.
-    spellings: Names,
-    usages: Vec<Usage>,
-    /// The spellings of the store's binder names, if they have one.
-    hints: FxHashMap<Name, Option<Name>>,
+    spellings: Spellings<'a>,
+    usages: Table<Usage>,
     /// The spellings of free variables and constants.
     globals: FxHashMap<Id, Name>,
     binders: Vec<Binder>,
@@ -97,9 +115,8 @@ impl<'a> Naming<'a> {
     ) -> Self {
         let mut naming = Self {
             terms,
-            spellings: Names::default(),
-            usages: Vec::new(),
-            hints: FxHashMap::default(),
+            spellings: Spellings { stored: terms.names(), others: Names::default() },
+            usages: Table::default(),
             globals: FxHashMap::default(),
             binders: Vec::new(),
             mentions: Table::default(),
@@ -112,7 +129,7 @@ impl<'a> Naming<'a> {
                 Shape::Constant(index) => spell_constant(index, signature, digits_are_indices),
                 _ => return,
             };
-            let name = naming.intern(&text);
+            let name = naming.spellings.intern(&text);
             naming.usage(name).global = 1 << (naming.globals.len() % 32);
             naming.globals.insert(id, name);
         });
@@ -142,21 +159,20 @@ impl<'a> Naming<'a> {
 
     /// Names a binder. It may hide another name only if its `body` is given.
     pub(super) fn choose(&mut self, hint: Name, body: Option<Id>) -> Choice {
-        let (name, body) = match self.spell_hint(hint) {
-            Some(name) => (name, body),
-            None => (self.intern("x"), None),
-        };
+        let is_usable = is_name(self.terms.text(hint));
+        let (name, body) =
+            if is_usable { (hint, body) } else { (self.spellings.intern("x"), None) };
         if self.is_unused(name) || body.is_some_and(|body| !self.would_capture(name, body)) {
             return Choice { name, stem: name, number: self.usage(name).number };
         }
         let text = self.spellings.text(name).trim_end_matches(|c: char| c.is_ascii_digit());
         let text = if text.is_empty() { "x" } else { text }.to_owned();
-        let stem = self.intern(&text);
+        let stem = self.spellings.intern(&text);
         let first = self.usage(stem).number + 1;
         let mut number = first;
         loop {
             self.highest_number = self.highest_number.max(number);
-            let name = self.intern(&format!("{text}{number}"));
+            let name = self.spellings.intern(&format!("{text}{number}"));
             if self.is_unused(name) {
                 return Choice { name, stem, number };
             }
@@ -188,7 +204,7 @@ impl<'a> Naming<'a> {
             match terms.shape(id) {
                 Shape::Variable(index) => Mentions::variable(index),
                 Shape::Free(_) | Shape::Constant(_) => {
-                    Mentions { globals: usages[globals[&id].0 as usize].global, ..first }
+                    Mentions { globals: usages.at(globals[&id].0 as usize).global, ..first }
                 }
                 Shape::Lambda { .. } => first.union(last.outside_binder()),
                 _ => first.union(last),
@@ -201,24 +217,8 @@ impl<'a> Naming<'a> {
         }
     }
 
-    fn spell_hint(&mut self, hint: Name) -> Option<Name> {
-        if let Some(&known) = self.hints.get(&hint) {
-            return known;
-        }
-        let text = self.terms.text(hint);
-        let name = is_name(text).then(|| self.intern(text));
-        self.hints.insert(hint, name);
-        name
-    }
-
-    fn intern(&mut self, text: &str) -> Name {
-        let name = self.spellings.intern(text);
-        self.usages.resize(self.spellings.len(), Usage::default());
-        name
-    }
-
     fn usage(&mut self, name: Name) -> &mut Usage {
-        &mut self.usages[name.0 as usize]
+        self.usages.at(name.0 as usize)
     }
 }
 

@@ -17,7 +17,9 @@ pub(super) fn is_name_character(character: char) -> bool {
 
 /// Whether the reader takes this text for one name, and for exactly this one.
 pub(super) fn is_name(text: &str) -> bool {
-    !matches!(text, "" | "let" | "in") && text.chars().all(is_name_character) && is_nfc(text)
+    !matches!(text, "" | "let" | "in")
+        && text.chars().all(is_name_character)
+        && (text.is_ascii() || is_nfc(text))
 }
 
 pub(super) fn is_digits(text: &str) -> bool {
