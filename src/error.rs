@@ -24,7 +24,8 @@ pub enum Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stop {
-    /// More reductions were needed than [`Limits::fuel`](crate::Limits::fuel) allows.
+    /// More reductions, or far more other steps, were needed than
+    /// [`Limits::fuel`](crate::Limits::fuel) allows.
     Fuel,
     /// More memory was needed than [`Limits::memory`](crate::Limits::memory) or the system allows.
     Memory,
@@ -45,8 +46,10 @@ pub enum Stop {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fault {
-    /// The program has a free variable: its name, or a loose index in decimal.
+    /// The program has a free variable of this name.
     Unbound(String),
+    /// The program has this loose index, counted from outside the whole term.
+    LooseIndex(u32),
     /// A native natural was applied to an argument.
     AppliedNatural(Natural),
     /// A host value was applied to an argument.
@@ -95,6 +98,7 @@ impl fmt::Display for Fault {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unbound(name) => write!(formatter, "`{}` is not bound", name.escape_debug()),
+            Self::LooseIndex(index) => write!(formatter, "`^{index}` is not bound"),
             Self::AppliedNatural(number) => {
                 write!(formatter, "the number #{number} is applied as if it were a function")
             }

@@ -30,6 +30,9 @@ impl Limits {
     }
 
     /// Allows each call this many [reductions](Stats::reductions).
+    ///
+    /// Walking a shared term as a tree can take exponential time with no reduction. So each unit
+    /// of fuel, and each node of the input, also allows about a thousand steps of such work.
     #[must_use]
     pub fn fuel(mut self, reductions: u64) -> Self {
         self.fuel = reductions;
@@ -61,6 +64,13 @@ impl Limits {
         }
         if memory > self.memory { Err(Stop::Memory) } else { Ok(()) }
     }
+}
+
+/// The steps other than reductions that a computation with this fuel may take.
+pub(crate) fn step_allowance(fuel: u64, input_nodes: usize) -> u64 {
+    const STEPS_PER_UNIT: u64 = 1 << 10;
+    const FREE_UNITS: u64 = 1 << 10;
+    fuel.saturating_add(input_nodes as u64 + FREE_UNITS).saturating_mul(STEPS_PER_UNIT)
 }
 
 /// Watches and cancels computations from another thread. Clones share one state.

@@ -1,6 +1,6 @@
 //! `#EVAL`, `#INFER`, `#CHECK`, `#ASSERT` and `#PRINT`.
 
-use lamrho::{Natural, Terms, Unfold, Value};
+use lamrho::{Terms, Unfold, Value};
 
 use crate::context::Context;
 use crate::failure::{Cause, Failure, Result};
@@ -99,7 +99,7 @@ fn reduce(
     } else {
         work(context)?
     };
-    if terms.size(term) > Natural::from(MAX_PRINTED_NODES) {
+    if terms.checked_size(term).is_none_or(|size| size > MAX_PRINTED_NODES) {
         return Err(Failure::limit(format!("a printed term is over {MAX_PRINTED_NODES} nodes")));
     }
     Ok(context.printer().print(&terms, term, usize::MAX))

@@ -3,12 +3,14 @@
 use super::Machine;
 use super::heap::occupied;
 use crate::error::Stop;
-use crate::limits::{Limits, Stats};
+use crate::limits::{Limits, Stats, step_allowance};
 
 /// Steps outside the interpreter between two looks at the limits.
 const POLL_INTERVAL: u64 = 1 << 10;
 /// Steps along a possible cycle that count as one reduction.
 const IDLE_STEPS: u64 = 16;
+/// Steps that a call may take for each word that the heap has at its start.
+const STEPS_PER_WORD: u64 = 16;
 /// Where the clock starts, so that [`Budget::credit`] cannot take it below zero.
 const EPOCH: u64 = 1 << 62;
 
@@ -26,7 +28,11 @@ pub(super) struct Budget {
     start: u64,
     /// All counts but `beta`, which is what the clock has beyond the others.
     pub(super) stats: Stats,
+    /// The bytes that a walk under way holds outside the machine.
+    pub(super) borrowed: usize,
+    /// Steps outside the interpreter, and the count from which the outermost call's are reckoned.
     ticks: u64,
+    first_tick: u64,
     idle_steps: u64,
     may_have_cycles: bool,
 }
@@ -41,7 +47,9 @@ impl Budget {
             granted: 0,
             start: EPOCH,
             stats: Stats::default(),
+            borrowed: 0,
             ticks: 0,
+            first_tick: 0,
             idle_steps: 0,
             may_have_cycles: false,
         }
@@ -49,7 +57,7 @@ impl Budget {
 
     /// Gives an outermost call its fuel. Tells whether the limits are new.
     #[inline]
-    pub(super) fn refuel(&mut self, unspent: u64) -> bool {
+    pub(super) fn refuel(&mut self, unspent: u64, heap_words: usize) -> bool {
         let changed = self.next_limits.is_some();
         if changed {
             self.limits = self.next_limits.take().unwrap_or_default();
@@ -57,6 +65,8 @@ impl Budget {
         self.granted = self.limits.fuel.saturating_add(unspent);
         self.deadline = self.clock.saturating_add(self.granted);
         self.idle_steps = 0;
+        // The call may have to walk values that earlier calls paid for.
+        self.first_tick = self.ticks + STEPS_PER_WORD * heap_words as u64;
         changed
     }
 
@@ -159,12 +169,20 @@ impl Machine {
         if self.budget.ticks.is_multiple_of(POLL_INTERVAL) { self.poll() } else { Ok(()) }
     }
 
-    /// Checks every limit but the fuel.
+    /// Checks that the steps outside the interpreter are in proportion to the fuel.
+    pub(super) fn check_steps(&self) -> Result<(), Stop> {
+        let steps = self.budget.ticks.saturating_sub(self.budget.first_tick);
+        let allowance = step_allowance(self.budget.granted, self.code.len());
+        if steps > allowance { Err(Stop::Fuel) } else { Ok(()) }
+    }
+
+    /// Checks every limit but the number of reductions.
     #[cold]
     pub(super) fn poll(&mut self) -> Result<(), Stop> {
         if self.code.is_exhausted() {
             return Err(Stop::TermSize);
         }
+        self.check_steps()?;
         self.stack.note_depth();
         let memory = self.memory();
         let budget = &mut self.budget;
@@ -180,6 +198,7 @@ impl Machine {
     pub(super) fn memory_beside_heap(&self) -> usize {
         let readers = self.outer_readers.iter().chain([&self.reader]);
         self.stack.bytes()
+            + self.budget.borrowed
             + self.code.bytes()
             + self.imports.bytes()
             + self.rules.bytes()

@@ -3,6 +3,7 @@
 mod build;
 mod call;
 mod callback;
+mod closed;
 mod inspect;
 mod scope;
 mod view;

@@ -52,7 +52,8 @@ use crate::signature::Signature;
 /// A method panics if it is given a [`Value`] of another machine or of a finished
 /// [scope](Self::scope), a [`Term`](crate::Term) of another store, or a constant of another
 /// signature. A panic in a host function or hook passes through, and leaves the machine fit only
-/// to be dropped.
+/// to be dropped. A machine also panics at the 2^32nd change of its hook or of a constant that it
+/// has looked at.
 pub struct Machine {
     signature: Signature,
     options: Options,

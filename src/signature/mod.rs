@@ -38,7 +38,8 @@ use crate::term::{Constant, Stamp, Term, Terms};
 ///
 /// # Panics
 ///
-/// A method panics if it is given a constant of another signature.
+/// A method panics if it is given a constant of another signature, or past [`Terms::MAX_NODES`]
+/// constants or nodes in all. A reader reports too many nodes as an error instead.
 #[derive(Clone)]
 pub struct Signature(Arc<Shared>);
 

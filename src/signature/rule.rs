@@ -37,7 +37,7 @@ pub(super) fn check(
     left: Id,
     right: Id,
 ) -> Result<Rule, SignatureError> {
-    if terms.size(terms.term(left)) > Natural::from(MAX_PATTERNS) {
+    if terms.checked_size(terms.term(left)).is_none_or(|size| size > MAX_PATTERNS) {
         return Err(SignatureError::PatternTooLarge);
     }
     let (Shape::Constant(head), arguments) = spine(terms, left) else {

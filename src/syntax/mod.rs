@@ -24,7 +24,7 @@ pub use error::{SyntaxError, Warning};
 pub use lam::{Dialect, Printer, Reader};
 pub use share::share;
 
-use crate::{Signature, Term, Terms};
+use crate::{Limits, Natural, Signature, Stop, Term, Terms};
 
 /// The most bytes that a reader takes at once.
 pub const MAX_INPUT: usize = (1 << 31) - 1;
@@ -51,4 +51,19 @@ pub fn load(text: &str, signature: &Signature) -> Result<(), SyntaxError> {
 /// Prints a term as `lam` text, which [`parse`] reads back as the same term.
 pub fn display<'a>(terms: &'a Terms, term: Term, signature: &'a Signature) -> Printer<'a> {
     Printer::new(terms, term, signature)
+}
+
+/// [`Terms::size`], within the memory limit and until it is cancelled. The store counts as memory.
+///
+/// ```
+/// use lamrho::{Limits, Signature, Terms, syntax};
+///
+/// let mut terms = Terms::new();
+/// let term = syntax::parse(r"\x.x x", &Signature::new(), &mut terms)?;
+/// assert_eq!(syntax::size(&terms, term, &Limits::new().memory(1 << 20))?, 4.into());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn size(terms: &Terms, term: Term, limits: &Limits) -> Result<Natural, Stop> {
+    let stored = terms.len() * Terms::NODE_BYTES;
+    terms.count_nodes(terms.id(term), |_, bytes| limits.poll(0, stored + bytes))
 }

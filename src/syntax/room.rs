@@ -21,7 +21,7 @@ pub(super) fn reserve(
     if total > Terms::MAX_NODES {
         return Err(Stop::TermSize);
     }
-    limits.poll(0, (total * size_of::<u64>()).saturating_add(other_bytes))?;
+    limits.poll(0, (total * Terms::NODE_BYTES).saturating_add(other_bytes))?;
     if terms.try_reserve(nodes) { Ok(()) } else { Err(Stop::Memory) }
 }
 

@@ -36,7 +36,7 @@ const LABEL: usize = 24;
 /// # Ok::<(), syntax::SyntaxError>(())
 /// ```
 pub fn draw(terms: &Terms, term: Term, signature: &Signature) -> Option<String> {
-    terms.size(term).to_u64().filter(|&size| size <= MAX_NODES)?;
+    terms.checked_size(term).filter(|&size| size <= MAX_NODES)?;
     let mut canvas = Canvas { right: MARGIN, ..Canvas::default() };
     let mut drawn: Vec<Stem> = Vec::new();
     let mut depth = 0;

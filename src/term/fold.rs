@@ -4,6 +4,8 @@ use std::convert::Infallible;
 
 use super::{Id, Shape, Table, Terms};
 
+const STRIDE: usize = 1 << 12;
+
 /// A bottom-up computation that keeps its results.
 pub(crate) trait Fold {
     type Result: Copy;
@@ -24,6 +26,11 @@ pub(crate) trait Fold {
         last: Option<Self::Result>,
     ) -> Result<Self::Result, Self::Error>;
 
+    /// May end the fold. It is called every few thousand nodes, with the bytes of the stack.
+    fn watch(&mut self, _stack_bytes: usize) -> Result<(), Self::Error> {
+        Ok(())
+    }
+
     /// `pending` is an empty stack for the nodes that wait for a child, each with the result of
     /// its first if that is done.
     #[inline]
@@ -33,6 +40,7 @@ pub(crate) trait Fold {
         mut id: Id,
         pending: &mut Vec<(Id, Option<Self::Result>)>,
     ) -> Result<Self::Result, Self::Error> {
+        let mut visited = 0_usize;
         loop {
             // Down the first children, to a leaf or a node that is done.
             let mut result = loop {
@@ -41,6 +49,10 @@ pub(crate) trait Fold {
                     break result;
                 }
                 pending.push((id, None));
+                visited += 1;
+                if visited.is_multiple_of(STRIDE) {
+                    self.watch(pending.capacity() * size_of_val(&pending[0]))?;
+                }
                 id = terms.children(id).next().expect("a cell has a child");
             };
             // Up, until a node has another child to do.

@@ -6,6 +6,7 @@ mod hole;
 mod id;
 mod names;
 mod natural;
+mod size;
 mod stamp;
 mod store;
 mod table;

@@ -210,6 +210,9 @@ impl Terms {
 
 /// The same operations on bare [`Id`]s, for code that knows which store it works in.
 impl Terms {
+    /// The memory that a stored node takes.
+    pub(crate) const NODE_BYTES: usize = size_of::<[u32; 2]>();
+
     #[inline]
     pub(crate) fn id(&self, term: Term) -> Id {
         assert!(term.store == self.stamp, "the term belongs to another store, or was cleared");
@@ -278,6 +281,10 @@ impl Terms {
         self.check_signature(constant.signature);
         self.signature = Some(constant.signature);
         Id::new(Tag::Constant, constant.index())
+    }
+
+    pub(crate) fn natural_count(&self) -> usize {
+        self.naturals.len()
     }
 
     pub(crate) fn push_natural(&mut self, number: Natural) -> Id {

@@ -24,6 +24,11 @@ impl<T: Copy + Default> Table<T> {
         &mut self.pages[place][position % PAGE]
     }
 
+    /// About the memory in use.
+    pub(crate) fn bytes(&self) -> usize {
+        self.pages.capacity() * size_of::<[T; PAGE]>()
+    }
+
     fn turn_to(&mut self, page: usize) -> usize {
         let place = *self.places.entry(page).or_insert(self.pages.len());
         if place == self.pages.len() {

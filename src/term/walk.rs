@@ -1,79 +1,10 @@
 //! Traversals of whole terms. Each takes time near the size of the graph, not of the tree.
 
-use dashu_int::UBig;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{Id, Natural, Shape, Table, Term, Terms};
+use super::{Id, Shape, Table, Term, Terms};
 
 impl Terms {
-    /// The number of nodes that the term has as a tree, leaves and domains included.
-    pub fn size(&self, term: Term) -> Natural {
-        let root = self.id(term);
-        self.size_of_tree(root).map_or_else(|| self.size_of_graph(root), Natural::from)
-    }
-
-    /// Counts with no table, and gives up once it has seen more nodes than the store holds.
-    fn size_of_tree(&self, root: Id) -> Option<u64> {
-        let most = 2 * self.len() as u64 + 1;
-        let (mut count, mut id) = (1, root);
-        let mut pending = Vec::new();
-        while count <= most {
-            let (first, last) = match self.shape(id) {
-                Shape::Application(function, argument) => (Some(function), argument),
-                Shape::Lambda { domain, body, .. } => (domain, body),
-                _ => break,
-            };
-            count += 1 + u64::from(first.is_some());
-            // Left to right, which is how the nodes of a normal form lie in memory.
-            id = match (first.filter(|first| first.cell().is_some()), last.cell()) {
-                (Some(first), Some(_)) => {
-                    pending.push(last);
-                    first
-                }
-                (Some(first), None) => first,
-                (None, Some(_)) => last,
-                (None, None) => pending.pop().unwrap_or(last),
-            };
-        }
-        (count <= most).then_some(count)
-    }
-
-    /// Adds up the paths from the root to each node. Only the nodes that still wait for a parent
-    /// hold a number, so a deep graph does not hold many long ones.
-    fn size_of_graph(&self, root: Id) -> Natural {
-        let mut parents = vec![0_u32; self.len()];
-        let mut pending = vec![root];
-        while let Some(id) = pending.pop() {
-            for child in self.children(id) {
-                let Some(cell) = child.cell() else { continue };
-                parents[cell] += 1;
-                if parents[cell] == 1 {
-                    pending.push(child);
-                }
-            }
-        }
-        let mut total = UBig::ZERO;
-        let mut waiting: FxHashMap<Id, UBig> = FxHashMap::default();
-        let mut ready = vec![(root, UBig::ONE)];
-        while let Some((id, paths)) = ready.pop() {
-            total += &paths;
-            for child in self.children(id) {
-                let Some(cell) = child.cell() else {
-                    total += &paths;
-                    continue;
-                };
-                let sum = waiting.remove(&child).unwrap_or_default() + &paths;
-                parents[cell] -= 1;
-                if parents[cell] == 0 {
-                    ready.push((child, sum));
-                } else {
-                    waiting.insert(child, sum);
-                }
-            }
-        }
-        Natural(total)
-    }
-
     /// Whether two terms are the same but for the names and domains of their binders.
     pub fn equal(&self, left: Term, right: Term) -> bool {
         let mut seen = FxHashSet::default();

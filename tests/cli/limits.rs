@@ -49,6 +49,37 @@ fn memory_is_bounded_on_every_machine() {
 }
 
 #[test]
+fn memory_is_bounded_outside_the_machines() {
+    let limited = |line: &str, input: &str| pipe(&format!("{line} --max-memory 8M"), input);
+    limited("nf", "a = 500000; x").fails(3, "out of memory").says("<stdin>:1:1");
+    let definitions = "a = 50000; x\n".repeat(100);
+    limited("nf --lines", &definitions).exits(3).says("out of memory");
+    limited("print --prelude --to debruijn", "K 500000").fails(3, "--max-memory");
+    limited("print --prelude --to nat", "500000").gives("500000");
+    let huge = r"\x.20000 (\y.y y) (20000 (\r.x x r) x)";
+    pipe("nf --to size --max-memory 30M", huge).fails(3, "--max-memory");
+    pipe("nf --max-memory 30M", huge).fails(3, "at least 2^64 nodes");
+
+    // Each of these bytes takes three once it is decoded.
+    let comment = [&b"x -- "[..], &[0xe9; 500]].concat();
+    pipe("nf --max-memory 1K", comment).fails(3, "larger than the memory limit");
+}
+
+/// The text and the store fit the limit, and the printer's stack does not. Nothing reads the output,
+/// so the command cannot end first.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_memory_of_the_whole_process_is_watched() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "f".to_owned() + &" a".repeat(5_000_000)).unwrap();
+    let line = format!("print '{}' --max-memory 52M --timeout 60", file.path().display());
+    let mut child = command(&line).spawn().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+    let errors = String::from_utf8(child.wait_with_output().unwrap().stderr).unwrap();
+    assert!(errors.contains("with a limit of 52 MiB"), "{errors}");
+}
+
+#[test]
 fn fixed_limits_refuse_by_name() {
     lamrho("nf -e 99999999999999999999999 --to nat").fails(3, "Church numeral");
     lamrho("nf --from debruijn -e 536870912").fails(3, "an index is limited to 536870911");

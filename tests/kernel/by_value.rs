@@ -48,6 +48,8 @@ fn programs_give_their_values() {
 fn a_program_that_goes_wrong_says_how() {
     for (text, fault) in [
         (r"(\x.#1) (\y.missing)", Fault::Unbound("missing".into())),
+        (r"\x.x (\y.y x) (\z.^3) missing", Fault::LooseIndex(3)),
+        (r"\(x:missing).^0", Fault::Unbound("missing".into())),
         ("#3 #4", Fault::AppliedNatural(3.into())),
         (r"#succ (\x.x)", Fault::ExpectedNatural(Primitive::Successor)),
     ] {

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Barrier};
 use std::thread;
 
-use lamrho::{Engine, Error, Head, Machine, Options, Stop, Terms, Unfold, Value};
+use lamrho::{Engine, Error, Head, Machine, Options, Stop, Terms, Unfold, Value, syntax};
 
 use crate::fixture::{Fixture, assert_stopped};
 
@@ -228,4 +228,21 @@ fn two_threads_share_a_signature_while_it_grows() {
     });
     let mut machine = fixture.machine(Engine::Lazy);
     assert!(fixture.convertible(&mut machine, "left199", "right199").unwrap());
+}
+
+#[test]
+fn names_survive_sweeps_and_a_change_of_store() {
+    let mut fixture = Fixture::default();
+    let options = Options::new().collect_always(true);
+    let mut machine = Machine::with_options(&fixture.signature, options);
+    let value = fixture.value(&mut machine, r"\p q.q p free");
+    for round in 0..50 {
+        // The new store gives the old places to other names.
+        fixture.terms.clear();
+        let same = fixture.value(&mut machine, &format!(r"\free{round} p.p free{round} free"));
+        assert!(machine.compare(value, same).unwrap());
+        let term = machine.quote(value, &[], &mut fixture.terms).unwrap();
+        let text = syntax::display(&fixture.terms, term, &fixture.signature).to_string();
+        assert_eq!(text, r"\p.\q.q p free");
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use lamrho::{Engine, Error, Limits, Machine, Monitor, Stop};
+use lamrho::{Engine, Error, Limits, Machine, Monitor, Node, Stop, Term};
 
 use crate::fixture::{ENGINES, Fixture, OMEGA, assert_stopped};
 
@@ -56,6 +56,95 @@ fn fuel_stops_the_walk_of_a_cyclic_value() {
     assert_stopped(fixture.normalize(&mut machine, "ones"), Stop::Fuel);
     assert_stopped(fixture.convertible(&mut machine, "ones", "more"), Stop::Fuel);
     assert_usable(&mut fixture, &mut machine);
+}
+
+/// A normal form with few stored nodes, whose tree doubles at each level.
+fn doubling(fixture: &mut Fixture, levels: usize) -> Term {
+    let [f, g, x] = ["f", "g", "x"].map(|name| fixture.terms.free(name));
+    (0..levels).fold(x, |below, _| {
+        let other = fixture.terms.apply(g, below);
+        fixture.terms.apply_all(f, [below, other])
+    })
+}
+
+#[test]
+fn fuel_stops_a_walk_that_reduces_nothing() {
+    let mut fixture = Fixture::default();
+    fixture.signature.declare("id");
+    fixture.define("id", r"\x.x");
+    let id = fixture.parse("id");
+    let [left, right] = [(); 2].map(|()| doubling(&mut fixture, 60));
+    let [folded_left, folded_right] = [left, right].map(|side| fixture.terms.apply(id, side));
+    // By value the whole tree is built first, and the memory limit is what ends that.
+    for engine in [Engine::Lazy, Engine::Kn] {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().fuel(100));
+        assert_stopped(machine.normalize(&mut fixture.terms, left), Stop::Fuel);
+        assert_stopped(machine.convertible(&fixture.terms, left, right), Stop::Fuel);
+        assert_stopped(machine.convertible(&fixture.terms, folded_left, folded_right), Stop::Fuel);
+        assert_usable(&mut fixture, &mut machine);
+    }
+}
+
+#[test]
+fn a_walk_that_fuel_stopped_can_be_resumed() {
+    let mut fixture = Fixture::default();
+    let lets: String = (0..20).map(|n| format!("let x{} = f x{n} x{n} in ", n + 1)).collect();
+    let term = fixture.parse(&format!("{lets} x20"));
+    for engine in [Engine::Kn, Engine::Cek] {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().fuel(20));
+        assert_stopped(machine.normalize(&mut fixture.terms, term), Stop::Fuel);
+        let normal = (0..10).find_map(|_| machine.resume_normalize(&mut fixture.terms).ok());
+        assert_eq!(fixture.terms.checked_size(normal.unwrap()), Some((4 << 20) - 3));
+        assert_eq!(machine.stats().reductions(), 20);
+    }
+}
+
+#[test]
+fn a_large_normal_term_takes_no_fuel() {
+    let mut fixture = Fixture::default();
+    let numeral = fixture.parse("1500000");
+    for engine in ENGINES {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().fuel(0));
+        let normal = machine.normalize(&mut fixture.terms, numeral).unwrap();
+        assert_eq!(fixture.terms.checked_size(normal), Some(3_000_003));
+    }
+}
+
+#[test]
+fn the_limits_cover_taking_in_a_deep_term() {
+    const LIMIT: usize = 1 << 20;
+    let mut fixture = Fixture::default();
+    let (numeral, monitor) = (fixture.parse("2000000"), Monitor::new());
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().memory(16 * LIMIT).monitor(&monitor));
+    assert_stopped(machine.normalize(&mut fixture.terms, numeral), Stop::Memory);
+    assert!(monitor.memory() < 32 * LIMIT);
+
+    // The free name would be a fault, if the search for it were not stopped first.
+    let free = fixture.terms.free("a");
+    let program = fixture.terms.apply(numeral, free);
+    let mut machine = fixture.machine(Engine::Cek);
+    machine.set_limits(Limits::new().memory(LIMIT));
+    assert_stopped(machine.run(&fixture.terms, program), Stop::Memory);
+    machine.set_limits(Limits::new().monitor(&monitor));
+    monitor.cancel();
+    assert_stopped(machine.run(&fixture.terms, program), Stop::Cancelled);
+}
+
+#[test]
+fn a_big_natural_is_stored_once_in_a_result() {
+    let mut fixture = Fixture::default();
+    for engine in [Engine::Lazy, Engine::Cek] {
+        let mut machine = fixture.machine(engine);
+        machine.set_limits(Limits::new().memory(16 << 20));
+        let text = r"(\big.900 (\f.f big) f) (20 (\n.#mul n n) #3)";
+        let normal = fixture.normalize(&mut machine, text).unwrap();
+        let Node::Application(rest, last) = fixture.terms.node(normal) else { panic!() };
+        assert!(matches!(fixture.terms.node(rest), Node::Application(_, other) if other == last));
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The store of terms, and native naturals.
 
-use lamrho::{Natural, NaturalError, Node, Signature, Term, Terms};
+use lamrho::{Limits, Natural, NaturalError, Node, Signature, Stop, Term, Terms, syntax};
 
 use crate::fixture::Fixture;
 
@@ -95,4 +95,19 @@ fn a_natural_is_decimal_digits_within_the_limit() {
         assert_eq!(text.parse::<Natural>(), Err(NaturalError::NotDecimal), "{text:?}");
     }
     assert_eq!("9".repeat(Natural::MAX_BITS).parse::<Natural>(), Err(NaturalError::TooLarge));
+}
+
+#[test]
+fn counting_a_huge_tree_obeys_the_limits() {
+    let mut terms = Terms::new();
+    let leaf = terms.free("x");
+    // Each argument of the spine waits its turn with a count of 20,000 bits.
+    let spine = (0..20_000).fold(leaf, |rest, _| {
+        let other = terms.apply(leaf, leaf);
+        terms.apply(other, rest)
+    });
+    let huge = (0..20_000).fold(spine, |term, _| terms.apply(term, term));
+    assert_eq!(terms.checked_size(huge), None);
+    assert_eq!(syntax::size(&terms, huge, &Limits::new().memory(8 << 20)), Err(Stop::Memory));
+    assert_eq!(syntax::size(&terms, huge, &Limits::new()).unwrap().bits(), 20_017);
 }

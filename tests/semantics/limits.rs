@@ -37,6 +37,16 @@ fn fuel_suffices_exactly_when_it_covers_the_reductions() {
 }
 
 #[test]
+fn fuel_stops_a_walk_that_reduces_nothing() {
+    let mut fixture = Fixture { limits: Limits::new().fuel(100), ..Fixture::default() };
+    let lets: String = (0..60).map(|n| format!("let x{} = f x{n} x{n} in ", n + 1)).collect();
+    let term = fixture.parse(&format!("{lets} x60"));
+    assert_stopped([fixture.ask(term, Oracle::normalize)], Stop::Fuel);
+    assert_stopped([fixture.reduce(term, Strategy::NormalOrder)], Stop::Fuel);
+    assert_stopped([fixture.finish(term, Semantics::Kn)], Stop::Fuel);
+}
+
+#[test]
 fn a_growing_term_meets_the_memory_limit() {
     let outcomes = everywhere(r"(\x.x x x) (\x.x x x)", Limits::new().memory(1 << 15));
     assert_stopped(outcomes, Stop::Memory);

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use lamrho::{Node, Signature, Term, Terms};
+use lamrho::{Node, Signature, Stop, Term, Terms};
 
 use crate::diagnostic::{Failure, Outcome};
 
@@ -13,14 +13,24 @@ enum Task {
 }
 
 /// The term with every defined constant unfolded. It keeps its sharing, and gains more.
-pub(crate) fn inline(signature: &Signature, terms: &mut Terms, root: Term) -> Outcome<Term> {
-    if signature.constants().next().is_none() {
+/// `poll` is given the bytes in use, and may stop the work.
+pub(crate) fn inline(
+    signature: &Signature,
+    terms: &mut Terms,
+    root: Term,
+    poll: impl Fn(usize) -> Outcome,
+) -> Outcome<Term> {
+    if signature.constants().next().is_none() || is_tree_without_constants(terms, root) {
         return Ok(root);
     }
     let mut done: HashMap<Term, Term> = HashMap::new();
     let mut entered = HashSet::new();
     let mut tasks = vec![Task::Visit(root)];
     while let Some(task) = tasks.pop() {
+        poll(tasks.capacity() * size_of::<Task>() + 2 * done.capacity() * size_of::<[Term; 2]>())?;
+        if terms.len() + 2 > Terms::MAX_NODES {
+            return Err(Failure::stopped(Stop::TermSize));
+        }
         match task {
             Task::Visit(term) if done.contains_key(&term) => {}
             Task::Visit(term) => match terms.node(term) {
@@ -62,4 +72,23 @@ pub(crate) fn inline(signature: &Signature, terms: &mut Terms, root: Term) -> Ou
         }
     }
     Ok(done.get(&root).copied().unwrap_or(root))
+}
+
+/// The common case, such as a large numeral, which takes no table to tell.
+fn is_tree_without_constants(terms: &Terms, root: Term) -> bool {
+    let mut pending = vec![root];
+    for _ in 0..=2 * terms.len() + 1 {
+        match pending.pop().map(|term| terms.node(term)) {
+            None => return true,
+            Some(Node::Constant(_)) => break,
+            Some(Node::Lambda { body, .. }) => pending.push(body),
+            // A leaf goes on top, so that a spine takes no stack.
+            Some(Node::Application(f, a)) => pending.extend(match terms.node(f) {
+                Node::Application(..) | Node::Lambda { .. } => [f, a],
+                _ => [a, f],
+            }),
+            Some(_) => {}
+        }
+    }
+    false
 }

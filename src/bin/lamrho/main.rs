@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod decode;
 mod diagnostic;
 mod engine;
 mod fault;

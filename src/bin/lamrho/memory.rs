@@ -1,4 +1,4 @@
-//! Sizes of memory: read, shown, and chosen by default.
+//! Sizes of memory: read, shown, measured, and chosen by default.
 
 const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
 
@@ -24,6 +24,20 @@ pub(crate) fn show(bytes: usize) -> String {
     }
     let number = bytes as f64 / 1024_f64.powi(power as i32);
     format!("{} {}iB", (number * 10.0).round() / 10.0, UNITS[power])
+}
+
+/// The bytes of this process's own data that are in memory. Only Linux tells.
+#[cfg(target_os = "linux")]
+pub(crate) fn resident() -> Option<usize> {
+    let text = std::fs::read_to_string("/proc/self/statm").ok()?;
+    let mut pages = text.split(' ').skip(1).map(|field| field.parse::<usize>().ok());
+    let (all, in_files) = (pages.next()??, pages.next()??);
+    Some(all.saturating_sub(in_files) * rustix::param::page_size())
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn resident() -> Option<usize> {
+    None
 }
 
 /// Half of the memory of the machine or of the control group, and at most a quarter of what

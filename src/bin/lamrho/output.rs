@@ -96,7 +96,10 @@ impl Session {
                 None => Err(self.too_large(term, "a diagram", svg::MAX_NODES)),
             },
             OutputFormat::Nat => self.write_number(term),
-            OutputFormat::Size => write_line(self.terms.size(term)),
+            OutputFormat::Size => {
+                let size = syntax::size(&self.terms, term, &self.limits);
+                write_line(size.map_err(|stop| self.explain(stop.into()))?)
+            }
         }
     }
 
@@ -110,7 +113,7 @@ impl Session {
     }
 
     fn tree(&self, term: Term) -> Outcome<Printer<'_>> {
-        let fits = || self.terms.size(term).to_u64().is_some_and(|size| size <= MAX_TREE);
+        let fits = || self.terms.checked_size(term).is_some_and(|size| size <= MAX_TREE);
         if !io::stdout().is_terminal() && !fits() {
             return Err(self.too_large(term, "a term written as a tree", MAX_TREE));
         }
@@ -148,11 +151,8 @@ impl Session {
     }
 
     fn too_large(&self, term: Term, what: &str, limit: u64) -> Failure {
-        let size = self.terms.size(term);
-        let size = match size.bits() {
-            bits @ 200.. => format!("at least 2^{}", bits - 1),
-            _ => size.to_string(),
-        };
+        let size = self.terms.checked_size(term);
+        let size = size.map_or("at least 2^64".into(), |size| size.to_string());
         let message =
             format!("the result is too large: {size} nodes, and {what} is limited to {limit}");
         Failure::stopped(message).help(SMALLER)

@@ -6,6 +6,9 @@ use std::sync::LazyLock;
 use lamrho::syntax::PRELUDE;
 use lamrho::{Node, Term, Terms};
 
+/// A hint is not worth more time and memory than this.
+const SEARCHED_NODES: usize = 1 << 16;
+
 /// Each definition of the prelude starts a line.
 static NAMES: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
     let definitions = PRELUDE.lines().filter(|line| !line.starts_with("--"));
@@ -21,11 +24,14 @@ impl Missing {
         self.0.extend(free_names.filter_map(|name| NAMES.get(name)));
     }
 
-    /// A hint, if one of the names is free in a term. Each name gives at most one.
+    /// A hint, if one of the names is free near the start of a term. Each name gives at most one.
     pub(crate) fn hint(&mut self, terms: &Terms, term: Term) -> Option<String> {
         let mut seen = HashSet::new();
         let mut pending = vec![term];
-        while let Some(term) = pending.pop().filter(|_| !self.0.is_empty()) {
+        while !self.0.is_empty()
+            && seen.len() < SEARCHED_NODES
+            && let Some(term) = pending.pop()
+        {
             match terms.node(term) {
                 Node::Free(name) if self.0.contains(name) => return self.hint_for(name),
                 Node::Lambda { body, .. } if seen.insert(term) => pending.push(body),

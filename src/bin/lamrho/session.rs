@@ -14,7 +14,7 @@ use crate::input::{Content, Input};
 use crate::output::{OutputFormat, write_line};
 use crate::prelude_hint::Missing;
 use crate::source::{InputFormat, Origin, Source};
-use crate::watch::{Mode, Watch};
+use crate::watch::{Mode, Watch, out_of_memory};
 use crate::{fault, memory};
 
 pub(crate) struct Session {
@@ -32,9 +32,9 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn new(settings: &Settings, mode: Mode) -> Outcome<Self> {
-        let watch = Watch::start(mode, settings.timeout)?;
         let fuel = settings.fuel.unwrap_or(u64::MAX);
         let memory = settings.max_memory.unwrap_or_else(memory::default_limit);
+        let watch = Watch::start(mode, settings.timeout, memory)?;
         Ok(Self {
             signature: Signature::new(),
             library: Vec::new(),
@@ -180,7 +180,14 @@ impl Session {
     }
 
     pub(crate) fn prepare(&mut self, term: Term, to: OutputFormat) -> Outcome<Term> {
-        if to.stands_alone() { inline(&self.signature, &mut self.terms, term) } else { Ok(term) }
+        if !to.stands_alone() {
+            return Ok(term);
+        }
+        inline(&self.signature, &mut self.terms, term, |bytes| match self.watch.cancellation() {
+            Some(failure) => Err(failure),
+            None if bytes > self.memory => Err(out_of_memory(self.memory)),
+            None => Ok(()),
+        })
     }
 
     fn write_result(&mut self, term: Term, to: OutputFormat) -> Outcome {
@@ -205,12 +212,9 @@ impl Session {
     pub(crate) fn explain(&self, error: Error) -> Failure {
         match error {
             Error::Stopped(Stop::Fuel) => {
-                Failure::stopped(format!("out of fuel after {} reductions (--fuel)", self.fuel))
+                Failure::stopped(format!("out of fuel, with a limit of {} (--fuel)", self.fuel))
             }
-            Error::Stopped(Stop::Memory) => Failure::stopped(format!(
-                "out of memory, with a limit of {} (--max-memory)",
-                memory::show(self.memory)
-            )),
+            Error::Stopped(Stop::Memory) => out_of_memory(self.memory),
             Error::Stopped(stop) => self.watch.cancellation().unwrap_or(Failure::stopped(stop)),
             Error::Wrong(fault) => Failure::new(Status::Negative, fault),
             _ => Failure::bad_input(error),

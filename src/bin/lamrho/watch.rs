@@ -1,8 +1,8 @@
-//! Ctrl-C, the timeout and the progress line.
+//! Ctrl-C, the timeout, the memory of the whole process, and the progress line.
 //!
-//! A thread looks after these, and only if there is a timeout or a terminal. It first asks the
-//! computation to stop. Outside the REPL it then ends the process, because reading a pipe, a large
-//! collection and writing a result may each take longer than a user should wait.
+//! A thread looks after these. It first asks the computation to stop. Outside the REPL it then ends
+//! the process, because reading a pipe, a large collection and writing a result may each take
+//! longer than a user should wait.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -22,6 +22,10 @@ const TICK: Duration = Duration::from_millis(10);
 /// How long a computation has to stop by itself, which lets it report its statistics.
 const GRACE: Duration = Duration::from_millis(20);
 
+/// Each stage of a command keeps to the memory limit by its own count. The process may take a
+/// quarter more than the limit, and this, before it is ended for what they take together.
+const SPARE_MEMORY: usize = 16 << 20;
+
 /// Work that takes less shows no progress.
 const PATIENCE: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(200);
@@ -36,11 +40,20 @@ pub(crate) enum Mode {
     Interactive,
 }
 
+/// Why the watch stops a command.
+#[derive(Clone, Copy)]
+enum Reason {
+    Interrupted,
+    Time(Duration),
+    Memory(usize),
+}
+
 pub(crate) struct Watch(Option<(Arc<Shared>, Thread)>);
 
 struct Shared {
     mode: Mode,
     timeout: Option<Duration>,
+    memory: usize,
     shows_progress: bool,
     monitor: Monitor,
     interrupted: Arc<AtomicBool>,
@@ -57,28 +70,30 @@ struct State {
 }
 
 impl Watch {
-    pub(crate) fn start(mode: Mode, timeout: Option<Duration>) -> Outcome<Self> {
+    pub(crate) fn start(mode: Mode, timeout: Option<Duration>, memory: usize) -> Outcome<Self> {
         let shows_progress = io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         let cannot = |error| Failure::stopped(format!("cannot watch the computation: {error}"));
         let interrupted = Arc::new(AtomicBool::new(false));
-        if shows_progress || mode == Mode::Interactive {
+        let handles_interrupts = shows_progress || mode == Mode::Interactive;
+        if handles_interrupts {
             flag::register(SIGINT, Arc::clone(&interrupted)).map_err(cannot)?;
         } else {
             let always = Arc::new(AtomicBool::new(true));
             flag::register_conditional_shutdown(SIGINT, Status::Interrupted as i32, always)
                 .map_err(cannot)?;
-            if timeout.is_none() {
-                return Ok(Self(None));
-            }
         }
         let began = (mode != Mode::Interactive).then(Instant::now);
         let (monitor, state) = (Monitor::new(), Mutex::new(State { began, ..State::default() }));
         let shared =
-            Arc::new(Shared { mode, timeout, shows_progress, monitor, interrupted, state });
+            Arc::new(Shared { mode, timeout, memory, shows_progress, monitor, interrupted, state });
         let watched = Arc::clone(&shared);
-        let thread = thread::Builder::new().spawn(move || watched.keep_watch()).map_err(cannot)?;
-        Ok(Self(Some((shared, thread.thread().clone()))))
+        match thread::Builder::new().spawn(move || watched.keep_watch()) {
+            Ok(thread) => Ok(Self(Some((shared, thread.thread().clone())))),
+            Err(error) if handles_interrupts || timeout.is_some() => Err(cannot(error)),
+            // Where threads are refused, the stages' own counts of memory must do.
+            Err(_) => Ok(Self(None)),
+        }
     }
 
     pub(crate) fn attach(&self, limits: Limits) -> Limits {
@@ -121,7 +136,7 @@ impl Watch {
     /// Why the work was cancelled, if it was.
     pub(crate) fn cancellation(&self) -> Option<Failure> {
         let (shared, _) = self.0.as_ref()?;
-        shared.monitor.is_cancelled().then(|| shared.cancellation())
+        shared.monitor.is_cancelled().then(|| shared.reason_to_cancel().failure())
     }
 }
 
@@ -130,11 +145,16 @@ impl Shared {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn cancellation(&self) -> Failure {
+    fn reason_to_cancel(&self) -> Reason {
         match self.timeout {
-            Some(timeout) if !self.interrupted.load(Relaxed) => out_of_time(timeout),
-            _ => Failure::new(Status::Interrupted, "interrupted"),
+            Some(timeout) if !self.interrupted.load(Relaxed) => Reason::Time(timeout),
+            _ => Reason::Interrupted,
         }
+    }
+
+    fn has_too_much_memory(&self) -> bool {
+        let most = self.memory.saturating_add(self.memory / 4 + SPARE_MEMORY);
+        memory::resident().is_some_and(|bytes| bytes > most)
     }
 
     fn keep_watch(&self) {
@@ -152,28 +172,30 @@ impl Shared {
                 self.monitor.cancel();
                 if self.mode != Mode::Interactive && (interrupted || overdue >= Some(GRACE)) {
                     state.erase();
-                    self.end_process(interrupted);
+                    self.end_process(self.reason_to_cancel());
                 }
+            } else if self.mode != Mode::Interactive && self.has_too_much_memory() {
+                state.erase();
+                self.end_process(Reason::Memory(self.memory));
             } else if self.shows_progress {
                 state.draw(&self.monitor);
             }
         }
     }
 
-    fn end_process(&self, interrupted: bool) -> ! {
-        if interrupted {
+    fn end_process(&self, reason: Reason) -> ! {
+        if let Reason::Interrupted = reason {
             low_level::exit(Status::Interrupted as i32);
         }
         // The main thread may be reporting the same just now, and a stream may be blocked. So the
         // last words come from a thread that is not waited for.
         let (speaks, is_verdict) = (claim_last_word(), self.mode == Mode::Verdict);
-        let timeout = self.timeout.unwrap_or_default();
         let _ = thread::Builder::new().spawn(move || {
             if speaks {
                 if is_verdict {
                     let _ = writeln!(io::stdout(), "unknown");
                 }
-                low_level::exit(out_of_time(timeout).report() as i32);
+                low_level::exit(reason.failure().report() as i32);
             }
         });
         thread::sleep(GRACE);
@@ -181,8 +203,22 @@ impl Shared {
     }
 }
 
-fn out_of_time(timeout: Duration) -> Failure {
-    Failure::stopped(format!("out of time after {} s (--timeout)", timeout.as_secs_f64()))
+impl Reason {
+    fn failure(self) -> Failure {
+        match self {
+            Self::Interrupted => Failure::new(Status::Interrupted, "interrupted"),
+            Self::Time(timeout) => {
+                let seconds = timeout.as_secs_f64();
+                Failure::stopped(format!("out of time after {seconds} s (--timeout)"))
+            }
+            Self::Memory(limit) => out_of_memory(limit),
+        }
+    }
+}
+
+pub(crate) fn out_of_memory(limit: usize) -> Failure {
+    let limit = memory::show(limit);
+    Failure::stopped(format!("out of memory, with a limit of {limit} (--max-memory)"))
 }
 
 /// True for the first caller, which alone reports how a batch ends.

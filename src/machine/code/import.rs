@@ -39,6 +39,10 @@ impl Imported {
         &mut self.names[position]
     }
 
+    fn bytes(&self) -> usize {
+        occupied(&self.nodes) + occupied(&self.names)
+    }
+
     /// Forgets all but `nodes`.
     pub(super) fn start_afresh(&mut self) {
         self.names.clear();
@@ -58,7 +62,7 @@ pub(crate) struct Imports {
 impl Imports {
     pub(crate) fn bytes(&self) -> usize {
         let tables = self.stores.iter().chain([&self.signature]);
-        tables.map(|table| occupied(&table.nodes) + occupied(&table.names)).sum()
+        tables.map(Imported::bytes).sum()
     }
 
     /// The size of the code that came since the last sweep, and that the next would keep.
@@ -107,6 +111,7 @@ impl Machine {
         let mut importer = Importer { machine: self, imported, terms };
         let result = importer.run(terms, root, &mut pending);
         let mut imported = importer.imported;
+        self.budget.borrowed = 0;
         imported.unswept += self.code.size() - size;
         *table(&mut self.imports) = imported;
         pending.shrink_to(1 << 12);
@@ -137,6 +142,11 @@ impl Fold for Importer<'_> {
     #[inline]
     fn keep(&mut self, cell: usize, node: NodeId) {
         self.imported.nodes[cell] = node;
+    }
+
+    fn watch(&mut self, stack_bytes: usize) -> Result<(), Stop> {
+        self.machine.budget.borrowed = self.imported.bytes() + stack_bytes;
+        self.machine.poll()
     }
 
     #[inline(always)]

@@ -16,12 +16,17 @@ impl Machine {
             Meaning::Opaque => self.symbols[symbol].bare,
             Meaning::Defined { body, .. } => {
                 let body = self.top_closure(body)?;
-                self.budget.count_unfolding()?;
-                if let (true, Origin::Constant(constant)) =
-                    (self.host.is_running, self.symbols[symbol].origin)
-                {
-                    self.check_definition_is_closed(constant)?;
+                let closed = match self.symbols[symbol].origin {
+                    Origin::Constant(constant) if self.host.is_running => {
+                        self.check_definition_is_closed(constant)
+                    }
+                    _ => Ok(()),
+                };
+                // A step that is stopped is taken again, and must count once.
+                if !matches!(closed, Err(Error::Stopped(_))) {
+                    self.budget.count_unfolding()?;
                 }
+                closed?;
                 body
             }
             Meaning::Host { arity: 0 } if engine == Engine::Cek => {

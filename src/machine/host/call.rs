@@ -30,7 +30,7 @@ impl Machine {
             ));
         }
         self.host.job = None;
-        self.budget.refuel(self.host.carried_fuel);
+        self.budget.refuel(self.host.carried_fuel, self.heap.len());
         self.guard(body)
     }
 
@@ -79,7 +79,7 @@ impl Machine {
         if self.host.depth > 0 {
             self.settle()?;
         } else {
-            if self.budget.refuel(0) | self.host.needs_tidying {
+            if self.budget.refuel(0, self.heap.len()) | self.host.needs_tidying {
                 self.tidy()?;
             }
             if self.is_sweep_due() {

@@ -3,11 +3,10 @@
 use std::mem;
 
 use super::{Job, Value};
-use crate::error::{Error, Fault, Stop};
+use crate::error::{Error, Stop};
 use crate::machine::heap::Ref;
 use crate::machine::{Engine, Machine, Unfold};
-use crate::signature::Meaning;
-use crate::term::{Id, Shape, Term, Terms};
+use crate::term::{Id, Term, Terms};
 
 impl Machine {
     /// The normal form of a term, with all definitions unfolded, in the same store.
@@ -92,7 +91,7 @@ impl Machine {
             return Err(self.options.engine.refuse("running a program; the cek machine does"));
         }
         self.call(|machine| {
-            check_is_closed(terms, root)?;
+            machine.check_is_closed(terms, root)?;
             let closure = machine.program(terms, root, false)?;
             machine.running(|machine| machine.evaluate_object(closure))
         })
@@ -124,25 +123,4 @@ impl Machine {
         let node = if self.is_lazy() { self.link(node, link_definitions)? } else { node };
         self.top_closure(node)
     }
-
-    pub(crate) fn check_definition_is_closed(&mut self, constant: u32) -> Result<(), Error> {
-        if !self.host.closed_definitions.contains(&constant) {
-            let table = self.signature.read();
-            if let Meaning::Defined { body, .. } = table.meaning(constant, usize::MAX) {
-                check_is_closed(table.terms(), body)?;
-            }
-            self.host.closed_definitions.insert(constant);
-        }
-        Ok(())
-    }
-}
-
-/// Names the leftmost free name or loose index of a term.
-fn check_is_closed(terms: &Terms, root: Id) -> Result<(), Error> {
-    let unbound = terms.find_leaf(root, |leaf, depth| match leaf {
-        Shape::Free(name) => Some(terms.text(name).to_string()),
-        Shape::Variable(index) => Some(index.checked_sub(depth)?.to_string()),
-        _ => None,
-    });
-    unbound.map_or(Ok(()), |name| Err(Error::Wrong(Fault::Unbound(name))))
 }

@@ -1,5 +1,6 @@
 //! Writes the leaves of a term, and finds room for its nodes.
 
+use super::{CLOSED, Reach};
 use crate::error::{Error, Stop};
 use crate::machine::Machine;
 use crate::machine::heap::{Kind, Ref, application, grow, variable};
@@ -16,7 +17,7 @@ impl Machine {
     #[cold]
     pub(super) fn make_room(&mut self, terms: &mut Terms) -> Result<(), Stop> {
         let length = terms.len();
-        if length + BATCH + STEP > Terms::MAX_NODES {
+        if length.max(terms.natural_count()) + 2 * (BATCH + STEP) > Terms::MAX_NODES {
             return Err(Stop::TermSize);
         }
         let storage = terms.storage();
@@ -48,11 +49,7 @@ impl Machine {
             Some(Kind::Free) => {
                 Id::free(self.code.names.export(Name(self.heap.word(value, 1)), terms))
             }
-            Some(Kind::Natural) => {
-                self.reader.other_bytes +=
-                    size_of::<Natural>() + 4 * self.heap.header(value).length();
-                terms.push_natural(self.read_natural(value))
-            }
+            Some(Kind::Natural) => self.write_natural(value, terms),
             Some(Kind::Spine) => {
                 self.read_origin(self.symbols[self.symbol_of(value)].origin, terms)
             }
@@ -60,6 +57,22 @@ impl Machine {
             Some(Kind::Host) => return Err(Error::Unsupported("a host value has no term".into())),
             _ => return Err(Error::Unsupported("a value that needs itself has no term".into())),
         })
+    }
+
+    /// A big natural is stored once, so that the result is never far larger than the heap.
+    fn write_natural(&mut self, value: Ref, terms: &mut Terms) -> Id {
+        let is_big = self.small_natural(value).is_none();
+        if is_big && let Some(&(id, _)) = self.reader.known.get(&(value, CLOSED)) {
+            return id;
+        }
+        let id = terms.push_natural(self.read_natural(value));
+        self.reader.other_bytes += size_of::<Natural>() + 4 * self.heap.header(value).length();
+        if is_big {
+            self.reader.known.insert((value, CLOSED), (id, Reach::MAX));
+            // The next step looks at the limits.
+            self.reader.room = 0;
+        }
+        id
     }
 
     pub(super) fn read_origin(&self, origin: Origin, terms: &mut Terms) -> Id {

@@ -34,6 +34,7 @@ impl Machine {
             self.tick()?;
             if terms.len() >= self.reader.room {
                 self.make_room(terms)?;
+                self.poll()?;
             }
             match frame {
                 Frame::Remember(part, hole, depth) => {

@@ -92,6 +92,7 @@ impl Machine {
     /// A deadline has come. If it is that of an attempt above `base`, gives what follows it.
     #[cold]
     pub(super) fn end_attempt_in_time(&mut self, base: usize) -> Result<Step, Stop> {
+        self.check_steps()?;
         let deadline = self.budget.deadline;
         let is_cause = |task: &Task| matches!(task, Task::Attempt(attempt) if attempt.outer_deadline > deadline);
         let position = self.tasks[base..].iter().rposition(is_cause).ok_or(Stop::Fuel)?;

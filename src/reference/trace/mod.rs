@@ -182,7 +182,7 @@ impl State {
     /// machine's stack becomes the context of its focus. That of a final state is the result.
     pub fn term(&self, terms: &mut Terms) -> Result<Term, Error> {
         let meter = &self.session.meter;
-        Ok(self.configuration.term(meter)?.export(terms, meter)?)
+        Ok(meter.aside(|| self.configuration.term(meter)?.export(terms, meter))?)
     }
 }
 

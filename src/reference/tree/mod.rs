@@ -123,16 +123,16 @@ impl Tree {
 
     /// This tree, if it is fit to be run as a program.
     pub(super) fn closed(self) -> Result<Self, Error> {
-        self.first_unbound().map_or(Ok(self), |name| Err(Error::Wrong(Fault::Unbound(name))))
+        self.first_unbound().map_or(Ok(self), |fault| Err(Error::Wrong(fault)))
     }
 
-    /// The leftmost free name or loose index, as text.
-    fn first_unbound(&self) -> Option<String> {
+    /// The leftmost free name or loose index.
+    fn first_unbound(&self) -> Option<Fault> {
         let (mut tree, mut depth) = (self, 0);
         loop {
             match tree.kind() {
-                Kind::Free(name) => return Some(name.to_string()),
-                Kind::Variable(index) => return Some((index - depth).to_string()),
+                Kind::Free(name) => return Some(Fault::Unbound(name.to_string())),
+                Kind::Variable(index) => return Some(Fault::LooseIndex(index - depth)),
                 kind => {
                     (tree, depth) =
                         kind.children().map(|(child, binders)| (child, depth + binders)).find(

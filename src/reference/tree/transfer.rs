@@ -27,7 +27,11 @@ impl Tree {
                 Shape::Application(..) => children[0].clone().apply(children[1].clone()),
             })
         };
-        fold(root, meter, Id::cell, |id| terms.children(id), copy)
+        let children = |id| {
+            meter.count_input_node();
+            terms.children(id)
+        };
+        fold(root, meter, Id::cell, children, copy)
     }
 
     pub(crate) fn export(&self, terms: &mut Terms, meter: &Meter) -> Result<Term, Stop> {

@@ -21,8 +21,8 @@ const PIECE: usize = 1 << 13;
 /// | `"any text"` | A free variable whose name is no name, or is a constant's or a numeral's |
 /// | `name@7`, `"any text"@7` | The constant of that index, if its name is hidden or is no name |
 ///
-/// A shared subterm is written each time it occurs, so check [`Terms::size`] first. Memory follows
-/// the size of the graph, and the writer can stop the printer by failing.
+/// A shared subterm is written each time it occurs, so check [`Terms::checked_size`] first. Memory
+/// follows the size of the graph, and the writer can stop the printer by failing.
 #[derive(Clone, Copy, Debug)]
 pub struct Printer<'a> {
     terms: &'a Terms,

@@ -84,7 +84,8 @@ impl<'a> Reader<'a> {
         self
     }
 
-    /// Obeys the memory limit and the monitor. The text and the whole store count as memory.
+    /// Obeys the memory limit and the monitor. The text and the whole store count as memory, and
+    /// for a text with definitions so do the terms of the signature.
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;

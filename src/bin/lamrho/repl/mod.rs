@@ -137,7 +137,7 @@ impl Repl {
     /// What was typed, as a source. A definition may go without its `;`.
     fn entry(&self, text: &str) -> Rc<Source> {
         let format = self.from.unwrap_or(InputFormat::Lam);
-        let source = |text: String| Source::new("<entry>", format, text.into_bytes());
+        let source = |text: String| Source::new("<entry>", format, text);
         let code = text.lines().map(|line| line.split("--").next().unwrap_or_default());
         let code = code.collect::<Vec<_>>().join(" ");
         let is_definition = code.split_once('=').is_some_and(|(name, _)| {

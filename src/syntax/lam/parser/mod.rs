@@ -11,7 +11,7 @@ use super::{Dialect, Reader};
 use crate::syntax::room::{Stack, reserve};
 use crate::syntax::{SyntaxError, Warning};
 use crate::term::{Id, Name, Terms};
-use crate::{Constant, Limits};
+use crate::{Constant, Limits, Stop};
 
 type Result<T> = std::result::Result<T, SyntaxError>;
 
@@ -20,6 +20,9 @@ const STRIDE: usize = 256;
 
 /// No step adds more nodes than closing the right-hand side of a recursive let does.
 const NODES_PER_STEP: usize = 16;
+
+/// What copying a node into the signature takes for a while: a stack frame and a table entry.
+const COPYING_BYTES: usize = 32;
 
 /// What must follow the definitions of a text.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -126,6 +129,7 @@ impl<'p, 'a> Parser<'p, 'a> {
             self.warn(Warning::UsedBeforeDefinition(early.span()));
         }
         let constant = self.declare(symbol);
+        let start = self.terms.len();
         self.in_definition = true;
         let (body, last) = self.term()?;
         self.in_definition = false;
@@ -133,10 +137,24 @@ impl<'p, 'a> Parser<'p, 'a> {
             let what = format!("`;` after the definition of {}", excerpt(self.slice(name)));
             return Err(self.expected(&what, last));
         }
-        let Some(constant) = constant else { return Ok(()) };
+        let Some(constant) = constant else { return self.check_definitions_fit(start, name) };
         let outcome =
             self.reader.constants.signature.define(constant, self.terms, self.terms.term(body));
         outcome.map_err(|error| self.error(name, error.to_string()))
+    }
+
+    /// Checks that the final pass can store the definitions rehearsed so far, the last of which
+    /// begins at node `start`.
+    fn check_definitions_fit(&self, start: usize, name: Token) -> Result<()> {
+        let nodes = self.reader.constants.signature.read().terms().len() + self.terms.len();
+        let bytes = (nodes + self.terms.len()) * Terms::NODE_BYTES
+            + (self.terms.len() - start) * COPYING_BYTES
+            + self.text.len();
+        let fits = match nodes {
+            ..=Terms::MAX_NODES => self.reader.limits.poll(0, bytes),
+            _ => Err(Stop::TermSize),
+        };
+        fits.map_err(|stop| SyntaxError::limit(self.text, name.span(), stop))
     }
 
     fn declare(&mut self, symbol: Symbol) -> Option<Constant> {
