@@ -10,6 +10,9 @@ use crate::machine::code::Entry;
 /// definitions runs in constant space.
 const LONGEST_CHAIN: usize = 32;
 
+/// How many words ahead of the scan objects are fetched.
+const LOOKAHEAD: usize = 64;
+
 /// A collection under way. Every [`Ref`] given to it must be null or point at an object that was
 /// valid when it began; the machine upholds that by visiting each of its roots exactly once.
 pub(crate) struct Copier<'a> {
@@ -114,10 +117,26 @@ impl<'a> Copier<'a> {
                     unfolded.write(self.shorten_unfoldings(Ref(unfolded.read())).0);
                 }
                 for field in kind.map_or(1, Kind::first_reference)..size {
+                    self.prefetch(self.scanned + field + LOOKAHEAD);
                     let word = object.add(field).read();
                     object.add(field).write(self.copy(Ref(word & !3)).0 | word & 3);
                 }
                 self.scanned += size;
+            }
+        }
+    }
+
+    /// Starts to load what a copied word would point at, if it is a reference. A breadth-first scan
+    /// jumps about the old space, and in a large one each jump would wait for memory.
+    #[inline(always)]
+    fn prefetch(&self, position: usize) {
+        if position < self.copied {
+            #[cfg(all(target_arch = "x86_64", not(miri)))]
+            // SAFETY: the copied words are initialised, and a prefetch of any address is harmless.
+            unsafe {
+                use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+                let offset = self.to.add(position).read() as usize;
+                _mm_prefetch::<_MM_HINT_T0>(self.from.wrapping_byte_add(offset).cast());
             }
         }
     }
