@@ -12,7 +12,7 @@ use common::{Bench, ENGINES, timed};
 use lamrho::{Engine, Terms, syntax};
 
 const SMALL: usize = 100_000;
-const RUNS: usize = 3;
+const RUNS: usize = 7;
 const SHAPES: [&str; 6] = [
     "lambdas",
     "lambdas-all-used",
@@ -101,18 +101,26 @@ fn measure_here(name: &str, engine: &str, size: usize) {
     println!("{} {}", time.as_secs_f64() * 1e3, peak.unwrap_or("0"));
 }
 
-/// The least milliseconds and megabytes of a few runs.
+/// The milliseconds and megabytes of one run.
 fn measure(name: &str, engine: &str, size: usize) -> [f64; 2] {
-    let run = |_| {
-        let mut child = Command::new(std::env::current_exe().expect("the benchmark has a path"));
-        let output =
-            child.args(["--measure", name, engine, &size.to_string()]).output().expect("it starts");
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        let text = String::from_utf8_lossy(&output.stdout);
-        let mut numbers = text.split_whitespace().filter_map(|word| word.parse::<f64>().ok());
-        [1.0, 1024.0].map(|unit| numbers.next().expect("two numbers") / unit)
+    let mut child = Command::new(std::env::current_exe().expect("the benchmark has a path"));
+    let output =
+        child.args(["--measure", name, engine, &size.to_string()]).output().expect("it starts");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let text = String::from_utf8_lossy(&output.stdout);
+    let mut numbers = text.split_whitespace().filter_map(|word| word.parse::<f64>().ok());
+    [1.0, 1024.0].map(|unit| numbers.next().expect("two numbers") / unit)
+}
+
+/// The medians for the two sizes, which take turns so that a slow spell of the machine hits both.
+fn measure_both(name: &str, engine: &str) -> [[f64; 2]; 2] {
+    let runs = [(); RUNS].map(|()| [SMALL, 10 * SMALL].map(|size| measure(name, engine, size)));
+    let median = |size: usize, quantity: usize| {
+        let mut values = runs.map(|run| run[size][quantity]);
+        values.sort_by(f64::total_cmp);
+        values[RUNS / 2]
     };
-    (0..RUNS).map(run).reduce(|[a, b], [c, d]| [a.min(c), b.min(d)]).expect("there is a run")
+    [0, 1].map(|size| [0, 1].map(|quantity| median(size, quantity)))
 }
 
 fn main() {
@@ -127,8 +135,7 @@ fn main() {
     println!("{:25}{SMALL:>21}{:>21}{:>16}", "", 10 * SMALL, "growth");
     for (name, engine) in shapes.chain([("captures", "cek"), ("queries", "lazy")]) {
         if filter.is_none_or(|filter| name.contains(filter)) {
-            let [[time, memory], [long, large]] =
-                [SMALL, 10 * SMALL].map(|size| measure(name, engine, size));
+            let [[time, memory], [long, large]] = measure_both(name, engine);
             print!("{name:20}{engine:5}{time:9.1} ms{memory:6.0} MB{long:9.1} ms{large:6.0} MB");
             println!("{:7.1}x{:7.1}x", long / time, large / memory);
         }
