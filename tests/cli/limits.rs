@@ -56,6 +56,9 @@ fn memory_is_bounded_outside_the_machines() {
     limited("nf --lines", &definitions).exits(3).says("out of memory");
     limited("print --prelude --to debruijn", "K 500000").fails(3, "--max-memory");
     limited("print --prelude --to nat", "500000").gives("500000");
+    // The result's binders have one name, so the printer must look into its body.
+    let numeral = pipe("nf --max-memory 24M", "20 2").exits(0).output;
+    pipe("nf --to nat", numeral).gives("1048576");
     let huge = r"\x.20000 (\y.y y) (20000 (\r.x x r) x)";
     pipe("nf --to size --max-memory 30M", huge).fails(3, "--max-memory");
     pipe("nf --max-memory 30M", huge).fails(3, "at least 2^64 nodes");

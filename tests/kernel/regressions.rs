@@ -1,4 +1,4 @@
-//! Cases on which a machine once differed from the oracle.
+//! Cases on which a machine once differed from the oracle, or broke its limits.
 
 use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Unfold};
 
@@ -158,4 +158,30 @@ fn a_hook_can_find_the_type_of_an_applied_variable() {
     });
     assert!(fixture.convertible(&mut machine, r"\(h:proofs).h a", r"\(h:proofs).h b").unwrap());
     assert!(!fixture.convertible(&mut machine, r"\(h:data).h a", r"\(h:data).h b").unwrap());
+}
+
+/// A leaf is taken in anew each time, so its copies must be swept.
+#[test]
+fn evaluating_a_leaf_again_and_again_takes_flat_memory() {
+    let mut fixture = Fixture::default();
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().memory(4 << 20));
+    for leaf in [fixture.terms.natural(5), fixture.terms.variable(1000)] {
+        for _ in 0..200_000 {
+            machine.scope(|machine| machine.evaluate(&fixture.terms, leaf, &[]).map(drop)).unwrap();
+        }
+    }
+    assert!(machine.stats().peak_memory < 4 << 20, "{:?}", machine.stats());
+}
+
+/// Each sweep collects, and forgets all stores but one.
+#[test]
+fn two_stores_in_turn_do_not_cause_a_sweep_each_time() {
+    let [mut large, mut small] = [(); 2].map(|()| Fixture::default());
+    let queries = [(large.parse("50000"), &large.terms), (small.parse("1"), &small.terms)];
+    let mut machine = large.machine(Engine::Lazy);
+    for &(term, terms) in queries.iter().cycle().take(40) {
+        machine.scope(|machine| machine.evaluate(terms, term, &[]).map(drop)).unwrap();
+    }
+    assert!(machine.stats().collections < 3, "{:?}", machine.stats());
 }

@@ -17,7 +17,7 @@ pub(crate) struct Imported {
     pub(super) nodes: Vec<NodeId>,
     /// By name of the store.
     names: Vec<ImportedName>,
-    /// The [size](super::Code::size) that these imports have added since the last sweep.
+    /// How many cells have been imported since the last sweep.
     unswept: usize,
 }
 
@@ -61,13 +61,16 @@ pub(crate) struct Imports {
 
 impl Imports {
     pub(crate) fn bytes(&self) -> usize {
-        let tables = self.stores.iter().chain([&self.signature]);
-        tables.map(Imported::bytes).sum()
+        self.tables().map(Imported::bytes).sum()
     }
 
-    /// The size of the code that came since the last sweep, and that the next would keep.
+    /// How many cells of the signature and of recent stores have come since the last sweep.
     pub(super) fn unswept(&self) -> usize {
-        self.signature.unswept + self.stores[0].unswept
+        self.tables().map(|table| table.unswept).sum()
+    }
+
+    fn tables(&self) -> impl Iterator<Item = &Imported> {
+        self.stores.iter().chain([&self.signature])
     }
 }
 
@@ -105,15 +108,14 @@ impl Machine {
         if let Some(node) = known.and_then(NodeId::get) {
             return Ok(node);
         }
-        let (imported, size) = (mem::take(table(&mut self.imports)), self.code.size());
+        let imported = mem::take(table(&mut self.imports));
         let mut pending = mem::take(&mut self.imports.pending);
         pending.clear();
         let mut importer = Importer { machine: self, imported, terms };
         let result = importer.run(terms, root, &mut pending);
-        let mut imported = importer.imported;
-        self.budget.borrowed = 0;
-        imported.unswept += self.code.size() - size;
+        let imported = importer.imported;
         *table(&mut self.imports) = imported;
+        self.budget.borrowed = 0;
         pending.shrink_to(1 << 12);
         self.imports.pending = pending;
         result
@@ -142,6 +144,7 @@ impl Fold for Importer<'_> {
     #[inline]
     fn keep(&mut self, cell: usize, node: NodeId) {
         self.imported.nodes[cell] = node;
+        self.imported.unswept += 1;
     }
 
     fn watch(&mut self, stack_bytes: usize) -> Result<(), Stop> {

@@ -17,7 +17,8 @@ impl Machine {
         if self.options.collect_always {
             return self.code.size() > self.next_sweep.max(64);
         }
-        self.code.size() > (self.next_sweep + 2 * self.imports.unswept()).max(SMALLEST_SWEEP)
+        // With its leaves and its name, a cell adds about two to the size.
+        self.code.size() > (self.next_sweep + 4 * self.imports.unswept()).max(SMALLEST_SWEEP)
     }
 
     /// Keeps the nodes that closures, the signature and the host's current store refer to, and

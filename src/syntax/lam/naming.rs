@@ -4,6 +4,7 @@
 //! it gets a numbered name that means nothing there.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::spelling::{is_digits, is_name, quote};
 use crate::Signature;
@@ -43,6 +44,15 @@ impl Mentions {
     fn has_index(self, index: u32) -> bool {
         index < self.depth && (index >= 64 || self.near >> index & 1 == 1)
     }
+}
+
+/// What a binder would hide if it kept its name.
+#[derive(Clone, Copy)]
+enum Hidden {
+    /// An index, counted from inside the binder.
+    Index(u32),
+    /// The free variable or constant with this [`Usage::global`].
+    Global(u32),
 }
 
 /// What a printed name means at the printer's place.
@@ -100,7 +110,9 @@ pub(super) struct Naming<'a> {
     /// The spellings of free variables and constants.
     globals: FxHashMap<Id, Name>,
     binders: Vec<Binder>,
-    /// Filled only below binders whose names are in use.
+    /// How many more nodes may be searched directly, which takes no memory but may repeat work.
+    searches: usize,
+    /// Filled only below binders whose names are in use, once those searches are spent.
     mentions: Table<Option<Mentions>>,
     highest_number: u64,
 }
@@ -119,10 +131,12 @@ impl<'a> Naming<'a> {
             usages: Table::default(),
             globals: FxHashMap::default(),
             binders: Vec::new(),
+            searches: 64,
             mentions: Table::default(),
             highest_number: PROBES,
         };
         terms.for_each_leaf(root, |id, shape| {
+            naming.searches += 4;
             let text = match shape {
                 Shape::Free(_) | Shape::Constant(_) if naming.globals.contains_key(&id) => return,
                 Shape::Free(name) => spell_free(terms.text(name), signature),
@@ -198,8 +212,49 @@ impl<'a> Naming<'a> {
     }
 
     fn would_capture(&mut self, name: Name, body: Id) -> bool {
+        // Whatever the innermost binder of this name hides, its body does not mention.
+        let hidden = match *self.usage(name) {
+            Usage { level: Some(level), .. } => Hidden::Index(self.depth() - level),
+            Usage { global, .. } => Hidden::Global(global),
+        };
+        self.search(hidden, body).unwrap_or_else(|| match (hidden, self.mentions(body)) {
+            (Hidden::Index(index), mentions) => mentions.has_index(index),
+            (Hidden::Global(global), mentions) => mentions.globals & global != 0,
+        })
+    }
+
+    /// What [`Mentions`] would say, unless the search gives up.
+    fn search(&mut self, hidden: Hidden, body: Id) -> Option<bool> {
+        let mut pending: SmallVec<[_; 16]> = smallvec![(body, 0)];
+        while let Some((id, depth)) = pending.pop() {
+            self.searches = self.searches.checked_sub(1)?;
+            match (self.terms.shape(id), hidden) {
+                (Shape::Variable(index), Hidden::Index(wanted)) if index == wanted + depth => {
+                    return Some(true);
+                }
+                // There `Mentions` errs, and names must not depend on which of the two answers.
+                (Shape::Variable(64..), Hidden::Index(_)) => return None,
+                (Shape::Free(_) | Shape::Constant(_), Hidden::Global(global))
+                    if self.usage(self.globals[&id]).global == global =>
+                {
+                    return Some(true);
+                }
+                (Shape::Lambda { domain, body, .. }, _) => {
+                    pending.push((body, depth + 1));
+                    pending.extend(domain.map(|domain| (domain, depth)));
+                }
+                (Shape::Application(function, argument), _) => {
+                    pending.extend([(argument, depth), (function, depth)]);
+                }
+                _ => {}
+            }
+        }
+        Some(false)
+    }
+
+    fn mentions(&mut self, body: Id) -> Mentions {
         let Self { terms, globals, usages, mentions, .. } = self;
-        let mentions = mentions.fold(terms, body, |id, first, last| {
+        mentions.fold(terms, body, |id, first, last| {
             let (first, last) = (first.unwrap_or_default(), last.unwrap_or_default());
             match terms.shape(id) {
                 Shape::Variable(index) => Mentions::variable(index),
@@ -209,12 +264,7 @@ impl<'a> Naming<'a> {
                 Shape::Lambda { .. } => first.union(last.outside_binder()),
                 _ => first.union(last),
             }
-        });
-        // Whatever the innermost binder of this name hides, its body does not mention.
-        match *self.usage(name) {
-            Usage { level: Some(level), .. } => mentions.has_index(self.depth() - level),
-            Usage { global, .. } => mentions.globals & global != 0,
-        }
+        })
     }
 
     fn usage(&mut self, name: Name) -> &mut Usage {
