@@ -1,5 +1,6 @@
 //! Cases on which a machine once differed from the oracle, or broke its limits.
 
+use lamrho::reference::Oracle;
 use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Unfold};
 
 use crate::fixture::{Fixture, OMEGA, assert_stopped};
@@ -184,4 +185,31 @@ fn two_stores_in_turn_do_not_cause_a_sweep_each_time() {
         machine.scope(|machine| machine.evaluate(terms, term, &[]).map(drop)).unwrap();
     }
     assert!(machine.stats().collections < 3, "{:?}", machine.stats());
+}
+
+/// Hot code saves reductions, and the last of the fuel decides which code gets hot. This term takes
+/// 127 reductions with ample fuel, and 125 with just that much.
+#[test]
+fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
+    const SLICE: u64 = 1 << 15;
+    let mut fixture = Fixture::default();
+    let term = fixture.parse(include_str!("regressions/hot-at-the-last.lam"));
+    let expected = Oracle::new(&fixture.signature).normalize(&mut fixture.terms, term).unwrap();
+    let mut spend = |fuel| {
+        let mut machine = fixture.machine(Engine::Lazy);
+        machine.set_limits(Limits::new().fuel(fuel));
+        let result = machine.normalize(&mut fixture.terms, term);
+        let spent = machine.stats().reductions();
+        assert!(spent <= fuel);
+        match result {
+            Ok(found) => assert!(fixture.terms.equal(found, expected), "fuel {fuel}"),
+            Err(Error::Stopped(Stop::Fuel)) => return None,
+            Err(error) => panic!("fuel {fuel}: {error}"),
+        }
+        Some(spent)
+    };
+    let needed = spend(u64::MAX).unwrap();
+    assert_eq!(spend(needed + SLICE), Some(needed));
+    let least = (0..2 * needed).filter_map(spend).min().unwrap();
+    assert!(least <= needed);
 }

@@ -99,6 +99,9 @@ impl<'a> Case<'a> {
     }
 
     /// With less fuel than it needs the machine stops, and answers when it is asked again.
+    ///
+    /// Near the end of its fuel `lazy` runs other code, which may save other reductions. So it may
+    /// answer instead, but only rightly and within the fuel.
     fn fuel_is_exact(&mut self, task: Task, needed: u64, expected: &Expected, report: &Report) {
         let Some(most) = (needed as usize).checked_sub(1) else { return };
         let dice = &mut self.generator.dice;
@@ -108,7 +111,13 @@ impl<'a> Case<'a> {
         machine.set_limits(judge::limits(fuel as u64));
         let result = task.attempt(&mut machine, terms, Some(self.term));
         let stopped = matches!(result, Err(Error::Stopped(Stop::Fuel)));
-        assert!(stopped, "{task:?} needs {needed} reductions, but fuel {fuel} gave {result:?}");
+        if !stopped {
+            let is_lazy = task.engine() == Engine::Lazy;
+            assert!(is_lazy, "{task:?} needs {needed} reductions, but fuel {fuel} gave {result:?}");
+            if let Err(complaint) = expected.review(task, &machine, terms, &result) {
+                panic!("{task:?} with fuel {fuel}: {complaint}");
+            }
+        }
         assert!(machine.stats().reductions() <= fuel as u64, "{task:?} overspent fuel {fuel}");
         expected.hold(task, &mut machine, terms, self.term);
     }
