@@ -187,8 +187,8 @@ fn two_stores_in_turn_do_not_cause_a_sweep_each_time() {
     assert!(machine.stats().collections < 3, "{:?}", machine.stats());
 }
 
-/// Hot code saves reductions, and the last of the fuel decides which code gets hot. This term takes
-/// 127 reductions with ample fuel, and 125 with just that much.
+/// Hot code saves reductions, and the last of the fuel decides which code gets hot. In a debug build
+/// this term takes 127 reductions with ample fuel, and 125 with just that much.
 #[test]
 fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     const SLICE: u64 = 1 << 15;
@@ -211,5 +211,5 @@ fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     let needed = spend(u64::MAX).unwrap();
     assert_eq!(spend(needed + SLICE), Some(needed));
     let least = (0..2 * needed).filter_map(spend).min().unwrap();
-    assert!(least <= needed);
+    assert!(least < needed || !cfg!(debug_assertions));
 }
