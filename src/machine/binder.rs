@@ -82,6 +82,25 @@ impl Machine {
         Ok(parameters)
     }
 
+    /// The body of a function for a parameter, or the eta-expansion of another value. Unlike an
+    /// application, it mentions the parameter only if the body does.
+    pub(super) fn body(&mut self, value: Ref, parameter: Ref) -> Result<Ref, Stop> {
+        let header = self.heap.header(value);
+        if header.is_function_closure()
+            && let Form::Lambda { body, .. } = self.code.form(header.node())
+        {
+            return self.flat_closure(body, |machine, index| match index.checked_sub(1) {
+                Some(outer) => machine.captured(value, outer),
+                None => Ok(parameter),
+            });
+        }
+        match header.kind() {
+            Some(Kind::WideFunction) => self.wide_body(value, parameter),
+            Some(Kind::Template) => self.instantiate(value, parameter),
+            _ => self.application(value, &[parameter.0]),
+        }
+    }
+
     /// The body of a function under those binders, or the eta-expansion of another value.
     /// The caller must go on to evaluate it, since the step under the binders is credited here.
     #[inline]

@@ -5,7 +5,7 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Machine;
@@ -43,6 +43,37 @@ impl Machine {
             }
         }
         Ok((root == variable || !found.is_empty()).then_some(found))
+    }
+
+    /// Whether the term that `root` stands for has the variable, given the
+    /// [`paths_to`](Self::paths_to) it. Those may lead through bindings that a wide closure ignores.
+    pub(super) fn mentions(
+        &mut self,
+        variable: Ref,
+        paths: &[Ref],
+        root: Ref,
+    ) -> Result<bool, Stop> {
+        if !paths.iter().any(|&object| self.heap.header(object).is(Kind::Binding)) {
+            return Ok(true);
+        }
+        let mut unvisited: FxHashSet<Ref> = paths.iter().copied().collect();
+        let mut pending = vec![root];
+        while let Some(object) = pending.pop() {
+            self.tick()?;
+            let object = if object == Ref::NULL { continue } else { self.heap.resolve(object) };
+            match self.heap.header(object).kind() {
+                _ if object == variable => return Ok(true),
+                _ if !unvisited.remove(&object) => {}
+                Some(Kind::WideFunction | Kind::WideThunk) => {
+                    pending.extend(self.wide_captures(object)?);
+                }
+                Some(Kind::Template) => pending.extend(
+                    [template::DOMAIN, template::BODY].map(|field| self.heap.field(object, field)),
+                ),
+                _ => pending.extend(self.references(object).iter().map(|&word| Ref(word & !3))),
+            }
+        }
+        Ok(false)
     }
 
     /// The fields through which an object's meaning can depend on a variable.

@@ -213,3 +213,28 @@ fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     let least = (0..2 * needed).filter_map(spend).min().unwrap();
     assert!(least < needed || !cfg!(debug_assertions));
 }
+
+/// That a variable does not occur is plain from the term, however long the term would run.
+#[test]
+fn a_pattern_under_a_binder_does_not_evaluate_what_lacks_its_variable() {
+    let mut fixture = Fixture::with("constant second partly pair yes");
+    fixture.rule("C", r"constant (\x.C)", "yes").unwrap();
+    fixture.rule("F", r"second (\x y.F y)", "yes").unwrap();
+    fixture.rule("C", r"partly (\x.pair x C)", "yes").unwrap();
+    // A closure over so many variables links to all that are in scope.
+    let many: String = (0..70).map(|n| format!(" v{n}")).collect();
+    for body in [OMEGA.to_owned(), format!("{OMEGA}{many}")] {
+        for (text, expected) in [
+            (format!(r"constant (\x.{body})"), "yes"),
+            (format!(r"(\p.constant (\x.p)) ({body})"), "yes"),
+            (format!(r"second (\x y.{body} y)"), "yes"),
+            (format!(r"partly (\x.pair x ({body}))"), "yes"),
+            (format!(r"constant (\x.f x{many})"), &format!(r"constant (\x.f x{many})")),
+        ] {
+            let mut machine = fixture.machine(Engine::Lazy);
+            machine.set_limits(Limits::new().fuel(1000));
+            let [text, expected] = [&text, expected].map(|body| format!(r"\{many}.{body}"));
+            fixture.assert_normalizes(&mut machine, &text, &expected);
+        }
+    }
+}

@@ -1,6 +1,8 @@
 //! Terms with too many free variables for flat closures run here, by the plain rules of KN over
 //! linked environments. Their narrow subterms become flat closures again.
 
+use rustc_hash::FxHashSet;
+
 use super::{Frame, Tag};
 use crate::error::Stop;
 use crate::machine::Machine;
@@ -52,8 +54,33 @@ impl Machine {
         self.heap.cell(kind, &[node.0, environment.0])
     }
 
+    /// The values of the variables that a wide closure uses.
+    pub(crate) fn wide_captures(&mut self, closure: Ref) -> Result<Vec<Ref>, Stop> {
+        let (mut seen, mut indices) = (FxHashSet::default(), FxHashSet::default());
+        let mut pending = vec![(self.closure_node(closure), 0)];
+        while let Some((node, depth)) = pending.pop() {
+            self.tick()?;
+            match self.code.form(node) {
+                _ if !self.code.is_wide(node) => {
+                    let free = self.code.sets.indices(self.code.free(node));
+                    indices.extend(free.filter_map(|index| index.checked_sub(depth)));
+                }
+                _ if !seen.insert((node, depth)) => {}
+                Form::Lambda { domain, body, .. } => {
+                    pending.push((body, depth + 1));
+                    pending.extend(domain.get().map(|domain| (domain, depth)));
+                }
+                Form::Application(function, argument) => {
+                    pending.extend([(function, depth), (argument, depth)]);
+                }
+                _ => unreachable!("a leaf is not wide"),
+            }
+        }
+        indices.into_iter().map(|index| self.captured(closure, index)).collect()
+    }
+
     /// `((λ.B)[ρ], N : S) → (B[N : ρ], S)`.
-    pub(super) fn wide_body(&mut self, function: Ref, argument: Ref) -> Result<Ref, Stop> {
+    pub(crate) fn wide_body(&mut self, function: Ref, argument: Ref) -> Result<Ref, Stop> {
         let Form::Lambda { body, .. } = self.code.form(self.closure_node(function)) else {
             unreachable!("a function's node is a lambda")
         };

@@ -211,7 +211,7 @@ impl Machine {
                 };
                 let parameter = self.new_variable(variable::ERASED, name, domain)?;
                 self.held[matching.at(parts)] = parameter;
-                self.held[matching.at(parts + 1)] = self.application(subject, &[parameter.0])?;
+                self.held[matching.at(parts + 1)] = self.body(subject, parameter)?;
                 true
             }
             Test::Lambda { .. } => false,
@@ -266,11 +266,12 @@ impl Machine {
         fits.then_some(head)
     }
 
-    /// A value that reaches a variable may still not depend on it. It does not, exactly if it is
+    /// A value that mentions a variable may still not depend on it. It does not, exactly if it is
     /// convertible with itself for another variable, domains and all.
     fn avoid(&mut self, subject: Ref, variable: Ref) -> Result<Outcome, Stop> {
-        let Some(objects) = self.paths_to(variable, subject)? else {
-            return Ok(Outcome::Decided(true));
+        let objects = match self.paths_to(variable, subject)? {
+            Some(objects) if self.mentions(variable, &objects, subject)? => objects,
+            _ => return Ok(Outcome::Decided(true)),
         };
         let domain = self.heap.field(variable, variable::DOMAIN);
         let other = self.new_variable(variable::ERASED, Name::ANONYMOUS, domain)?;
