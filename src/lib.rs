@@ -31,7 +31,7 @@ mod term;
 
 pub use error::{Error, Fault, Stop};
 pub use limits::{Limits, Monitor, Stats};
-pub use machine::{Engine, Head, Machine, Options, Scope, Unfold, Value, Variable, View};
+pub use machine::{Engine, Head, Machine, Options, Scope, Tier, Unfold, Value, Variable, View};
 pub use signature::{Revision, Signature, SignatureError};
 pub use term::{Branch, Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
 

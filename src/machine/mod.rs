@@ -26,7 +26,7 @@ use self::evaluate::Stack;
 use self::heap::{Heap, Ref};
 use self::host::Host;
 pub use self::host::{Head, Scope, Value, Variable, View};
-pub use self::options::{Engine, Options, Unfold};
+pub use self::options::{Engine, Options, Tier, Unfold};
 use self::read::Reader;
 use self::solve::{Rules, Solver, Task};
 use self::symbols::Symbols;

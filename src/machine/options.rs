@@ -31,6 +31,39 @@ impl Engine {
     }
 }
 
+/// How much of the kernel a machine uses. A tier changes speed and the lazy engine's count of
+/// reductions, and never an answer.
+///
+/// ```
+/// use lamrho::{Machine, Options, Signature, Tier};
+///
+/// let cautious = Machine::with_options(&Signature::new(), Options::new().tier(Tier::Plain));
+/// assert_eq!(Tier::Plain.name(), "plain");
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tier {
+    /// One block of code for each node, by the rules of the transition table. The optimiser never
+    /// runs, so a host need not trust it.
+    Plain,
+    /// Also links functions, evaluates early and extends hot code behind guards.
+    #[default]
+    Optimized,
+}
+
+impl Tier {
+    /// Every tier, the slowest first.
+    pub const ALL: &'static [Self] = &[Self::Plain, Self::Optimized];
+
+    /// The name that `--tier` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Plain => "plain",
+            Self::Optimized => "optimized",
+        }
+    }
+}
+
 /// How to make a [`Machine`](crate::Machine).
 ///
 /// ```
@@ -42,6 +75,7 @@ impl Engine {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(super) engine: Engine,
+    pub(super) tier: Tier,
     pub(super) eta: bool,
     pub(super) collect_always: bool,
 }
@@ -56,6 +90,13 @@ impl Options {
     #[must_use]
     pub fn engine(mut self, engine: Engine) -> Self {
         self.engine = engine;
+        self
+    }
+
+    /// Chooses how much of the kernel runs. The default is the fastest tier.
+    #[must_use]
+    pub fn tier(mut self, tier: Tier) -> Self {
+        self.tier = tier;
         self
     }
 

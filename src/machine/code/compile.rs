@@ -14,7 +14,7 @@ use super::{
 };
 use crate::error::Stop;
 use crate::machine::heap::{Header, Kind};
-use crate::machine::{Engine, Machine};
+use crate::machine::{Engine, Machine, Tier};
 
 /// The runs of a site before it gains a guard, and one more such period for every four guards
 /// before it, since sites multiply with depth. Debug builds, which the tests and the fuzzers use,
@@ -110,6 +110,7 @@ impl Machine {
             code,
             heap,
             engine: self.options.engine,
+            optimizes: self.options.tier != Tier::Plain,
             knows_neutral: false,
             betas: 0,
             allocated: 0,
@@ -187,7 +188,7 @@ impl Block<'_> {
         let is_unknown = self.function(head).is_none()
             && !self.state.is_neutral(head)
             && !matches!(plan, Plan::Evaluating | Plan::Atom(_));
-        let register = register.filter(|_| is_unknown && self.state.has_room(1));
+        let register = register.filter(|_| self.optimizes && is_unknown && self.state.has_room(1));
         let has_room = self.code.sites.len() < MAX_SITES.max(self.code.len());
         let mut site = None;
         match (origin, register) {

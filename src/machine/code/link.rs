@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Code, Form, NodeId};
 use crate::error::Stop;
-use crate::machine::Machine;
 use crate::machine::heap::{Kind, spine};
 use crate::machine::symbols::{Meaning, Symbol};
+use crate::machine::{Machine, Tier};
 
 /// How deep definitions and fixed points are followed; this bounds the recursion here.
 const MAX_NESTING: usize = 24;
@@ -29,6 +29,9 @@ type Known = [Option<NodeId>];
 impl Machine {
     /// Links the `let`s at the top of a term. The result is convertible with it.
     pub(crate) fn link(&mut self, root: NodeId, definitions: bool) -> Result<NodeId, Stop> {
+        if self.options.tier == Tier::Plain {
+            return Ok(root);
+        }
         let allowance = 4 * self.code.len() + (1 << 16);
         let definitions = definitions && self.symbols.revision() > 0;
         Linker { machine: self, definitions, allowance, nesting: 0 }.program(root)

@@ -29,6 +29,7 @@ pub(super) struct Block<'a> {
     /// It has room for the closed functions that the block refers to.
     pub(super) heap: &'a mut Heap,
     pub(super) engine: Engine,
+    pub(super) optimizes: bool,
     /// Whether a guard has found a neutral value, so that thunks may evaluate to more of them.
     pub(super) knows_neutral: bool,
     pub(super) betas: usize,
@@ -58,7 +59,10 @@ impl Block<'_> {
                 },
                 Control::Head(head) => {
                     let head = self.state.resolve(head);
-                    match self.state.has_room(0).then(|| self.enter(head)).flatten() {
+                    match (self.optimizes && self.state.has_room(0))
+                        .then(|| self.enter(head))
+                        .flatten()
+                    {
                         Some(next) => next,
                         None => return head,
                     }
@@ -68,7 +72,9 @@ impl Block<'_> {
     }
 
     fn can_reduce(&self) -> bool {
-        self.betas < MAX_BETAS && matches!(self.state.frames.last(), Some((Tag::Argument, _)))
+        self.optimizes
+            && self.betas < MAX_BETAS
+            && matches!(self.state.frames.last(), Some((Tag::Argument, _)))
     }
 
     /// The step that entering `head` makes, if it is known.
@@ -162,6 +168,7 @@ impl Block<'_> {
             (Engine::Cek, Form::Application(..) | Form::Constant(_)) => {
                 (Tag::Pending, self.state.add(Plan::Closure(node, scope)))
             }
+            _ if !self.optimizes => (Tag::Argument, self.delay(node, scope)),
             _ => (Tag::Argument, self.argument(node, scope, &mut { MAX_EAGER })),
         };
         self.state.frames.push(frame);

@@ -72,7 +72,33 @@ impl Machine {
         })
     }
 
+    /// Forces a value and gives its domain, if it is a bare variable that has one. That is the
+    /// variable's type.
+    ///
+    /// ```
+    /// use lamrho::{Machine, Signature};
+    ///
+    /// let mut machine = Machine::new(&Signature::new());
+    /// let unit = machine.fresh("Unit", None)?;
+    /// let x = machine.fresh("x", Some(unit))?;
+    /// let identity = machine.abstraction(x, x)?;
+    /// assert!(machine.variable_domain(x)?.is_some());
+    /// assert!(machine.variable_domain(identity)?.is_none());
+    /// # Ok::<(), lamrho::Error>(())
+    /// ```
+    pub fn variable_domain(&mut self, value: Value) -> Result<Option<Value>, Error> {
+        self.call(|machine| {
+            let forced = machine.force_value(value, Unfold::Definitions)?;
+            let is_variable = machine.heap.header(forced).is(Kind::Variable);
+            let domain = is_variable.then(|| machine.heap.field(forced, variable::DOMAIN));
+            Ok(domain.filter(|&domain| domain != Ref::NULL).map(|domain| machine.handle(domain)))
+        })
+    }
+
     /// Forces a value and gives its domain, if it is a function or a variable that has one.
+    ///
+    /// A function's domain is the type of its parameter, and not its own. To find the type of a
+    /// value, as a hook does, use [`variable_domain`](Self::variable_domain).
     pub fn domain(&mut self, value: Value) -> Result<Option<Value>, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, Unfold::Definitions)?;

@@ -31,9 +31,6 @@ use checker::Event;
 use driver::Settings;
 use failure::{Failure, File, Result};
 
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Checks Dedukti files.
 #[derive(Parser)]
 #[command(
@@ -59,7 +56,8 @@ struct Arguments {
     max_memory: usize,
 }
 
-fn main() -> ExitCode {
+/// Runs the command on the arguments of the process.
+pub fn main() -> ExitCode {
     match run(&Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

@@ -1,0 +1,8 @@
+//! The `lamrho-dedukti` command.
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    lamrho_dedukti::main()
+}
