@@ -1,0 +1,14 @@
+//! What proof checkers on the lamrho kernel have in common, whatever their theory.
+//!
+//! - [`check`] runs jobs on several threads, and reports as if there were one.
+//! - [`Console`] shows progress and writes lines that are safe for a terminal.
+//! - [`flags`] reads the values of `--jobs`, `--max-memory` and `--tier`.
+
+mod console;
+pub mod flags;
+mod pool;
+mod queue;
+
+pub use console::{Console, write_line};
+pub use pool::{ThreadError, check};
+pub use queue::{Event, Queue, Worker};
