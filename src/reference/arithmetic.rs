@@ -2,8 +2,9 @@
 
 use dashu_int::UBig;
 
+use super::name::name;
 use super::support::{Meter, Reduction};
-use super::tree::{Kind, Tree, name};
+use super::tree::{Kind, Tree};
 use crate::error::Stop;
 use crate::term::{Natural, Primitive};
 

@@ -1,33 +1,10 @@
 //! Contexts: terms or closures with a hole.
 
-use super::support::{List, Meter};
-use super::tree::{Kind, Name, Tree};
+use super::frame::{Context, Frame};
+use super::support::Meter;
+use super::tree::{Kind, Tree};
 use crate::error::{Error, Stop};
 use crate::term::Branch;
-
-/// The frames around a hole, the innermost first.
-pub(super) type Context<T> = List<Frame<T>>;
-
-/// A node with a hole for one child. It is named after the hole, and holds the rest.
-#[derive(Clone)]
-pub(super) enum Frame<T> {
-    /// `[] N`
-    Operator(T),
-    /// `M []`
-    Operand(T),
-    /// `λ.[]`
-    Body(Name),
-}
-
-impl<T> Frame<T> {
-    pub(super) fn branch(&self) -> Branch {
-        match self {
-            Self::Operator(_) => Branch::Function,
-            Self::Operand(_) => Branch::Argument,
-            Self::Body(_) => Branch::Body,
-        }
-    }
-}
 
 /// A syntax that has applications and abstractions.
 pub(super) trait Syntax: Clone + 'static {

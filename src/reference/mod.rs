@@ -10,6 +10,8 @@
 
 mod arithmetic;
 mod context;
+mod frame;
+mod name;
 mod oracle;
 mod session;
 mod strategy;

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Fault};
 use crate::reference::arithmetic::compute;
-use crate::reference::context::{Context, Frame};
+use crate::reference::frame::{Context, Frame};
 use crate::reference::session::{Session, misplaced};
 use crate::reference::support::Reduction;
 use crate::reference::tree::{Builder, Kind, Tree};

@@ -7,9 +7,10 @@ use dashu_int::UBig;
 
 use super::normal_order::NormalOrder;
 use crate::error::{Error, Stop};
+use crate::reference::name::Name;
 use crate::reference::session::Rule;
 use crate::reference::support::{Map, Reduction, Stack, call};
-use crate::reference::tree::{Domains, Kind, Name, Tree};
+use crate::reference::tree::{Domains, Kind, Tree};
 use crate::term::{Natural, Primitive};
 
 /// What each pattern variable has matched.

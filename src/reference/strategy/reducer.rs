@@ -1,9 +1,9 @@
 //! The generic reducer, which pauses at each redex.
 
-use super::Strategy;
-use super::catalogue::Template;
+use super::catalogue::{Strategy, Template};
 use crate::error::Error;
-use crate::reference::context::{Frame, Syntax};
+use crate::reference::context::Syntax;
+use crate::reference::frame::Frame;
 use crate::reference::session::Session;
 use crate::reference::support::List;
 use crate::reference::tree::{Kind, Tree};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::iter;
 use std::ops::{Deref, DerefMut};
 
-use super::{Charge, GROWTH, Shared};
+use super::memory::{Charge, GROWTH, Shared};
 
 /// A vector that is charged in advance for its next doubling.
 pub(crate) struct Stack<T> {

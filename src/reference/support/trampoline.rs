@@ -9,8 +9,8 @@ use std::pin::Pin;
 use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
-use super::memory::block;
-use super::{Charge, Stack};
+use super::collections::Stack;
+use super::memory::{Charge, block};
 
 type Activation = (Pin<Box<dyn Future<Output = ()>>>, Charge);
 

@@ -1,10 +1,11 @@
 //! The CEK machine with `#callcc`, rule by rule.
 
 use super::closure::{Closure, Form, look_up};
-use super::{Bare, Configuration, Piece, Transition, fire};
+use super::configuration::{Bare, Configuration, Transition, fire};
+use super::notation::Piece;
 use crate::error::{Error, Fault, Stop};
 use crate::reference::arithmetic::compute;
-use crate::reference::context::{Context, Frame};
+use crate::reference::frame::{Context, Frame};
 use crate::reference::session::{Session, misplaced};
 use crate::reference::support::{Meter, Reduction};
 use crate::reference::tree::{Kind, Tree};

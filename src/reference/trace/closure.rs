@@ -1,9 +1,11 @@
 //! The closures of λρ̃, which KN and CEK use too, and σ, which flattens one to a term.
 
 use crate::error::Stop;
-use crate::reference::context::{Context, Frame, Syntax, recompose};
+use crate::reference::context::{Syntax, recompose};
+use crate::reference::frame::{Context, Frame};
+use crate::reference::name::Name;
 use crate::reference::support::{List, Meter, Shared};
-use crate::reference::tree::{Builder, Kind, Name, Tree};
+use crate::reference::tree::{Builder, Kind, Tree};
 use crate::term::Branch;
 use crate::term::Primitive;
 

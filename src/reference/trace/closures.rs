@@ -4,9 +4,11 @@
 //! are [`decompose`]. A step is named after the notion of reduction at the top of its derivation.
 
 use super::closure::{Closure, Form, look_up};
-use super::{Configuration, Piece, Transition, fire};
+use super::configuration::{Configuration, Transition, fire};
+use super::notation::Piece;
 use crate::error::{Error, Stop};
-use crate::reference::context::{Frame, decompose, recompose};
+use crate::reference::context::{decompose, recompose};
+use crate::reference::frame::Frame;
 use crate::reference::session::Session;
 use crate::reference::support::{Meter, Reduction};
 use crate::reference::tree::{Kind, Tree};

@@ -2,16 +2,17 @@
 //!
 //! It has shallow inspection: no rule looks deeper into the stack than its top frame.
 
-use super::{Bare, Configuration, Piece, Transition, fire};
+use super::configuration::{Bare, Configuration, Transition, fire};
+use super::continuation::{Continuation, Label};
+use super::notation::Piece;
 use crate::error::{Error, Stop};
-use crate::reference::context::{Frame, Syntax, recompose};
+use crate::reference::context::{Syntax, recompose};
+use crate::reference::frame::Frame;
 use crate::reference::session::Session;
 use crate::reference::support::{List, Meter};
 use crate::reference::tree::{Kind, Tree};
 
 struct EvalApply(Tree, Continuation, Mode);
-
-pub(super) type Continuation = List<(Label, Frame<Tree>)>;
 
 #[derive(Clone, Copy)]
 enum Mode {
@@ -21,21 +22,6 @@ enum Mode {
     Weak,
     /// Hand the term to the top frame.
     Continue,
-}
-
-/// Why a frame waits.
-#[derive(Clone, Copy)]
-pub(super) enum Label {
-    /// For an operator's weak head normal form, in weak mode.
-    C1 = 1,
-    /// For a body's normal form.
-    C2,
-    /// For an operator's weak head normal form, in normal mode.
-    C3,
-    /// For a stuck operator's normal form.
-    C4,
-    /// For an operand's normal form.
-    C5,
 }
 
 use Label::{C1, C2, C3, C4, C5};

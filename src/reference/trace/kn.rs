@@ -1,9 +1,10 @@
 //! The open-term KN machine, rule by rule. The numbers are those of the closed-term machine.
 
 use super::closure::{Closure, Form};
-use super::{Bare, Configuration, Piece, Transition, fire};
+use super::configuration::{Bare, Configuration, Transition, fire};
+use super::notation::Piece;
 use crate::error::{Error, Stop};
-use crate::reference::context::{Context, Frame};
+use crate::reference::frame::{Context, Frame};
 use crate::reference::session::Session;
 use crate::reference::support::{Meter, Reduction};
 use crate::reference::tree::{Kind, Tree};

@@ -3,6 +3,8 @@
 mod cek;
 mod closure;
 mod closures;
+mod configuration;
+mod continuation;
 mod eval_apply;
 mod kn;
 mod notation;
@@ -13,12 +15,10 @@ use std::iter::FusedIterator;
 use std::rc::Rc;
 
 use closure::Closure;
-use notation::Piece;
+use configuration::{Bare, Configuration};
 
 use super::session::Session;
-use super::support::Meter;
-use super::tree::Tree;
-use crate::error::{Error, Stop};
+use crate::error::Error;
 use crate::limits::{Limits, Stats};
 use crate::signature::Signature;
 use crate::term::{Term, Terms};
@@ -37,49 +37,6 @@ pub enum Semantics {
     Kn,
     /// The CEK machine with `#callcc` and arithmetic, which runs a closed program to a value.
     Cek,
-}
-
-/// A state of one of the semantics.
-trait Configuration {
-    fn step(&self, session: &Session) -> Result<Transition, Error>;
-
-    /// The term that the state stands for.
-    fn term(&self, meter: &Meter) -> Result<Tree, Stop>;
-
-    fn notation(&self) -> Vec<Piece<'_>>;
-}
-
-/// The rule that fires and the state that it leads to, unless the state is final.
-type Transition = Option<(&'static str, Rc<dyn Configuration>)>;
-
-fn fire(rule: &'static str, next: impl Configuration + 'static) -> Result<Transition, Error> {
-    Ok(Some((rule, Rc::new(next))))
-}
-
-/// A bare term: what a machine is loaded with, and what it stops with.
-struct Bare {
-    tree: Tree,
-    load: fn(Tree) -> Result<Transition, Error>,
-}
-
-impl Bare {
-    fn result(tree: Tree) -> Self {
-        Self { tree, load: |_| Ok(None) }
-    }
-}
-
-impl Configuration for Bare {
-    fn step(&self, _: &Session) -> Result<Transition, Error> {
-        (self.load)(self.tree.clone())
-    }
-
-    fn term(&self, _: &Meter) -> Result<Tree, Stop> {
-        Ok(self.tree.clone())
-    }
-
-    fn notation(&self) -> Vec<Piece<'_>> {
-        vec![Piece::Term(&self.tree)]
-    }
 }
 
 /// The states that a [`Semantics`] goes through. If it fails in one, the error follows that state.

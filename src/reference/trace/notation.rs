@@ -3,8 +3,8 @@
 use std::fmt::{self, Write};
 
 use super::closure::{Closure, Environment, Form};
-use super::eval_apply::Continuation;
-use crate::reference::context::{Context, Frame};
+use super::continuation::Continuation;
+use crate::reference::frame::{Context, Frame};
 use crate::reference::tree::{Kind, Tree};
 use crate::signature::Signature;
 

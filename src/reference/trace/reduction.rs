@@ -1,6 +1,7 @@
 //! Normal order as a reduction semantics, whose states are terms.
 
-use super::{Configuration, Piece, Transition, fire};
+use super::configuration::{Configuration, Transition, fire};
+use super::notation::Piece;
 use crate::error::{Error, Stop};
 use crate::reference::context::{decompose, recompose};
 use crate::reference::session::Session;

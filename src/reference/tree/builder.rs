@@ -1,7 +1,8 @@
 //! Builds a tree from the top down, on an explicit stack.
 
-use super::{Name, Tree};
+use super::node::Tree;
 use crate::error::Stop;
+use crate::reference::name::Name;
 use crate::reference::support::{Meter, Stack};
 
 /// Grows a tree from a seed. Each seed that [`next`](Self::next) hands out, from left to right,

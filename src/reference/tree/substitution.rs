@@ -1,6 +1,7 @@
 //! Substitution on de Bruijn indices.
 
-use super::{Builder, Kind, Tree};
+use super::builder::Builder;
+use super::node::{Kind, Tree};
 use crate::error::Stop;
 use crate::reference::support::Meter;
 

@@ -1,7 +1,8 @@
 //! Copies terms out of a store and back into one, with their sharing.
 
-use super::{Domains, Kind, Tree, buffer_bytes, name};
+use super::node::{Domains, Kind, Tree, buffer_bytes};
 use crate::error::Stop;
+use crate::reference::name::name;
 use crate::reference::support::{Charge, GROWTH, Map, Meter, Stack};
 use crate::term::{Id, Natural, Primitive, Shape, Term, Terms};
 
@@ -65,7 +66,7 @@ impl Tree {
             stored.add(GROWTH * size_of::<[Id; 2]>() * (terms.len() - before));
             Ok(id)
         };
-        let identity = |tree: &Self| tree.0.has_other_owners().then(|| tree.address());
+        let identity = |tree: &Self| tree.has_other_owners().then(|| tree.address());
         let root =
             fold(self, meter, identity, |tree| tree.kind().children().map(|child| child.0), copy)?;
         Ok(terms.term(root))
