@@ -31,6 +31,9 @@ mod term;
 
 pub use error::{Error, Fault, Stop};
 pub use limits::{Limits, Monitor, Stats};
+#[cfg(feature = "testing")]
+#[doc(hidden)]
+pub use machine::Tuning;
 pub use machine::{Engine, Head, Machine, Options, Scope, Tier, Unfold, Value, Variable, View};
 pub use signature::{Revision, Signature, SignatureError};
 pub use term::{Branch, Constant, Natural, NaturalError, Node, Primitive, Term, Terms};

@@ -17,6 +17,7 @@ mod read;
 mod solve;
 mod symbols;
 mod template;
+mod tuning;
 
 use std::fmt;
 
@@ -30,6 +31,7 @@ pub use self::options::{Engine, Options, Tier, Unfold};
 use self::read::Reader;
 use self::solve::{Rules, Solver, Task};
 use self::symbols::Symbols;
+pub use self::tuning::Tuning;
 use crate::signature::Signature;
 
 /// Normalises, compares and runs terms over a [`Signature`].
@@ -57,6 +59,7 @@ use crate::signature::Signature;
 pub struct Machine {
     signature: Signature,
     options: Options,
+    tally: tuning::Tally,
     budget: Budget,
     /// The most work that the interpreter does between two looks at the limits.
     slice: u64,
@@ -100,10 +103,11 @@ impl Machine {
         Self {
             signature: signature.clone(),
             slice: if options.collect_always { 0 } else { Charge::MAX_WORK as u64 },
+            symbolic: Symbolic::new(&options.tuning),
             options,
+            tally: Default::default(),
             budget: Budget::new(),
             code: Code::default(),
-            symbolic: Symbolic::default(),
             imports: Imports::default(),
             next_sweep: 0,
             symbols: Symbols::new(),
@@ -124,6 +128,13 @@ impl Machine {
     /// The signature that the machine reads.
     pub fn signature(&self) -> &Signature {
         &self.signature
+    }
+
+    /// How often the machine has taken each of its rare paths.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn events(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        self.tally.counts()
     }
 
     #[inline]

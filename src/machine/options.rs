@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::tuning::Tuning;
 use crate::error::Error;
 
 /// The order of evaluation.
@@ -78,6 +79,7 @@ pub struct Options {
     pub(super) tier: Tier,
     pub(super) eta: bool,
     pub(super) collect_always: bool,
+    pub(super) tuning: Tuning,
 }
 
 impl Options {
@@ -111,6 +113,15 @@ impl Options {
     #[must_use]
     pub fn collect_always(mut self, collect_always: bool) -> Self {
         self.collect_always = collect_always;
+        self
+    }
+
+    /// Replaces the kernel's capacities and thresholds.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    #[must_use]
+    pub fn tuning(mut self, tuning: Tuning) -> Self {
+        self.tuning = tuning;
         self
     }
 }

@@ -10,7 +10,7 @@ use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use crate::fixture::setting;
-use crate::harness::{Check, Report, check};
+use crate::harness::{Check, Report, check, tuning};
 
 /// Does some work without printing its panics, of which shrinking causes thousands.
 fn quietly<T>(work: impl FnOnce() -> T) -> T {
@@ -39,7 +39,7 @@ fn hold(
     cases: u32,
     inputs: impl Strategy<Value = Vec<u8>>,
     floors: &[(&str, usize)],
-) {
+) -> Report {
     let cases = setting("LAMRHO_CASES", cases);
     let config = Config {
         cases,
@@ -67,10 +67,23 @@ fn hold(
         let count = report.counts()[event];
         assert!(100 * count >= floor * cases as usize, "`{event}` only {count} times");
     }
+    report
 }
 
 fn bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
     vec(any::<u8>(), length)
+}
+
+/// Bytes from a seed, which are quicker to make. They shrink by getting shorter.
+fn seeded_bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
+    (any::<u64>(), 0..length * 8)
+        .prop_map(move |(seed, most)| tuning::bytes(seed, most.min(length)))
+}
+
+#[test]
+fn the_tiers_agree() {
+    let floors = [("answered", 70), ("hot", 55), ("viewed a long spine", 5)];
+    hold(check::tiers, 10_000, seeded_bytes(512), &floors);
 }
 
 #[test]

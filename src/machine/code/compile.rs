@@ -14,23 +14,12 @@ use super::{
 };
 use crate::error::Stop;
 use crate::machine::heap::{Header, Kind};
-use crate::machine::{Engine, Machine, Tier};
+use crate::machine::{Engine, Machine, Tier, Tuning};
 
-/// The runs of a site before it gains a guard, and one more such period for every four guards
-/// before it, since sites multiply with depth. Debug builds, which the tests and the fuzzers use,
-/// hardly wait, so that small terms reach this code.
-fn period(depth: u8) -> u32 {
-    if cfg!(debug_assertions) { 2 } else { 200 * (1 + u32::from(depth) / 4) }
+/// The runs of a site before it gains a guard. Sites multiply with depth, so deeper ones wait longer.
+fn period(tuning: &Tuning, depth: u8) -> u32 {
+    tuning.heat as u32 * if tuning.heat > 2 { 1 + u32::from(depth) / 4 } else { 1 }
 }
-
-/// The most looks at what a site enters, and so the most guards that it has.
-const MAX_LOOKS: u8 = 3;
-/// The most guards on one path.
-const MAX_DEPTH: u8 = 20;
-/// The most fields that a guard loads.
-const MAX_FIELDS: usize = 12;
-/// Code stops growing at this many sites, or one for each node if that is more.
-const MAX_SITES: usize = 1 << 12;
 
 /// The end of a block that may be extended.
 pub(super) struct Site {
@@ -99,7 +88,26 @@ impl Machine {
         let charge = Charge::new(work.max(body_work) + 1, arity + block.betas);
         let entry = &mut self.code.entries[root.index()];
         *entry = Entry { charge, start, partials, arity: arity as u8, ..*entry };
+        self.verify(Source::Entry(root), Vec::new());
         Ok(())
+    }
+
+    fn verify(&self, mut source: Source, mut path: Vec<u32>) {
+        loop {
+            match source {
+                Source::Entry(_) if !cfg!(debug_assertions) => return,
+                Source::Entry(node) => {
+                    let verdict =
+                        super::verify::verify(&self.code, self.options.engine, node, &path);
+                    return verdict.expect("the compiler's block is sound");
+                }
+                Source::Guard { site, position } => {
+                    let site = &self.code.sites[site as usize];
+                    path.push(self.code.instructions[(site.guards + position) as usize].target);
+                    source = site.source;
+                }
+            }
+        }
     }
 
     fn block(&mut self) -> Result<Block<'_>, Stop> {
@@ -111,6 +119,7 @@ impl Machine {
             heap,
             engine: self.options.engine,
             optimizes: self.options.tier != Tier::Plain,
+            tuning: &self.options.tuning,
             knows_neutral: false,
             betas: 0,
             allocated: 0,
@@ -138,6 +147,9 @@ impl Machine {
             Instruction::guard(instruction.register, header, fields, charge, start)
         });
         self.lay_out_again(position, guard);
+        if self.tally.when(guard.is_some(), crate::machine::tuning::Event::Guard) {
+            self.verify(source, Vec::new());
+        }
         Ok(())
     }
 
@@ -150,9 +162,9 @@ impl Machine {
         code.instructions.extend_from_within(site.start as usize..site.count as usize);
         code.instructions.extend(guard);
         let count = code.instructions.len() as u32;
-        if site.looks < MAX_LOOKS {
+        if usize::from(site.looks) < self.options.tuning.looks {
             code.instructions.push(Instruction {
-                target: period(site.depth),
+                target: period(&self.options.tuning, site.depth),
                 ..code.instructions[site.count as usize]
             });
         } else {
@@ -189,13 +201,15 @@ impl Block<'_> {
             && !self.state.is_neutral(head)
             && !matches!(plan, Plan::Evaluating | Plan::Atom(_));
         let register = register.filter(|_| self.optimizes && is_unknown && self.state.has_room(1));
-        let has_room = self.code.sites.len() < MAX_SITES.max(self.code.len());
+        let has_room = self.code.sites.len() < self.tuning.sites.max(self.code.len());
         let mut site = None;
         match (origin, register) {
             (Origin::Cold(node), Some(register)) => {
                 self.count(Operation::CountCold, register, node.0, 0)
             }
-            (Origin::Hot(source, depth), Some(register)) if depth < MAX_DEPTH && has_room => {
+            (Origin::Hot(source, depth), Some(register))
+                if usize::from(depth) < self.tuning.guards && has_room =>
+            {
                 self.count(Operation::Count, register, self.code.sites.len() as u32, depth);
                 site = Some((source, depth));
             }
@@ -222,7 +236,7 @@ impl Block<'_> {
 
     fn count(&mut self, operation: Operation, register: u8, word: u32, depth: u8) {
         self.code.instructions.push(Instruction {
-            target: period(depth),
+            target: period(self.tuning, depth),
             ..Instruction::new(operation, register, &[], word)
         });
     }
@@ -239,7 +253,7 @@ impl Block<'_> {
             self.engine != Engine::Cek && (header.is_thunk_closure() || header.is(Kind::Apply));
         let is_called = header.is_function_closure() && !self.state.frames.is_empty();
         let fields = (is_thunk || is_called).then(|| self.code.object_size(header) - 1)?;
-        if fields > MAX_FIELDS || !self.state.has_room(fields) {
+        if fields > self.tuning.fields || !self.state.has_room(fields) {
             return None;
         }
         let plan = if header.is_closure() {

@@ -102,6 +102,9 @@ impl Block<'_> {
             }
         };
         let fields: SmallVec<[u8; 16]> = fields.into_iter().map(|field| self.load(field)).collect();
+        // Loading the function may have found it to be neutral.
+        let is_rigid = header.is(Kind::Apply) && self.state.is_neutral(operand);
+        let header = if is_rigid { header.into_rigid() } else { header };
         let register = self.state.assign(operand);
         let (first, rest) = fields.split_at(fields.len().min(MAX_OPERANDS));
         self.emit(Operation::ALLOCATE[first.len()], register, first, header.0);
@@ -117,6 +120,7 @@ impl Block<'_> {
         let header = self.code.header(node);
         *self.code.closed_functions.at(node.index()).get_or_insert_with(|| {
             self.code.atoms.push(self.heap.allocate(header, &[]).expect("the heap has room"));
+            self.code.function_atoms.push(self.code.atoms.len() as u32 - 1);
             self.code.atoms.len() as u32 - 1
         })
     }

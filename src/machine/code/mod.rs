@@ -11,6 +11,7 @@ mod plan;
 mod source;
 mod sweep;
 mod symbolic;
+mod verify;
 
 pub(crate) use compile::HotSite;
 pub(crate) use import::Imports;

@@ -11,11 +11,6 @@ use super::{Code, Form, NodeId, Tag};
 use crate::machine::Engine;
 use crate::machine::heap::Heap;
 
-/// The most reductions in one block, which ends the unrolling of a loop.
-const MAX_BETAS: usize = 24;
-/// The most applications in one argument that are built at once instead of delayed.
-const MAX_EAGER: usize = 8;
-
 /// What the machine is about to run.
 pub(super) enum Control {
     Node(NodeId, Scope),
@@ -30,6 +25,7 @@ pub(super) struct Block<'a> {
     pub(super) heap: &'a mut Heap,
     pub(super) engine: Engine,
     pub(super) optimizes: bool,
+    pub(super) tuning: &'a crate::machine::Tuning,
     /// Whether a guard has found a neutral value, so that thunks may evaluate to more of them.
     pub(super) knows_neutral: bool,
     pub(super) betas: usize,
@@ -40,10 +36,12 @@ pub(super) struct Block<'a> {
 impl Block<'_> {
     /// Runs until the head is unknown or the block is full, and gives that head.
     pub(super) fn run(&mut self, mut control: Control) -> Operand {
+        // A thunk must take its first step, however full its block is.
+        let mut is_first = self.state.frames.is_empty() && !self.knows_neutral;
         loop {
             control = match control {
                 Control::Node(node, scope) => match self.code.form(node) {
-                    Form::Application(function, argument) if self.state.has_room(0) => {
+                    Form::Application(function, argument) if self.state.has_room(0) || is_first => {
                         self.push_argument(argument, scope);
                         Control::Node(function, scope)
                     }
@@ -68,12 +66,13 @@ impl Block<'_> {
                     }
                 }
             };
+            is_first = false;
         }
     }
 
     fn can_reduce(&self) -> bool {
         self.optimizes
-            && self.betas < MAX_BETAS
+            && self.betas < self.tuning.betas
             && matches!(self.state.frames.last(), Some((Tag::Argument, _)))
     }
 
@@ -169,7 +168,7 @@ impl Block<'_> {
                 (Tag::Pending, self.state.add(Plan::Closure(node, scope)))
             }
             _ if !self.optimizes => (Tag::Argument, self.delay(node, scope)),
-            _ => (Tag::Argument, self.argument(node, scope, &mut { MAX_EAGER })),
+            _ => (Tag::Argument, self.argument(node, scope, &mut { self.tuning.eager })),
         };
         self.state.frames.push(frame);
     }
@@ -190,7 +189,7 @@ impl Block<'_> {
     ///   reductions at each use, so only `Lazy` does this;
     /// - an unknown function applied to variables, or to more of the same, is an `Apply` cell.
     fn argument(&mut self, node: NodeId, scope: Scope, allowance: &mut usize) -> Operand {
-        let mut arguments = SmallVec::<[NodeId; MAX_EAGER]>::new();
+        let mut arguments = SmallVec::<[NodeId; 8]>::new();
         let mut head = node;
         while arguments.len() < *allowance
             && let Form::Application(function, argument) = self.code.form(head)

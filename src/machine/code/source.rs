@@ -78,6 +78,7 @@ pub(crate) struct Code {
     variables: Vec<NodeId>,
     /// The atom of each closed lambda that code refers to, and the node of each free name.
     pub(super) closed_functions: Table<Option<u32>>,
+    pub(super) function_atoms: Vec<u32>,
     pub(super) free_names: Table<Option<NodeId>>,
     /// `\t.\f.f` and `\t.\f.t`.
     pub(crate) booleans: Option<[NodeId; 2]>,
@@ -187,6 +188,11 @@ impl Code {
     pub(crate) fn atom(&mut self, object: Ref) -> NodeId {
         self.atoms.push(object);
         self.add(Form::Atom(self.atoms.len() as u32 - 1))
+    }
+
+    /// Whether an atom is a closed function.
+    pub(super) fn is_function_atom(&self, position: u32) -> bool {
+        self.function_atoms.binary_search(&position).is_ok()
     }
 
     /// The Church boolean.

@@ -1,10 +1,7 @@
 //! The state of the machine as the compiler knows it.
 
 use super::{Code, NodeId, Tag};
-
-// These bound the size of a block, and with it the registers and the recursion in the compiler.
-const MAX_FRAMES: usize = 32;
-const MAX_OPERANDS: usize = 192;
+use crate::machine::Tuning;
 
 /// A value that a block has at hand or can allocate: a position in [`Symbolic::operands`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,9 +49,15 @@ pub(crate) struct Symbolic {
     pub(super) frames: Vec<(Tag, Operand)>,
     /// The registers in use.
     pub(super) registers: usize,
+    /// The most frames and operands.
+    room: [usize; 2],
 }
 
 impl Symbolic {
+    pub(crate) fn new(tuning: &Tuning) -> Self {
+        Self { room: [tuning.frames, tuning.operands], ..Self::default() }
+    }
+
     pub(super) fn clear(&mut self) {
         self.operands.clear();
         self.fields.clear();
@@ -64,7 +67,7 @@ impl Symbolic {
     }
 
     pub(super) fn has_room(&self, more: usize) -> bool {
-        self.frames.len() + more < MAX_FRAMES && self.operands.len() + more < MAX_OPERANDS
+        self.frames.len() + more < self.room[0] && self.operands.len() + more < self.room[1]
     }
 
     pub(super) fn get(&self, operand: Operand) -> (Plan, Option<u8>) {

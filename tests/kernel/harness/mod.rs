@@ -1,12 +1,14 @@
 //! Generators and differential checks, shared by the property tests and the fuzz targets.
 //!
-//! A [`Check`] decodes any bytes into a case, and panics if a machine and the oracle disagree on it.
+//! A [`Check`] decodes any bytes into a case, and panics if a machine fails on it.
 
 pub mod check;
 mod dice;
 mod generate;
 pub mod judge;
+mod observe;
 mod report;
+pub mod tuning;
 
 pub use report::Report;
 

@@ -3,19 +3,20 @@
 use std::collections::BTreeMap;
 use std::fmt::Arguments;
 
-use lamrho::{Signature, Term, Terms, syntax};
+use lamrho::{Machine, Signature, Term, Terms, syntax};
 
 /// Counts what the cases exercised, and can print each case before it runs.
 #[derive(Debug, Default)]
 pub struct Report {
     tracing: bool,
     counts: BTreeMap<&'static str, usize>,
+    events: Vec<(&'static str, usize)>,
 }
 
 impl Report {
     /// A report that prints each step to standard error if `tracing` is set.
     pub fn new(tracing: bool) -> Self {
-        Self { tracing, counts: BTreeMap::new() }
+        Self { tracing, ..Self::default() }
     }
 
     /// How often each event happened.
@@ -25,6 +26,19 @@ impl Report {
 
     pub(super) fn count(&mut self, event: &'static str, happened: bool) {
         *self.counts.entry(event).or_default() += usize::from(happened);
+    }
+
+    /// Adds the rare paths that a machine has taken.
+    pub fn count_events(&mut self, machine: &Machine) {
+        self.events.resize(machine.events().count(), ("", 0));
+        for (total, (event, count)) in self.events.iter_mut().zip(machine.events()) {
+            *total = (event, total.1 + usize::from(count > 0));
+        }
+    }
+
+    /// How many machines have taken each rare path.
+    pub fn events(&self) -> &[(&'static str, usize)] {
+        &self.events
     }
 
     pub(super) fn trace(&self, line: Arguments<'_>) {

@@ -1,6 +1,7 @@
 //! Structured generators: terms rich in redexes and sharing, and the signatures they live in.
 
 mod grammar;
+mod hot;
 mod program;
 mod rules;
 mod term;
@@ -13,6 +14,7 @@ use std::collections::{HashMap, VecDeque};
 use lamrho::{Signature, Term, Terms};
 
 use super::dice::Dice;
+pub(super) use hot::hot_term;
 use theory::Change;
 use twin::Edit;
 pub(super) use types::Type;

@@ -99,6 +99,11 @@ impl Generator<'_> {
         self.changes.push_back(Change::Define { constant, body, priority });
     }
 
+    /// The two constructors that take no argument, in a case that has rules.
+    pub(crate) fn nullary_constructors(&self) -> Option<[Constant; 2]> {
+        Some([self.signature.lookup("Leaf0")?, self.signature.lookup("Unit3")?])
+    }
+
     pub(super) fn constructor_count(&self) -> usize {
         constructors().len() - usize::from(!self.features.natives)
     }

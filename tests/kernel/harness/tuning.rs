@@ -1,0 +1,38 @@
+//! Draws the kernel's capacities and thresholds, so that small terms reach its fallbacks.
+
+use lamrho::{Options, Tier, Tuning};
+
+use super::dice::Dice;
+
+/// Bytes that depend on the seed alone, by SplitMix64.
+pub fn bytes(seed: u64, length: usize) -> Vec<u8> {
+    let word = |position: u64| {
+        let mixed = seed.wrapping_add(position.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed ^ mixed >> 31).to_le_bytes()
+    };
+    (1..).flat_map(word).take(length).collect()
+}
+
+/// Options for the fastest tier that depend on the seed alone.
+pub fn from_seed(seed: u64) -> Options {
+    tuned(&mut Dice::new(&bytes(seed, 128)))
+}
+
+/// Options for the fastest tier, in which none, a few or most of the numbers are tiny.
+pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
+    let odds = dice.pick(&[0, 8, 4, 4, 2]);
+    Options::new().tuning(Tuning::draw(|name, least, usual| match name {
+        // Code that never gets hot tests little.
+        "heat" => dice.between(1, 2),
+        _ if odds == 0 || !dice.one_in(odds) => usual,
+        _ => least + dice.pick(&[0, 0, 1, 1, 2, 3, 4, 6, 9, 14, 24]),
+    }))
+}
+
+/// The same, but now and then for a slower tier.
+pub(super) fn any_tier(dice: &mut Dice<'_>) -> Options {
+    let tier = if dice.one_in(3) { dice.pick(Tier::ALL) } else { Tier::default() };
+    tuned(dice).tier(tier)
+}
