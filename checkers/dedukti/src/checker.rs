@@ -1,63 +1,75 @@
 //! Checks entries on one machine, each against the signature as it was just before that entry.
 
-use lamrho::{Limits, Machine, Options, Revision, Term, Terms};
+use lamrho::{Limits, Machine, Options, Revision, Term, Terms, Tier};
+use lamrho_driver::Worker;
 
 use crate::command;
 use crate::context::{Context, Lasting};
-use crate::failure::{Cause, Result};
+use crate::failure::{Cause, Failure, Result};
 use crate::library::Library;
-use crate::rule::OpenRule;
+use crate::rule::{OpenRule, Rigour};
+use crate::settings::Theory;
 use crate::syntax::{Command, Content, Entry, Rule};
 
-pub(crate) struct Job<'a> {
-    pub(crate) entry: Entry<'a>,
+/// The reductions in one call that are spent to learn whether `--lax-rules` would help.
+const HINT_FUEL: u64 = 10_000_000;
+
+pub(crate) struct Job {
+    pub(crate) entry: Entry,
     pub(crate) revision: Revision,
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Event {
+pub(crate) enum Report {
     /// A line printed by a command.
     Output(String),
     /// A remark that does not affect the verdict.
     Note(String),
-    /// This many more bytes of input have been accepted.
-    Progress(usize),
 }
 
 pub(crate) struct Checker<'l> {
     machine: Machine,
     lasting: Lasting<'l>,
-    eta: bool,
+    tier: Tier,
 }
 
-impl<'l> Checker<'l> {
-    pub(crate) fn new(library: &'l Library, eta: bool, limits: &Limits) -> Self {
-        let mut machine = Machine::with_options(&library.signature, Options::new().eta(eta));
-        machine.set_limits(limits.clone());
-        Self { machine, lasting: Lasting::new(library, limits.clone()), eta }
-    }
+impl Worker for Checker<'_> {
+    type Job = Job;
+    type Report = Report;
+    type Failure = Failure;
 
-    /// Jobs must come in the order of their revisions.
-    pub(crate) fn check(&mut self, job: &Job, events: &mut Vec<Event>) -> Result<()> {
-        let place = &job.entry.place;
+    fn check(&mut self, mut job: Job, reports: &mut Vec<Report>) -> Result<()> {
+        let unseen = &mut Vec::new();
+        let reports = if job.entry.place.file.is_named { reports } else { unseen };
+        reports.extend(job.entry.notes.drain(..).map(Report::Note));
+        let job = &job;
         match job.entry.content {
             Content::Symbol { declared, body, .. } => self.within(job, |context| {
                 let type_ = context.check_type(declared)?;
                 body.map_or(Ok(()), |body| context.check(body, type_))
             }),
-            Content::Abbreviation { body, .. } => return self.infer(job, body).map(drop),
+            // The reader checked it, to learn its type.
+            Content::Abbreviation { .. } => Ok(()),
             Content::Rules(ref rules) => {
                 return rules.iter().try_for_each(|rule| {
-                    self.check_rule(job, rule, events).map_err(|failure| failure.at(&rule.place))
+                    self.check_rule(job, rule, reports).map_err(|failure| failure.at(&rule.place))
                 });
             }
             // What is left unreduced must not depend on what this machine has done before.
             Content::Command(ref command) if command.may_stop_short() => {
-                self.scratch().run(job, command, events)
+                self.scratch().run(job, command, reports)
             }
-            Content::Command(ref command) => self.run(job, command, events),
+            Content::Command(ref command) => self.run(job, command, reports),
         }
-        .map_err(|failure| failure.at(place))
+        .map_err(|failure| failure.at(&job.entry.place))
+    }
+}
+
+impl<'l> Checker<'l> {
+    pub(crate) fn new(library: &'l Library, theory: Theory, tier: Tier, limits: &Limits) -> Self {
+        let options = Options::new().eta(theory.eta).tier(tier);
+        let mut machine = Machine::with_options(&library.signature, options);
+        machine.set_limits(limits.clone());
+        Self { machine, lasting: Lasting::new(library, theory, limits.clone()), tier }
     }
 
     /// The type of a definition's body, in a store of its own.
@@ -72,32 +84,53 @@ impl<'l> Checker<'l> {
         .map_err(|failure| failure.at(&job.entry.place))
     }
 
-    fn run(&mut self, job: &Job, command: &Command, events: &mut Vec<Event>) -> Result<()> {
+    fn run(&mut self, job: &Job, command: &Command, reports: &mut Vec<Report>) -> Result<()> {
         let mut note =
-            |note: &str| events.push(Event::Note(format!("{}: {note}", job.entry.place)));
+            |note: &str| reports.push(Report::Note(format!("{}: {note}", job.entry.place)));
         let output = self.within(job, |context| command::run(context, command, &mut note))?;
-        events.extend(output.map(Event::Output));
+        reports.extend(output.map(Report::Output));
         Ok(())
     }
 
-    fn check_rule(&mut self, job: &Job, rule: &Rule, events: &mut Vec<Event>) -> Result<()> {
-        let eta = self.eta;
+    fn check_rule(&mut self, job: &Job, rule: &Rule, reports: &mut Vec<Report>) -> Result<()> {
+        let mut note = |note| reports.push(Report::Note(format!("{}: {note}", rule.place)));
+        let mut failure = match self.check_rule_with(job, rule, Rigour::Sound) {
+            Err(failure) if failure.cause == Cause::IllTyped => failure,
+            Ok(true) => {
+                note("no well-typed term matches the left side");
+                return Ok(());
+            }
+            verdict => return verdict.map(drop),
+        };
+        if self.lasting.theory.lax_rules {
+            self.check_rule_with(job, rule, Rigour::Lax)?;
+            note("it is accepted by --lax-rules, and may not preserve types");
+            return Ok(());
+        }
+        // The verdict is known, so a hint is not worth a computation that may never end.
+        let Lasting { library, theory, ref limits, .. } = self.lasting;
+        let mut bounded = Self::new(library, theory, self.tier, &limits.clone().fuel(HINT_FUEL));
+        if bounded.check_rule_with(job, rule, Rigour::Lax).is_ok() {
+            failure.message += "\n`dk` accepts this rule on assumptions that need not hold, \
+                such as that a repeated variable has one type; so does --lax-rules";
+        }
+        Err(failure)
+    }
+
+    /// Checks a rule, and tells whether it holds only because nothing well typed matches it.
+    fn check_rule_with(&mut self, job: &Job, rule: &Rule, rigour: Rigour) -> Result<bool> {
         let mut has_unsolved = false;
         let plain = self.within(job, |context| {
-            let open = OpenRule::new(context, rule, eta)?;
+            let open = OpenRule::new(context, rule, rigour)?;
             has_unsolved = open.has_unsolved();
-            if open.vacuous {
-                let note = format!("{}: no well-typed term matches the left side", rule.place);
-                events.push(Event::Note(note));
-            }
-            open.check(context)
+            open.check(context).map(|()| open.vacuous)
         });
         match plain {
             Err(failure) if failure.cause == Cause::IllTyped && has_unsolved => {
                 self.scratch().within(job, |context| {
-                    let open = OpenRule::new(context, rule, eta)?;
+                    let open = OpenRule::new(context, rule, rigour)?;
                     open.assume_unsolved(context.machine);
-                    open.check(context)
+                    open.check(context).map(|()| open.vacuous)
                 })
             }
             plain => plain,
@@ -106,7 +139,7 @@ impl<'l> Checker<'l> {
 
     /// A checker whose machine remembers nothing, and will be forgotten.
     fn scratch(&self) -> Self {
-        Self::new(self.lasting.library, self.eta, &self.lasting.limits)
+        Self::new(self.lasting.library, self.lasting.theory, self.tier, &self.lasting.limits)
     }
 
     fn within<'t, T>(
@@ -117,7 +150,7 @@ impl<'l> Checker<'l> {
         let Entry { terms, place, .. } = &job.entry;
         self.machine.pin(job.revision);
         self.machine.scope(|machine| {
-            work(&mut Context::new(machine, &mut self.lasting, terms, place.file.module))
+            work(&mut Context::new(machine, &mut self.lasting, terms, &place.file.module))
         })
     }
 }

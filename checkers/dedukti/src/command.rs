@@ -1,10 +1,10 @@
 //! `#EVAL`, `#INFER`, `#CHECK`, `#ASSERT` and `#PRINT`.
 
-use lamrho::{Terms, Unfold, Value};
+use lamrho::{Node, Term, Terms, Unfold, Value};
 
 use crate::context::Context;
 use crate::failure::{Cause, Failure, Result};
-use crate::syntax::{Claim, Command, Reduction};
+use crate::syntax::{Claim, Command, Reduction, heads};
 
 /// A normal form is a graph, and can be far larger as text than in memory.
 const MAX_PRINTED_NODES: u64 = 1 << 25;
@@ -37,20 +37,22 @@ pub(crate) fn run(
             }
         }
         Command::Print(ref text) => Ok(Some(text.clone())),
-        Command::Unknown => {
-            note("the command is unknown and ignored");
+        Command::Ignored(ref text) => {
+            note(text);
             Ok(None)
         }
     }
 }
 
-/// Why a claim is false, if it is. One that makes no sense is an error, and not merely false.
+/// Why a claim is false, if it is. As in `dk`, a side of `==` that has no type is an error.
 fn refute(context: &mut Context, claim: Claim) -> Result<Option<String>> {
     let outcome = match claim {
-        Claim::HasType(term, type_) => {
-            let expected = context.check_type(type_)?;
-            context.check(term, expected)
-        }
+        Claim::HasType(term, type_) => match context.check_type(type_) {
+            Ok(expected) => context.check(term, expected),
+            Err(failure) if failure.cause != Cause::IllTyped => Err(failure),
+            Err(failure) if is_refuted(context, term, type_)? => Err(failure),
+            Err(failure) => return Err(failure),
+        },
         Claim::Convertible(left, right) => {
             let (first, second) = (context.infer(left)?, context.infer(right)?);
             context.expect_type(right, second.type_, first.type_).and_then(|()| {
@@ -71,6 +73,17 @@ fn refute(context: &mut Context, claim: Claim) -> Result<Option<String>> {
     }
 }
 
+/// Whether a term fails to have a type even if that type, which is ill-formed, is taken on trust.
+/// If not, `dk` would answer yes where the typing rules say no, so neither answer is given.
+fn is_refuted(context: &mut Context, term: Term, type_: Term) -> Result<bool> {
+    context.truncate(0);
+    let expected = context.evaluate(type_)?;
+    match context.attempt(|context| context.check(term, expected)) {
+        Err(failure) if failure.cause == Cause::IllTyped => Ok(true),
+        outcome => outcome.map(|_| false),
+    }
+}
+
 fn reduce(
     context: &mut Context,
     value: Value,
@@ -83,10 +96,9 @@ fn reduce(
     let mut terms = Terms::new();
     let mut work = |context: &mut Context| {
         if reduction.weak_head {
-            let value = context.machine.force(value, Unfold::Definitions)?;
-            context.machine.quote(value, &[], &mut terms)
+            weak_head_form(context, value, &mut terms)
         } else {
-            context.machine.read_back(value, &[], Unfold::Definitions, &mut terms)
+            Ok(context.machine.read_back(value, &[], Unfold::Definitions, &mut terms)?)
         }
     };
     let term = if reduction.has_step_count {
@@ -99,8 +111,26 @@ fn reduce(
     } else {
         work(context)?
     };
-    if terms.checked_size(term).is_none_or(|size| size > MAX_PRINTED_NODES) {
+    if !is_printable(&terms, term) {
         return Err(Failure::limit(format!("a printed term is over {MAX_PRINTED_NODES} nodes")));
     }
     Ok(context.printer().print(&terms, term, usize::MAX))
+}
+
+fn weak_head_form(context: &mut Context, value: Value, terms: &mut Terms) -> Result<Term> {
+    let value = context.machine.force(value, Unfold::Definitions)?;
+    let term = context.machine.quote(value, &[], terms)?;
+    // `x => F` matches a body that loses `x` only once it is normalised, and leaves `x` free in it.
+    let is_free = |head| matches!(terms.node(head), Node::Free(_));
+    if !is_printable(terms, term) || !heads(terms, term).any(|head| is_free(head.term)) {
+        return Ok(term);
+    }
+    let normal = context.attempt(|context| {
+        Ok(context.machine.read_back(value, &[], Unfold::Definitions, terms)?)
+    })?;
+    Ok(normal.unwrap_or(term))
+}
+
+fn is_printable(terms: &Terms, term: Term) -> bool {
+    terms.checked_size(term).is_some_and(|size| size <= MAX_PRINTED_NODES)
 }

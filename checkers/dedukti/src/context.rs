@@ -1,14 +1,15 @@
 //! A machine, with the variables in scope and what has been worked out about them.
 
-use lamrho::{Constant, Error, Head, Limits, Machine, Stop, Term, Terms, Unfold, Value};
+use lamrho::{Constant, Head, Limits, Machine, Term, Terms, Unfold, Value};
 use rustc_hash::FxHashMap;
 
-use crate::failure::{Failure, Result};
+use crate::failure::{Cause, Failure, Result};
 use crate::library::Library;
+use crate::settings::Theory;
 use crate::syntax::Printer;
 
-/// The reductions spent on a term that may have no normal form, only to show it.
-const DISPLAY_FUEL: u64 = 100_000;
+/// The reductions spent on a term that may have no normal form, where a verdict does not need one.
+const ATTEMPT_FUEL: u64 = 100_000;
 
 /// The most nodes of one term in an error message.
 const DISPLAY_NODES: usize = 2_000;
@@ -26,14 +27,15 @@ pub(crate) struct Typed {
 /// What one machine keeps from entry to entry.
 pub(crate) struct Lasting<'a> {
     pub(crate) library: &'a Library,
+    pub(crate) theory: Theory,
     pub(crate) limits: Limits,
     /// The constants met so far, by their index.
     constants: Vec<Option<Typed>>,
 }
 
 impl<'a> Lasting<'a> {
-    pub(crate) fn new(library: &'a Library, limits: Limits) -> Self {
-        Self { library, limits, constants: Vec::new() }
+    pub(crate) fn new(library: &'a Library, theory: Theory, limits: Limits) -> Self {
+        Self { library, theory, limits, constants: Vec::new() }
     }
 }
 
@@ -41,6 +43,7 @@ impl<'a> Lasting<'a> {
 pub(crate) struct Context<'a, 't, 'l> {
     pub(crate) machine: &'a mut Machine,
     pub(crate) library: &'l Library,
+    pub(crate) theory: Theory,
     pub(crate) terms: &'t Terms,
     lasting: &'a mut Lasting<'l>,
     module: &'t str,
@@ -68,6 +71,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         Self {
             machine,
             library: lasting.library,
+            theory: lasting.theory,
             terms,
             lasting,
             module,
@@ -140,20 +144,6 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         self.locals.truncate(depth);
     }
 
-    /// Runs `work` with only the first `depth` variables in scope.
-    pub(crate) fn outside<T>(&mut self, depth: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (environment, locals) =
-            (self.environment.split_off(depth), self.locals.split_off(depth));
-        let (names, variables) = (self.names.split_off(depth), self.variables.split_off(depth));
-        let result = work(self);
-        self.truncate(depth);
-        self.names.extend(names);
-        self.variables.extend(variables);
-        self.environment.extend(environment);
-        self.locals.extend(locals);
-        result
-    }
-
     pub(crate) fn type_at(&self, position: usize) -> Option<Value> {
         self.locals[position].map(|local| local.type_)
     }
@@ -195,14 +185,14 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
     /// Runs a computation that need not end, and gives nothing if it takes long.
     pub(crate) fn attempt<T>(
         &mut self,
-        work: impl FnOnce(&mut Self) -> std::result::Result<T, Error>,
+        work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
-        self.machine.set_limits(self.lasting.limits.clone().fuel(DISPLAY_FUEL));
+        self.machine.set_limits(self.lasting.limits.clone().fuel(ATTEMPT_FUEL));
         let result = work(self);
         self.machine.set_limits(self.lasting.limits.clone());
         match result {
-            Err(Error::Stopped(Stop::Fuel | Stop::Memory)) => Ok(None),
-            result => Ok(Some(result?)),
+            Err(failure) if failure.cause == Cause::Undecided => Ok(None),
+            result => result.map(Some),
         }
     }
 
@@ -219,7 +209,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
     pub(crate) fn show(&mut self, value: Value) -> String {
         let mut terms = Terms::new();
         let normal = self.attempt(|context| {
-            context.machine.read_back(value, &context.variables, Unfold::Nothing, &mut terms)
+            Ok(context.machine.read_back(value, &context.variables, Unfold::Nothing, &mut terms)?)
         });
         let term = match normal {
             Ok(Some(term)) => Ok(term),

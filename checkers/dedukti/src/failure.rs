@@ -1,6 +1,10 @@
 //! Why a file was not accepted.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use lamrho_driver::ThreadError;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -10,7 +14,7 @@ pub(crate) enum Cause {
     IllTyped,
     /// Any other fault of the input: syntax, scope, the form of a rule, a false assertion.
     Invalid,
-    /// A file cannot be read, or the output cannot be written.
+    /// A file cannot be found or read, or the output cannot be written.
     Usage,
     /// A limit or a missing feature, which says nothing about the input.
     Undecided,
@@ -66,25 +70,40 @@ impl From<lamrho::Error> for Failure {
     }
 }
 
-/// A file, named as on the command line, and the module that it holds.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct File<'a> {
-    pub(crate) path: &'a str,
-    pub(crate) module: &'a str,
+impl From<ThreadError> for Failure {
+    fn from(error: ThreadError) -> Self {
+        Self::limit(error)
+    }
+}
+
+/// A file, and the module that it holds.
+#[derive(Debug)]
+pub(crate) struct File {
+    pub(crate) path: PathBuf,
+    pub(crate) module: String,
+    /// Whether the user named it. What the others print is not shown.
+    pub(crate) is_named: bool,
+}
+
+impl File {
+    pub(crate) fn named(path: &Path) -> Self {
+        let module = path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy().into();
+        Self { path: path.into(), module, is_named: true }
+    }
 }
 
 /// Where a message belongs.
 #[derive(Clone, Debug)]
-pub(crate) struct Place<'a> {
-    pub(crate) file: File<'a>,
+pub(crate) struct Place {
+    pub(crate) file: Arc<File>,
     pub(crate) line: usize,
     /// The declaration, rule or command; empty if the parser had not got that far.
     pub(crate) subject: String,
 }
 
-impl fmt::Display for Place<'_> {
+impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}", self.file.path, self.line)?;
+        write!(formatter, "{}:{}", self.file.path.display(), self.line)?;
         if self.subject.is_empty() { Ok(()) } else { write!(formatter, ": in {}", self.subject) }
     }
 }

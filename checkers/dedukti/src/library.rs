@@ -6,7 +6,7 @@ use lamrho::{Constant, Error, Machine, Node, Signature, SignatureError, Term, Te
 use rustc_hash::FxHashMap;
 
 use crate::failure::{Failure, Result};
-use crate::syntax::Rule;
+use crate::syntax::{Rule, qualifier, replace_constants};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -39,6 +39,8 @@ pub(crate) struct Builtins {
     pub(crate) pointwise: Constant,
     /// `guard a b t` is `t` if `a` and `b` are convertible, and else an error.
     guard: Constant,
+    /// In no term. Its rules are the shapes of those that can never apply.
+    unused: Constant,
 }
 
 pub(crate) struct Library {
@@ -50,8 +52,9 @@ pub(crate) struct Library {
 impl Library {
     pub(crate) fn new() -> Self {
         let signature = Signature::new();
-        let [sort, kind, pi, pointwise, guard] =
-            ["Type", "Kind", "#pi", "#pointwise", "#guard"].map(|name| signature.declare(name));
+        let [sort, kind, pi, pointwise, guard, unused] =
+            ["Type", "Kind", "#pi", "#pointwise", "#guard", "#unused"]
+                .map(|name| signature.declare(name));
 
         let mut terms = Terms::new();
         let [f, g, x] = [2, 1, 0].map(|index| terms.variable(index));
@@ -60,7 +63,7 @@ impl Library {
         signature.add_rule(&terms, left, right).expect("the rule is well formed");
         signature.define_host(guard, 3, check_bracket).expect("the constant is new");
 
-        let builtins = Builtins { sort, kind, pi, pointwise, guard };
+        let builtins = Builtins { sort, kind, pi, pointwise, guard, unused };
         Self { signature, builtins, symbols: RwLock::default() }
     }
 
@@ -72,7 +75,8 @@ impl Library {
     /// How a constant is written in a module.
     pub(crate) fn name(&self, constant: Constant, module: &str) -> String {
         let name = self.signature.name(constant);
-        name.strip_prefix(module).and_then(|rest| rest.strip_prefix('.')).unwrap_or(&name).into()
+        let rest = name.strip_prefix(&*qualifier(module));
+        rest.and_then(|rest| rest.strip_prefix('.')).unwrap_or(&name).into()
     }
 
     pub(crate) fn set_type(
@@ -95,7 +99,10 @@ impl Library {
     }
 
     /// Adds a rule if it has the form of one. Its types are checked apart.
-    pub(crate) fn add_rule(&self, terms: &mut Terms, rule: &Rule) -> Result<()> {
+    ///
+    /// A symbol defined with `:=` unfolds before it is matched, so a rule with one on its left
+    /// side never applies. The result is then the name of that symbol.
+    pub(crate) fn add_rule(&self, terms: &mut Terms, rule: &Rule) -> Result<Option<String>> {
         if self.symbol(rule.head).is_none_or(|symbol| symbol.role == Role::Static) {
             return Err(Failure::invalid("the symbol is static: declare it with `def`"));
         }
@@ -105,7 +112,14 @@ impl Library {
             terms.apply_all(guard, [matched, bracket.term, right])
         });
         let misused = |index, how| Failure::invalid(format!("`{}` {how}", rule.name(index)));
-        self.signature.add_rule(terms, rule.left, right).map_err(|error| match error {
+        let added = match self.signature.add_rule(terms, rule.left, right) {
+            Err(SignatureError::NotOpaque(name) | SignatureError::DefinedInPattern(name)) => {
+                let shape = replace_constants(terms, rule.left, self.builtins.unused);
+                self.signature.add_rule(terms, shape, right).map(|()| Some(name))
+            }
+            added => added.map(|()| None),
+        };
+        added.map_err(|error| match error {
             SignatureError::NotMiller(index) => {
                 misused(index, "must be applied to distinct bound variables only")
             }
@@ -114,12 +128,6 @@ impl Library {
             }
             SignatureError::UnboundOnRight(index) => {
                 misused(index, "is not matched by the left side")
-            }
-            SignatureError::NotOpaque(_) => {
-                Failure::unsupported("a rule for a symbol that is defined with `:=`")
-            }
-            SignatureError::DefinedInPattern(name) => {
-                Failure::unsupported(format!("a pattern with `{name}`, which is defined with `:=`"))
             }
             SignatureError::PatternTooLarge => Failure::limit(error),
             error => Failure::invalid(error.to_string()),

@@ -8,6 +8,8 @@
 //! t : A,  A ≡ B                              gives  t : B
 //! ```
 //!
+//! With `--coc`, `A : Kind` will do for `A : Type`.
+//!
 //! Types are values, so substitution is `apply` and `≡` is `compare`. Nothing is reduced before
 //! it has been checked.
 
@@ -99,9 +101,11 @@ impl<'t> Context<'_, 't, '_> {
         }
     }
 
-    /// The value of a binder's domain, which must be a type and not a kind.
+    /// The value of a binder's domain, which must be a type, or with `--coc` a kind.
     fn domain(&mut self, term: Term, typed: Typed) -> Result<Value> {
-        if self.head(typed.type_)? != Some(self.library.builtins.sort) {
+        if self.theory.coc {
+            self.expect_sort(term, typed)?;
+        } else if self.head(typed.type_)? != Some(self.library.builtins.sort) {
             return Err(self.mismatch(term, typed.type_, "Type"));
         }
         self.value(term, typed)
@@ -221,7 +225,7 @@ impl<'t> Context<'_, 't, '_> {
         let Some(expected) = expected else {
             let domain = written.ok_or_else(|| {
                 let lambda = self.show_term(lambda);
-                Failure::invalid(format!("cannot infer the domain of `{lambda}`"))
+                Failure::ill_typed(format!("cannot infer the domain of `{lambda}`"))
             })?;
             let (variable, body) = self.open(lambda, domain)?;
             stack.push(Frame::InferredBody { body, variable, domain });

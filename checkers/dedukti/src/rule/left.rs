@@ -2,10 +2,10 @@
 
 use lamrho::{Node, Term, Terms, Value};
 
+use super::repeat::{self, Rigour};
 use super::solve::{Equation, read_back_within};
 use crate::context::Context;
 use crate::failure::{Cause, Result};
-use crate::library::Role;
 use crate::syntax::{Rule, spine};
 
 pub(super) struct LeftSide {
@@ -16,18 +16,20 @@ pub(super) struct LeftSide {
     pub(super) arities: Vec<Option<usize>>,
     /// Patterns to visit, the next one last, each with its type and the depth of its scope.
     pending: Vec<(Term, Value, usize)>,
+    rigour: Rigour,
 }
 
 impl LeftSide {
     /// Walks the left side in the order of matching, and gives the rule's variables their types.
-    pub(super) fn new(context: &mut Context, rule: &Rule) -> Result<Self> {
+    pub(super) fn new(context: &mut Context, rule: &Rule, rigour: Rigour) -> Result<Self> {
         let count = rule.variables.len();
         for position in 0..count {
             context.set_type_at(position, None)?;
         }
         let mut pending = Vec::new();
         let type_ = infer(context, rule.left, &mut pending);
-        let mut side = Self { type_, equations: Vec::new(), arities: vec![None; count], pending };
+        let (equations, arities) = (Vec::new(), vec![None; count]);
+        let mut side = Self { type_, equations, arities, pending, rigour };
         while let Some((pattern, expected, depth)) = side.pending.pop() {
             context.truncate(depth);
             match side.check(context, pattern, expected) {
@@ -65,14 +67,17 @@ impl LeftSide {
                 let type_ = generalize(context, count, &arguments, expected)?;
                 context.set_type_at(position, type_)?;
             }
-            // Conversion ignores domains, so convertible functions may differ in type.
-            Some(position) if context.type_at(position).is_some() => {
-                let found = infer(context, pattern, &mut Vec::new())?;
-                if is_never_product(context, found)? || is_never_product(context, expected)? {
-                    self.equations.push((found, expected));
+            Some(position) => {
+                let Some(first) = context.type_at(position) else { return Ok(()) };
+                let equations =
+                    repeat::equations(context, first, &arguments, expected, self.rigour)?;
+                self.equations.extend(equations);
+                // Those are about the pattern's own variables, which the right side cannot see.
+                if self.rigour == Rigour::Lax && !arguments.is_empty() {
+                    let second = generalize(context, count, &arguments, expected)?;
+                    self.equations.extend(second.map(|second| (first, second)));
                 }
             }
-            Some(_) => {}
         }
         Ok(())
     }
@@ -131,9 +136,4 @@ fn generalize(
         terms.apply_all(pi, [domain, binder])
     });
     Ok(Some(context.machine.evaluate(&terms, type_, &scope[..count])?))
-}
-
-fn is_never_product(context: &mut Context, type_: Value) -> Result<bool> {
-    let symbol = context.head(type_)?.and_then(|head| context.library.symbol(head));
-    Ok(symbol.is_some_and(|symbol| symbol.role == Role::Static))
 }

@@ -3,24 +3,27 @@
 //! A left side need not be well typed by itself, but each term that it rewrites is. That gives
 //! its variables types and forces equations between them. The right side must have the type of
 //! the left, given those equations. An equation may be dropped, which can only reject more rules;
-//! none is ever assumed that does not follow.
+//! none is assumed that does not follow, unless the check is [lax](Rigour::Lax).
 
 mod left;
+mod repeat;
 mod solve;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use lamrho::{Error, Machine, Node, Term, Value};
+use lamrho::{Error, Machine, Terms, Value};
 
 use crate::context::Context;
 use crate::failure::{Failure, Result};
-use crate::syntax::{Rule, spine};
+use crate::syntax::{Rule, loose_variables};
 use left::LeftSide;
-use solve::{Equation, Solver};
+pub(crate) use repeat::Rigour;
+use solve::{Equation, Solver, read_back_within};
 
 /// A rule whose left side has been typed, with its variables in scope.
 pub(crate) struct OpenRule<'a> {
-    rule: &'a Rule<'a>,
+    rule: &'a Rule,
+    rigour: Rigour,
     type_: Value,
     /// The equations that hold but determine no variable.
     unsolved: Vec<Equation>,
@@ -32,41 +35,37 @@ impl<'a> OpenRule<'a> {
     pub(crate) fn new(
         context: &mut Context<'_, 'a, '_>,
         rule: &'a Rule,
-        eta: bool,
+        rigour: Rigour,
     ) -> Result<Self> {
         for variable in &rule.variables {
             context.bind(&variable.name, None)?;
         }
-        let mut solver = Solver::new(context, eta)?;
-        let mut trusted = 0;
+        let mut solver = Solver::new(context)?;
+        let mut left = LeftSide::new(context, rule, rigour)?;
+        check_circularity(context, rule)?;
         // A solution can make types reduce and so reveal more, hence each round starts afresh.
-        // Every round but the last solves a variable or checks a bracket.
-        loop {
-            solver.substitute(context)?;
-            let mut left = LeftSide::new(context, rule)?;
-            for bracket in &rule.brackets[..trusted] {
+        // Every round but the last solves a variable.
+        let round = loop {
+            // The rule fires only where these hold, whatever the types of their sides.
+            for bracket in &rule.brackets {
                 let matched = context.environment[rule.position(bracket.index)];
                 left.equations.push((matched, context.evaluate(bracket.term)?));
             }
             let round = solver.solve(context, left.equations)?;
-            if round.progress {
-                continue;
+            if !round.progress {
+                break round;
             }
-            if let Some(bracket) = rule.brackets.get(trusted) {
-                let checked = context.variable(bracket.index);
-                let checked =
-                    checked.and_then(|matched| context.check(bracket.term, matched.type_));
-                checked.map_err(|failure| left.type_.err().unwrap_or(failure))?;
-                trusted += 1;
-                continue;
-            }
-            let type_ = left.type_?;
-            if !eta {
-                let terms = rule.brackets.iter().map(|bracket| bracket.term).chain([rule.right]);
-                check_arities(context, rule, &left.arities, terms)?;
-            }
-            return Ok(Self { rule, type_, unsolved: round.unsolved, vacuous: round.clash });
+            solver.substitute(context)?;
+            left = LeftSide::new(context, rule, rigour)?;
+        };
+        let type_ = left.type_?;
+        for bracket in &rule.brackets {
+            context.variable(bracket.index)?;
         }
+        if !context.theory.eta {
+            check_arities(context.terms, rule, &left.arities)?;
+        }
+        Ok(Self { rule, rigour, type_, unsolved: round.unsolved, vacuous: round.clash })
     }
 
     pub(crate) fn has_unsolved(&self) -> bool {
@@ -93,7 +92,10 @@ impl<'a> OpenRule<'a> {
     pub(crate) fn check(&self, context: &mut Context) -> Result<()> {
         for (position, variable) in self.rule.variables.iter().enumerate() {
             if let (Some(written), Some(found)) = (variable.annotation, context.type_at(position)) {
-                let written = context.outside(position, |context| context.check_type(written))?;
+                let written = match self.rigour {
+                    Rigour::Sound => context.check_type(written)?,
+                    Rigour::Lax => context.evaluate(written)?,
+                };
                 let term = context.terms.variable((context.depth() - 1 - position) as u32);
                 context.expect_type(term, found, written)?;
             }
@@ -118,35 +120,35 @@ fn is_among(
 
 /// Without eta, `F x` on the left says what `F x` is and not what `F` is, so a variable needs at
 /// least as many arguments wherever it is used.
-fn check_arities(
-    context: &Context,
-    rule: &Rule,
-    arities: &[Option<usize>],
-    roots: impl Iterator<Item = Term>,
-) -> Result<()> {
+fn check_arities(terms: &Terms, rule: &Rule, arities: &[Option<usize>]) -> Result<()> {
     if arities.iter().flatten().all(|&arity| arity == 0) {
         return Ok(());
     }
-    let mut pending: Vec<_> = roots.map(|root| (root, 0)).collect();
-    while let Some((term, depth)) = pending.pop() {
-        let (head, arguments) = spine(context.terms, term);
-        match context.terms.node(head) {
-            Node::Variable(index) if index >= depth => {
-                let arity = arities[rule.position(index - depth)].unwrap_or(0);
-                if arguments.len() < arity {
-                    return Err(Failure::invalid(format!(
-                        "`{}` has fewer arguments than on the left side, which needs --eta",
-                        rule.name(index - depth)
-                    )));
-                }
+    let arity = |index| arities[rule.position(index)].unwrap_or(0);
+    match loose_variables(terms, rule.right).find(|&(index, count)| count < arity(index)) {
+        Some((index, _)) => Err(Failure::invalid(format!(
+            "`{}` has fewer arguments than on the left side, which needs --eta",
+            rule.name(index)
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Refuses a bracket with a variable whose type depends on what the bracket matches.
+fn check_circularity(context: &mut Context, rule: &Rule) -> Result<()> {
+    for bracket in &rule.brackets {
+        let mut others = context.variables.clone();
+        others.remove(rule.position(bracket.index));
+        for (index, _) in loose_variables(context.terms, bracket.term) {
+            if let Some(type_) = context.type_at(rule.position(index))
+                && read_back_within(context, type_, &others, &mut Terms::new())?.is_none()
+            {
+                return Err(Failure::invalid(format!(
+                    "a bracket mentions `{}`, whose type depends on that bracket",
+                    rule.name(index)
+                )));
             }
-            Node::Lambda { domain, body, .. } => {
-                pending.push((body, depth + 1));
-                pending.extend(domain.map(|domain| (domain, depth)));
-            }
-            _ => {}
         }
-        pending.extend(arguments.into_iter().map(|argument| (argument, depth)));
     }
     Ok(())
 }

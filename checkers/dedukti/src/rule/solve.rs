@@ -10,7 +10,6 @@ use crate::library::Role;
 pub(super) type Equation = (Value, Value);
 
 pub(super) struct Solver {
-    eta: bool,
     /// The rule's variables, with their positions in the context.
     unknowns: FxHashMap<Variable, usize>,
     terms: Terms,
@@ -29,14 +28,14 @@ pub(super) struct Round {
 
 impl Solver {
     /// A solver for the variables now in scope.
-    pub(super) fn new(context: &mut Context, eta: bool) -> Result<Self> {
+    pub(super) fn new(context: &mut Context) -> Result<Self> {
         let mut unknowns = FxHashMap::default();
         for (position, &variable) in context.variables.iter().enumerate() {
             if let &Head::Variable(name) = context.machine.view(variable, Unfold::Nothing)?.head() {
                 unknowns.insert(name, position);
             }
         }
-        Ok(Self { eta, unknowns, terms: Terms::new(), solutions: Vec::new() })
+        Ok(Self { unknowns, terms: Terms::new(), solutions: Vec::new() })
     }
 
     /// Puts the solutions into the environment.
@@ -58,6 +57,7 @@ impl Solver {
         // The variables that a solution may mention. These equations predate this round's
         // solutions, so a variable is struck out when it is solved.
         let mut allowed: Vec<_> = context.variables.iter().copied().map(Some).collect();
+        let mut functions = Vec::new();
         while let Some((left, right)) = equations.pop() {
             if context.machine.compare(left, right)? {
                 continue;
@@ -72,6 +72,7 @@ impl Solver {
             }
             let same_head = match (first.head(), second.head()) {
                 (Head::Function, _) | (_, Head::Function) => {
+                    functions.push((left, right));
                     let variable = [context.machine.fresh("x", None)?];
                     let left = context.machine.apply(left, &variable)?;
                     equations.push((left, context.machine.apply(right, &variable)?));
@@ -90,6 +91,10 @@ impl Solver {
             } else {
                 round.unsolved.push((left, right));
             }
+        }
+        // What is left over under a binder is about a variable that no later comparison meets.
+        if !round.unsolved.is_empty() {
+            round.unsolved.append(&mut functions);
         }
         Ok(round)
     }
@@ -152,7 +157,7 @@ impl Solver {
         let terms = &mut self.terms;
         (0..arity).rev().fold(body, |body, depth| {
             let function = terms.lambda("x", body);
-            if self.eta {
+            if context.theory.eta {
                 return function;
             }
             let parameters: Vec<_> = (0..depth).rev().map(|index| terms.variable(index)).collect();

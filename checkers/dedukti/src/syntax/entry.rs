@@ -1,105 +1,199 @@
-//! Declarations, rules and commands.
+//! Entries, and the declarations among them.
 
-use lamrho::{Node, Term};
+use std::mem;
+use std::sync::Arc;
+
+use lamrho::Term;
 
 use super::builder::Builder;
-use super::lexer::{Lexer, Token};
+use super::lexer::{Lexer, NARROW, Position, SYMBOLIC, Token, qualifier};
 use super::scope::{Modules, Scope};
-use super::{Claim, Command, Content, Entry, Reduction, Rule, RuleVariable, spine};
-use crate::failure::{Failure, File, Place, Result};
+use super::{Content, Entry};
+use crate::failure::{Cause, Failure, File, Place, Result};
 use crate::library::{Library, Role};
+
+const NEEDS_BLANKS: &str = "`dk` needs blanks around `->`, `=>`, `-->` and `==`";
+
+/// What a parser has come to.
+#[allow(clippy::large_enum_variant, reason = "nearly all are entries")]
+pub(crate) enum Next<'a> {
+    Entry(Entry),
+    /// An entry that cannot be read before this module. The parser stays at its start.
+    Needs(&'a str, Place),
+    End,
+}
+
+/// One try at an entry.
+struct Reading<'a> {
+    content: Result<Option<Content>>,
+    place: Place,
+    /// How far it got.
+    end: Position,
+    /// The module for want of which it failed.
+    missing: Option<&'a str>,
+}
 
 /// Reads the entries of one file. They outlive its text, which lives for `'a`.
 pub(crate) struct Parser<'a> {
-    library: &'a Library,
+    pub(super) library: &'a Library,
+    file: &'a Arc<File>,
     pub(super) lexer: Lexer<'a>,
     pub(super) scope: Scope<'a>,
     pub(super) builder: Builder<'a>,
     pub(super) entry_start: usize,
+    /// The modules used so far, each with a line that does, until they are taken.
+    imports: Vec<(&'a str, usize)>,
 }
 
 impl<'a> Parser<'a> {
+    /// A parser for the rest of an open module.
     pub(crate) fn new(
         library: &'a Library,
         modules: &'a mut Modules,
-        module: &'a str,
+        file: &'a Arc<File>,
         source: &'a str,
+        position: Position,
     ) -> Self {
-        let scope = Scope::new(modules, module, library.builtins.sort);
         Self {
             library,
-            lexer: Lexer::new(source),
-            scope,
+            file,
+            lexer: Lexer::new(source, position),
+            scope: Scope::new(modules, &file.module, library.builtins.sort),
             builder: Builder::new(library.builtins.pi),
-            entry_start: 0,
+            entry_start: position.offset,
+            imports: Vec::new(),
         }
     }
 
-    /// How many bytes have been read.
-    pub(crate) fn position(&self) -> usize {
-        self.lexer.start
+    /// Where the next entry starts.
+    pub(crate) fn position(&self) -> Position {
+        self.lexer.position()
     }
 
-    /// Reads the next entry that needs checking. A symbol is in scope from its full stop on.
-    pub(crate) fn next<'f>(&mut self, file: File<'f>) -> Result<Option<Entry<'f>>> {
+    /// The other modules that have been used for the first time since the last call.
+    pub(crate) fn take_imports(&mut self) -> Vec<(&'a str, usize)> {
+        mem::take(&mut self.imports)
+    }
+
+    /// Reads up to the next entry that needs checking. A symbol is in scope from its full stop on.
+    pub(crate) fn next(&mut self) -> Result<Next<'a>> {
         while self.lexer.token != Token::End {
-            self.entry_start = self.lexer.start;
-            let mut place = Place { file, line: self.lexer.line, subject: String::new() };
-            let content = self.content(&mut place).and_then(|content| {
-                self.lexer.expect(Token::Dot, "`.`")?;
-                Ok(content)
-            });
-            match content {
-                Ok(None) => {}
-                Ok(Some(content)) => {
-                    return Ok(Some(Entry { place, terms: self.builder.finish(), content }));
+            let start = self.lexer.position();
+            let mut reading = self.reading();
+            let mut notes = Vec::new();
+            if reading.content.as_ref().is_err_and(|failure| failure.cause == Cause::Invalid) {
+                let second = self.narrow_reading(start);
+                if second.content.is_ok() || second.end.offset > reading.end.offset {
+                    reading = second;
+                    notes.push(format!("{}: {NEEDS_BLANKS}", reading.place));
                 }
-                Err(failure) => return Err(failure.at(&Place { line: self.lexer.line, ..place })),
+            }
+            self.imports.extend(self.scope.imports.drain(..).map(|module| (module, start.line)));
+            let Reading { content, place, end, missing } = reading;
+            match (content, missing) {
+                (Ok(None), _) => {}
+                (Ok(Some(content)), _) => {
+                    let terms = self.builder.finish();
+                    return Ok(Next::Entry(Entry { place, terms, content, notes }));
+                }
+                (Err(_), Some(module)) => {
+                    self.lexer.seek(start);
+                    return Ok(Next::Needs(module, Place { line: end.line, ..place }));
+                }
+                (Err(failure), None) => return Err(failure.at(&Place { line: end.line, ..place })),
             }
         }
-        Ok(None)
+        Ok(Next::End)
     }
 
-    fn content<'f>(&mut self, place: &mut Place<'f>) -> Result<Option<Content<'f>>> {
-        match self.lexer.token {
-            Token::Name => self.declaration(place),
-            Token::OpenSquare | Token::OpenBrace => {
-                let mut rules = Vec::new();
-                while matches!(self.lexer.token, Token::OpenSquare | Token::OpenBrace) {
-                    place.subject = "a rule".into();
-                    rules.push(self.rule(place.file)?);
+    fn reading(&mut self) -> Reading<'a> {
+        let (file, line) = (Arc::clone(self.file), self.lexer.line);
+        let mut place = Place { file, line, subject: String::new() };
+        let content = self.content(&mut place);
+        Reading { content, place, end: self.lexer.position(), missing: self.scope.missing.take() }
+    }
+
+    /// Reads an entry that made no sense again, with `A->B` as three tokens.
+    fn narrow_reading(&mut self, start: Position) -> Reading<'a> {
+        self.scope.unbind_all();
+        self.lexer.restart(start, &NARROW);
+        let reading = self.reading();
+        self.lexer.restart(reading.end, &SYMBOLIC);
+        reading
+    }
+
+    /// Reads an entry with its full stop. A failure leaves no symbol behind.
+    fn content(&mut self, place: &mut Place) -> Result<Option<Content>> {
+        self.entry_start = self.lexer.start;
+        let content = match self.lexer.token {
+            Token::Name => match self.lexer.take() {
+                word @ ("assert" | "require") if self.lexer.token != Token::Colon => {
+                    self.command(word, place)?.map(Content::Command)
                 }
-                Ok(Some(Content::Rules(rules)))
+                word => return self.declaration(word, place).map(Some),
+            },
+            Token::OpenSquare | Token::OpenBrace => Some(Content::Rules(self.rules(place)?)),
+            Token::Command | Token::Pragma => {
+                let word = self.lexer.take();
+                self.command(word, place)?.map(Content::Command)
             }
-            Token::Command => {
-                place.subject = self.lexer.text().into();
-                Ok(self.command()?.map(Content::Command))
-            }
-            _ => Err(self.lexer.unexpected("a declaration, a rule or a command")),
-        }
+            _ => return Err(self.lexer.unexpected("a declaration, a rule or a command")),
+        };
+        self.lexer.expect(Token::Dot, "`.`")?;
+        Ok(content)
     }
 
-    fn declaration<'f>(&mut self, place: &mut Place<'f>) -> Result<Option<Content<'f>>> {
-        let mut word = self.lexer.take();
+    fn declaration(&mut self, mut word: &'a str, place: &mut Place) -> Result<Content> {
         let private = word == "private";
         if private {
             word = self.lexer.expect(Token::Name, "a declaration")?;
         }
         let name = match word {
             "def" | "thm" | "injective" => self.lexer.expect(Token::Name, "a name")?,
-            "defac" | "defacu" => return Err(Failure::unsupported("AC symbols")),
-            "assert" if !private && self.lexer.token != Token::Colon => {
-                place.subject = word.into();
-                return Ok(Some(Content::Command(self.test(false, true)?)));
-            }
-            "require" if !private && self.lexer.token == Token::Name => {
-                return self.require().map(|()| None);
+            "defac" | "defacu" => {
+                return Err(Failure::unsupported(format!("AC symbols (`{word}`)")));
             }
             _ => word,
+        };
+        let role = match word {
+            "def" => Role::Definable,
+            "thm" => Role::Static,
+            "injective" => Role::Injective,
+            _ if private => Role::Definable,
+            _ => Role::Static,
         };
         place.subject = format!("`{name}`");
         self.scope.expect_unused(name)?;
 
+        let domains = self.parameters()?;
+        let mut declared = self.term_after(Token::Colon)?;
+        let mut body = None;
+        if word == "thm" || (word == "def" && self.lexer.token != Token::Dot) {
+            self.lexer.expect(Token::Define, "`:=`")?;
+            body = Some(self.term()?);
+        }
+        if declared.is_none() && body.is_none() {
+            return Err(self.lexer.unexpected(if word == "def" { "`:` or `:=`" } else { "`:`" }));
+        }
+        self.lexer.expect(Token::Dot, "`.`")?;
+        for domain in domains.into_iter().rev() {
+            let parameter = self.scope.unbind();
+            declared = declared.map(|declared| self.builder.product(parameter, domain, declared));
+            body = body.map(|body| self.builder.lambda(parameter, Some(domain), body));
+        }
+
+        let full_name = format!("{}.{name}", qualifier(&self.file.module));
+        let constant = self.library.signature.declare(&full_name);
+        self.scope.declare(name, constant, private);
+        Ok(match (declared, body) {
+            (Some(declared), body) => Content::Symbol { constant, role, declared, body },
+            (None, Some(body)) => Content::Abbreviation { constant, role, body },
+            (None, None) => unreachable!("a symbol has a type or a body"),
+        })
+    }
+
+    /// Binds each `(name : domain)`, and gives the domains.
+    fn parameters(&mut self) -> Result<Vec<Term>> {
         let mut domains = Vec::new();
         while self.lexer.accept(Token::OpenParenthesis) {
             let parameter = self.lexer.expect(Token::Name, "a parameter")?;
@@ -108,141 +202,10 @@ impl<'a> Parser<'a> {
             self.lexer.expect(Token::CloseParenthesis, "`)`")?;
             self.scope.bind(parameter)?;
         }
-        let mut declared = self.term_after(Token::Colon)?;
-        if declared.is_none() && word != "def" {
-            return Err(self.lexer.unexpected("`:`"));
-        }
-        let mut body = None;
-        if word == "thm" || (word == "def" && self.lexer.token != Token::Dot) {
-            self.lexer.expect(Token::Define, "`:=`")?;
-            body = Some(self.term()?);
-        }
-        for domain in domains.into_iter().rev() {
-            let parameter = self.scope.unbind();
-            declared = declared.map(|declared| self.builder.product(parameter, domain, declared));
-            body = body.map(|body| self.builder.lambda(parameter, Some(domain), body));
-        }
-
-        let constant = self.library.signature.declare(&format!("{}.{name}", place.file.module));
-        self.scope.declare(name, constant, private);
-        let role = match word {
-            "def" => Role::Definable,
-            "injective" => Role::Injective,
-            _ => Role::Static,
-        };
-        match (declared, body) {
-            (Some(declared), body) => Ok(Some(Content::Symbol { constant, role, declared, body })),
-            (None, Some(body)) => Ok(Some(Content::Abbreviation { constant, body })),
-            (None, None) => Err(self.lexer.unexpected("`:` or `:=`")),
-        }
+        Ok(domains)
     }
 
     fn term_after(&mut self, token: Token) -> Result<Option<Term>> {
         self.lexer.accept(token).then(|| self.term()).transpose()
-    }
-
-    fn rule<'f>(&mut self, file: File<'f>) -> Result<Rule<'f>> {
-        let line = self.lexer.line;
-        if self.lexer.accept(Token::OpenBrace) {
-            if !self.lexer.accept(Token::Qualified) {
-                self.lexer.expect(Token::Name, "the name of the rule")?;
-            }
-            self.lexer.expect(Token::CloseBrace, "`}`")?;
-        }
-        self.lexer.expect(Token::OpenSquare, "`[`")?;
-        let mut named = Vec::new();
-        while !self.lexer.accept(Token::CloseSquare) {
-            if !named.is_empty() {
-                self.lexer.expect(Token::Comma, "`,` or `]`")?;
-            }
-            let name = self.lexer.expect(Token::Name, "a variable")?;
-            let annotation = self.term_after(Token::Colon)?;
-            self.scope.bind(name)?;
-            named.push(RuleVariable { name: name.into(), annotation });
-        }
-        let (left, side) = self.left_side()?;
-        let Node::Constant(head) = self.builder.terms.node(spine(&self.builder.terms, left).0)
-        else {
-            return Err(Failure::invalid("a left side must start with a symbol"));
-        };
-        self.lexer.expect(Token::LongArrow, "`-->`")?;
-        let right = self.term()?;
-        for _ in &named {
-            self.scope.unbind();
-        }
-        let unnamed =
-            (0..side.unnamed).map(|_| RuleVariable { name: "_".into(), annotation: None });
-        let variables = unnamed.chain(named).collect();
-        let subject = format!("a rule of `{}`", self.library.name(head, file.module));
-        let place = Place { file, line, subject };
-        Ok(Rule { place, head, variables, left, right, brackets: side.brackets })
-    }
-
-    fn command(&mut self) -> Result<Option<Command>> {
-        type Rest<'a> = fn(&mut Parser<'a>) -> Result<Option<Command>>;
-        let rest: Rest<'a> = match self.lexer.text() {
-            "#NAME" => |parser| parser.lexer.expect(Token::Name, "a module").map(|_| None),
-            "#REQUIRE" => |parser| parser.require().map(|()| None),
-            "#EVAL" => |parser| parser.query(Command::Evaluate).map(Some),
-            "#INFER" => |parser| parser.query(Command::Infer).map(Some),
-            "#CHECK" => |parser| parser.test(false, false).map(Some),
-            "#CHECKNOT" => |parser| parser.test(true, false).map(Some),
-            "#ASSERT" => |parser| parser.test(false, true).map(Some),
-            "#ASSERTNOT" => |parser| parser.test(true, true).map(Some),
-            "#PRINT" => |parser| parser.print().map(Some),
-            _ => return self.lexer.skip_command().map(|()| Some(Command::Unknown)),
-        };
-        self.lexer.advance();
-        rest(self)
-    }
-
-    fn require(&mut self) -> Result<()> {
-        self.scope.require(self.lexer.expect(Token::Name, "a module")?)
-    }
-
-    fn query(&mut self, command: fn(Term, Reduction) -> Command) -> Result<Command> {
-        let mut reduction = Reduction::default();
-        let mut more = self.lexer.accept(Token::OpenSquare);
-        while more {
-            match self.lexer.text() {
-                "SNF" => reduction.weak_head = false,
-                "WHNF" => reduction.weak_head = true,
-                "CBN" | "CBV" | "CBSV" => reduction.has_strategy = true,
-                text if text.parse::<u64>().is_ok() => reduction.has_step_count = true,
-                _ => return Err(self.lexer.unexpected("a step count, SNF, WHNF or a strategy")),
-            }
-            self.lexer.advance();
-            more = self.lexer.accept(Token::Comma);
-            if !more {
-                self.lexer.expect(Token::CloseSquare, "`,` or `]`")?;
-            }
-        }
-        Ok(command(self.term()?, reduction))
-    }
-
-    fn test(&mut self, negated: bool, required: bool) -> Result<Command> {
-        let subject = self.application()?;
-        let claim = if self.lexer.accept(Token::Colon) {
-            Claim::HasType(subject, self.term()?)
-        } else {
-            self.lexer.expect(Token::Equals, "`==` or `:`")?;
-            Claim::Convertible(subject, self.term()?)
-        };
-        Ok(Command::Test { claim, negated, required })
-    }
-
-    fn print(&mut self) -> Result<Command> {
-        let quoted = self.lexer.expect(Token::String, "a string")?;
-        let mut letters = quoted[1..quoted.len() - 1].chars().peekable();
-        let mut text = String::new();
-        while let Some(letter) = letters.next() {
-            let escaped = letters.next_if(|next| letter == '\\' && "nt\"\\".contains(*next));
-            text.push(match escaped {
-                Some('n') => '\n',
-                Some('t') => '\t',
-                other => other.unwrap_or(letter),
-            });
-        }
-        Ok(Command::Print(text))
     }
 }

@@ -1,5 +1,7 @@
 //! Tokens. Generated libraries are mostly indentation and long names, so this works on bytes.
 
+use std::borrow::Cow;
+
 use crate::failure::{Failure, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,8 +10,10 @@ pub(super) enum Token {
     Name,
     /// `module.name`.
     Qualified,
-    /// `#WORD`.
+    /// One of [`COMMANDS`].
     Command,
+    /// Any other `#`, and all that follows it short of a full stop.
+    Pragma,
     String,
     Colon,
     Comma,
@@ -34,37 +38,124 @@ pub(super) enum Token {
 pub(super) enum Flaw {
     Character,
     Comment,
+    Pragma,
     QuotedName,
     String,
 }
 
-const IN_NAME: [bool; 256] = {
-    let mut table = [false; 256];
+/// What `#` may begin, with nothing needed after it. A word comes before its own prefix.
+const COMMANDS: [&str; 10] = [
+    "#ASSERTNOT",
+    "#ASSERT",
+    "#CHECKNOT",
+    "#CHECK",
+    "#EVAL",
+    "#GDT",
+    "#INFER",
+    "#NAME",
+    "#PRINT",
+    "#REQUIRE",
+];
+
+/// A set of bytes.
+type Letters = [bool; 256];
+
+const fn alphanumeric_or(others: &[u8]) -> Letters {
+    let mut letters = [false; 256];
     let mut index = 0;
     while index < 256 {
-        let byte = index as u8;
-        table[index] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'' | b'!' | b'?');
+        letters[index] |= (index as u8).is_ascii_alphanumeric();
+        if index < others.len() {
+            letters[others[index] as usize] = true;
+        }
         index += 1;
     }
-    table
-};
+    letters
+}
+
+/// What names are made of when they are not quoted.
+pub(super) struct Alphabet {
+    /// A subset of `name`.
+    module: Letters,
+    name: Letters,
+}
+
+/// The alphabet of `dk`, in which `A->B` is one name.
+pub(super) static SYMBOLIC: Alphabet =
+    Alphabet { module: alphanumeric_or(b"_"), name: alphanumeric_or(br"_'!?+*~&^@=$%/<|-\>") };
+
+/// The alphabet of older files, which leave out the blanks around arrows.
+pub(super) static NARROW: Alphabet =
+    Alphabet { module: alphanumeric_or(b"_'!?"), name: alphanumeric_or(b"_'!?") };
+
+/// How a module is written before a name.
+pub(crate) fn qualifier(module: &str) -> Cow<'_, str> {
+    if !module.is_empty() && module.bytes().all(|byte| SYMBOLIC.module[byte as usize]) {
+        module.into()
+    } else {
+        format!("{{|{module}|}}").into()
+    }
+}
+
+/// The module that a name stands for: unlike a symbol's, its quotes are no part of it.
+pub(super) fn unquote(module: &str) -> &str {
+    module.strip_prefix("{|").and_then(|rest| rest.strip_suffix("|}")).unwrap_or(module)
+}
+
+/// The module and the symbol in a name, if it is qualified.
+pub(super) fn split_qualified(name: &str) -> Option<(&str, &str)> {
+    match name.strip_prefix("{|") {
+        Some(rest) => rest.split_once("|}."),
+        None => name.split_once('.'),
+    }
+}
+
+/// A place in a text from which a lexer can start.
+#[derive(Clone, Copy)]
+pub(crate) struct Position {
+    pub(crate) offset: usize,
+    pub(crate) line: usize,
+}
+
+impl Position {
+    pub(crate) const START: Self = Self { offset: 0, line: 1 };
+}
 
 /// A cursor on one token of a text.
 pub(super) struct Lexer<'a> {
     source: &'a str,
+    alphabet: &'static Alphabet,
     pub(super) token: Token,
     pub(super) start: usize,
     end: usize,
     /// The line on which the token starts.
     pub(super) line: usize,
+    /// The line on which it ends.
+    last_line: usize,
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(source: &'a str) -> Self {
-        let end = if source.starts_with('\u{feff}') { '\u{feff}'.len_utf8() } else { 0 };
-        let mut lexer = Self { source, token: Token::End, start: end, end, line: 1 };
-        lexer.advance();
+    pub(super) fn new(source: &'a str, position: Position) -> Self {
+        let (alphabet, token) = (&SYMBOLIC, Token::End);
+        let mut lexer = Self { source, alphabet, token, start: 0, end: 0, line: 0, last_line: 0 };
+        lexer.seek(position);
         lexer
+    }
+
+    pub(super) fn position(&self) -> Position {
+        Position { offset: self.start, line: self.line }
+    }
+
+    /// Moves to the first token from a position on.
+    pub(super) fn seek(&mut self, position: Position) {
+        (self.end, self.last_line) = (position.offset, position.line);
+        self.advance();
+    }
+
+    /// Reads on from a position in another alphabet.
+    pub(super) fn restart(&mut self, position: Position, alphabet: &'static Alphabet) {
+        self.alphabet = alphabet;
+        self.seek(position);
     }
 
     pub(super) fn text(&self) -> &'a str {
@@ -95,28 +186,14 @@ impl<'a> Lexer<'a> {
     pub(super) fn unexpected(&self, expected: &str) -> Failure {
         Failure::invalid(match self.token {
             Token::Bad(Flaw::Comment) => "this comment is not closed; comments nest".into(),
-            Token::Bad(Flaw::String) => "this string is not closed on its line".into(),
+            Token::Bad(Flaw::Pragma) => "this pragma has no full stop with a blank after it".into(),
+            Token::Bad(Flaw::String) => "this string is not closed".into(),
             Token::Bad(Flaw::QuotedName) => {
-                "a quoted name must be printable UTF-8 and end with `|}` on its line".into()
+                "a quoted name must be valid Unicode and end with `|}` on its line".into()
             }
             Token::End => format!("expected {expected}, found the end of the file"),
             _ => format!("expected {expected}, found `{}`", self.text().escape_debug()),
         })
-    }
-
-    /// Skips a command of unknown syntax, up to a full stop that a blank follows.
-    pub(super) fn skip_command(&mut self) -> Result<()> {
-        let mut at = self.end;
-        while self.byte(at) != b'.' || self.byte(at + 1) > b' ' {
-            if at >= self.source.len() {
-                return Err(Failure::invalid("the command has no full stop"));
-            }
-            at += 1;
-        }
-        self.line += self.source[self.end..at].matches('\n').count();
-        self.end = at;
-        self.advance();
-        Ok(())
     }
 
     pub(super) fn advance(&mut self) {
@@ -125,7 +202,7 @@ impl<'a> Lexer<'a> {
             match (self.byte(at), self.byte(at + 1)) {
                 (b' ' | b'\t' | b'\r', _) => at += 1,
                 (b'\n', _) => {
-                    self.line += 1;
+                    self.last_line += 1;
                     at = self.skip_spaces(at + 1);
                 }
                 (b'(', b';') => match self.skip_comment(at) {
@@ -134,11 +211,19 @@ impl<'a> Lexer<'a> {
                 },
                 (b'(', _) => break (Token::OpenParenthesis, at + 1),
                 (b')', _) => break (Token::CloseParenthesis, at + 1),
-                (byte, _) if IN_NAME[byte as usize] => break self.name(at),
+                (byte, _) if self.alphabet.module[byte as usize] => break self.name(at),
                 _ => break self.symbol(at),
             }
         };
-        (self.token, self.start, self.end) = (token, at, end);
+        (self.token, self.start, self.end, self.line) = (token, at, end, self.last_line);
+        if matches!(token, Token::String | Token::Pragma) {
+            self.count_lines(at, end);
+        }
+    }
+
+    #[cold]
+    fn count_lines(&mut self, start: usize, end: usize) {
+        self.last_line += self.source[start..end].matches('\n').count();
     }
 
     /// The byte at a position, or 0 past the end.
@@ -167,31 +252,44 @@ impl<'a> Lexer<'a> {
                 _ => at += 1,
             }
         }
-        self.line += self.source[start..at].matches('\n').count();
+        self.count_lines(start, at);
         Some(at)
     }
 
-    fn end_of_word(&self, start: usize) -> usize {
+    fn skip(&self, start: usize, letters: &Letters) -> usize {
         let rest = &self.source.as_bytes()[start..];
-        start + rest.iter().position(|&byte| !IN_NAME[byte as usize]).unwrap_or(rest.len())
+        start + rest.iter().position(|&byte| !letters[byte as usize]).unwrap_or(rest.len())
     }
 
+    /// A name that starts as a module's might.
     fn name(&self, start: usize) -> (Token, usize) {
-        let end = self.end_of_word(start);
-        match (self.byte(end), self.byte(end + 1)) {
-            (b'.', byte) if IN_NAME[byte as usize] => (Token::Qualified, self.end_of_word(end + 1)),
-            (b'.', b'{') if self.byte(end + 2) == b'|' => self.quoted(end + 1, Token::Qualified),
-            _ => (Token::Name, end),
+        let end = self.skip(start, &self.alphabet.module);
+        self.qualified(end).unwrap_or_else(|| (Token::Name, self.skip(end, &self.alphabet.name)))
+    }
+
+    /// The qualified name whose module ends here, if a full stop and a name follow at once.
+    #[inline]
+    fn qualified(&self, at: usize) -> Option<(Token, usize)> {
+        match self.source.as_bytes()[at..] {
+            [b'.', byte, ..] if self.alphabet.name[byte as usize] => {
+                Some((Token::Qualified, self.skip(at + 1, &self.alphabet.name)))
+            }
+            [b'.', b'{', b'|', ..] => Some(match self.quoted(at + 1) {
+                (Token::Name, end) => (Token::Qualified, end),
+                bad => bad,
+            }),
+            _ => None,
         }
     }
 
-    /// Bytes that were not UTF-8 all read as the replacement character, so a name with one is
-    /// refused: it could be taken for another.
-    fn quoted(&self, start: usize, token: Token) -> (Token, usize) {
+    /// Bytes that could not be decoded all read as the replacement character, so a name with one
+    /// is refused: it could be taken for another.
+    fn quoted(&self, start: usize) -> (Token, usize) {
         let rest = &self.source[start + 2..];
-        let flawed = |letter: char| letter.is_control() || letter == char::REPLACEMENT_CHARACTER;
         match rest.find("|}") {
-            Some(length) if !rest[..length].contains(flawed) => (token, start + length + 4),
+            Some(length) if !rest[..length].contains(['\n', char::REPLACEMENT_CHARACTER]) => {
+                (Token::Name, start + length + 4)
+            }
             _ => (Token::Bad(Flaw::QuotedName), start + 2),
         }
     }
@@ -199,16 +297,34 @@ impl<'a> Lexer<'a> {
     fn string(&self, start: usize) -> (Token, usize) {
         let mut at = start + 1;
         while at < self.source.len() {
-            match (self.byte(at), self.byte(at + 1)) {
-                (b'"', _) => return (Token::String, at + 1),
-                (b'\n', _) => break,
-                (b'\\', b'"' | b'\\') => at += 2,
+            match self.byte(at) {
+                b'"' => return (Token::String, at + 1),
+                b'\\' => at += 2,
                 _ => at += 1,
             }
         }
         (Token::Bad(Flaw::String), start + 1)
     }
 
+    /// A pragma may hold qualified names, so its full stop is one that nothing like a name follows.
+    fn command(&self, start: usize) -> (Token, usize) {
+        let rest = &self.source[start..];
+        if let Some(command) = COMMANDS.iter().find(|&command| rest.starts_with(command)) {
+            return (Token::Command, start + command.len());
+        }
+        let is_end = |&at: &usize| {
+            matches!(
+                rest.as_bytes()[at + 1..],
+                [] | [b' ' | b'\t' | b'\r' | b'\n' | b'#', ..] | [b'(', b';', ..]
+            )
+        };
+        match rest.match_indices('.').map(|(at, _)| at).find(is_end) {
+            Some(length) => (Token::Pragma, start + length),
+            None => (Token::Bad(Flaw::Pragma), self.source.len()),
+        }
+    }
+
+    /// Punctuation or a name, whichever is longer.
     fn symbol(&self, at: usize) -> (Token, usize) {
         let (token, length) = match self.source.as_bytes()[at..] {
             [] => (Token::End, 0),
@@ -222,16 +338,25 @@ impl<'a> Lexer<'a> {
             [b',', ..] => (Token::Comma, 1),
             [b'[', ..] => (Token::OpenSquare, 1),
             [b']', ..] => (Token::CloseSquare, 1),
-            [b'{', b'|', ..] => return self.quoted(at, Token::Name),
+            [b'{', b'|', ..] => {
+                return match self.quoted(at) {
+                    (Token::Name, end) => self.qualified(end).unwrap_or((Token::Name, end)),
+                    bad => bad,
+                };
+            }
             [b'{', ..] => (Token::OpenBrace, 1),
             [b'}', ..] => (Token::CloseBrace, 1),
             [b'"', ..] => return self.string(at),
-            [b'#', b'A'..=b'Z', ..] => return (Token::Command, self.end_of_word(at + 1)),
+            [b'#', ..] => return self.command(at),
+            [byte, ..] if self.alphabet.name[byte as usize] => (Token::Name, 1),
             _ => {
                 let length = self.source[at..].chars().next().map_or(0, char::len_utf8);
                 (Token::Bad(Flaw::Character), length)
             }
         };
-        (token, at + length)
+        match self.skip(at, &self.alphabet.name) {
+            end if end > at + length => (Token::Name, end),
+            _ => (token, at + length),
+        }
     }
 }

@@ -1,29 +1,36 @@
 //! The `.dk` syntax. The parser resolves names as it goes and builds the kernel's own terms.
 
 mod builder;
+mod command;
 mod entry;
 mod lexer;
 mod print;
+mod rule;
 mod scope;
 mod term;
+mod walk;
 
 use lamrho::{Constant, Term, Terms};
 
-pub(crate) use entry::Parser;
+pub(crate) use entry::{Next, Parser};
+pub(crate) use lexer::{Position, qualifier};
 pub(crate) use print::Printer;
 pub(crate) use scope::Modules;
+pub(crate) use walk::{heads, loose_variables, replace_constants, spine};
 
 use crate::failure::Place;
 use crate::library::Role;
 
 /// Everything up to a full stop, with the store that holds its terms.
-pub(crate) struct Entry<'a> {
-    pub(crate) place: Place<'a>,
+pub(crate) struct Entry {
+    pub(crate) place: Place,
     pub(crate) terms: Terms,
-    pub(crate) content: Content<'a>,
+    pub(crate) content: Content,
+    /// Remarks from reading it, each with its place.
+    pub(crate) notes: Vec<String>,
 }
 
-pub(crate) enum Content<'a> {
+pub(crate) enum Content {
     /// `body` is the proof of a theorem if the role is static, and else a definition.
     Symbol {
         constant: Constant,
@@ -31,12 +38,13 @@ pub(crate) enum Content<'a> {
         declared: Term,
         body: Option<Term>,
     },
-    /// `def name := body`, whose type must be inferred before later entries can be checked.
+    /// The same with no type, which must be inferred before later entries can be checked.
     Abbreviation {
         constant: Constant,
+        role: Role,
         body: Term,
     },
-    Rules(Vec<Rule<'a>>),
+    Rules(Vec<Rule>),
     Command(Command),
 }
 
@@ -50,8 +58,8 @@ pub(crate) enum Command {
         required: bool,
     },
     Print(String),
-    /// A command meant for another tool.
-    Unknown,
+    /// A command that only another tool can run, and the note that says so.
+    Ignored(String),
 }
 
 impl Command {
@@ -76,8 +84,8 @@ pub(crate) struct Reduction {
     pub(crate) has_strategy: bool,
 }
 
-pub(crate) struct Rule<'a> {
-    pub(crate) place: Place<'a>,
+pub(crate) struct Rule {
+    pub(crate) place: Place,
     pub(crate) head: Constant,
     /// In the order of an environment: the last is loose index 0. Wildcards and brackets, which
     /// are variables named `_`, come first.
@@ -89,7 +97,7 @@ pub(crate) struct Rule<'a> {
 
 pub(crate) struct RuleVariable {
     pub(crate) name: String,
-    /// A type in the scope of the variables before this one.
+    /// A type in the scope of all the variables.
     pub(crate) annotation: Option<Term>,
 }
 
@@ -100,7 +108,7 @@ pub(crate) struct Bracket {
     pub(crate) term: Term,
 }
 
-impl Rule<'_> {
+impl Rule {
     /// Where the variable with this loose index is in `variables`.
     pub(crate) fn position(&self, index: u32) -> usize {
         self.variables.len() - 1 - index as usize
@@ -109,14 +117,4 @@ impl Rule<'_> {
     pub(crate) fn name(&self, index: u32) -> &str {
         &self.variables[self.position(index)].name
     }
-}
-
-/// The head of an application and its arguments, the last one first.
-pub(crate) fn spine(terms: &Terms, mut term: Term) -> (Term, Vec<Term>) {
-    let mut arguments = Vec::new();
-    while let lamrho::Node::Application(function, argument) = terms.node(term) {
-        arguments.push(argument);
-        term = function;
-    }
-    (term, arguments)
 }

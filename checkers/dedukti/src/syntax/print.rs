@@ -63,7 +63,7 @@ impl Printer<'_> {
         // A context is named alike in every term of one message, whichever symbols occur.
         let mut in_context = FxHashSet::default();
         for (level, &hint) in self.context.iter().enumerate() {
-            let hint = if hint == "_" { &format!("_{}", level + 1) } else { hint };
+            let hint = if matches!(hint, "" | "_") { &format!("_{}", level + 1) } else { hint };
             names[level] = choose_name(hint, &mut in_context);
         }
         for (&constant, name) in &mut symbols {
@@ -158,6 +158,8 @@ impl Printer<'_> {
                     pieces.push(Piece::Variable(binder));
                 }
                 Node::Constant(constant) => pieces.push(Piece::Constant(constant)),
+                // A pattern's variable that a match has dropped, and that normalising would remove.
+                Node::Free(_) => pieces.push(Piece::Text("_")),
                 node => unreachable!("no `.dk` term reduces to {node:?}"),
             }
         }

@@ -1,17 +1,46 @@
-//! What each name means: a bound variable, a symbol of this module, or one of an earlier module.
+//! What each name means: a bound variable, a symbol of this module, or one of another module.
 
 use lamrho::Constant;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::lexer::split_qualified;
 use crate::failure::{Failure, Result};
 
-/// The symbols of every module that has been read.
+/// The name of the variable of `A -> B`, which no file can write.
+pub(super) const ANONYMOUS: &str = "";
+
+/// The symbols of every module that has been opened.
 #[derive(Default)]
-pub(crate) struct Modules(FxHashMap<String, FxHashMap<String, Export>>);
+pub(crate) struct Modules(FxHashMap<String, Module>);
+
+#[derive(Default)]
+struct Module {
+    symbols: FxHashMap<String, Export>,
+    is_read: bool,
+}
 
 struct Export {
     constant: Constant,
     private: bool,
+}
+
+impl Modules {
+    pub(crate) fn open(&mut self, module: &str) {
+        self.0.insert(module.into(), Module::default());
+    }
+
+    /// Lets other modules use one that is open.
+    pub(crate) fn finish(&mut self, module: &str) {
+        self.0.get_mut(module).expect("the module is open").is_read = true;
+    }
+
+    pub(crate) fn is_open(&self, module: &str) -> bool {
+        self.0.get(module).is_some_and(|module| !module.is_read)
+    }
+
+    pub(crate) fn is_read(&self, module: &str) -> bool {
+        self.0.get(module).is_some_and(|module| module.is_read)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -24,28 +53,32 @@ pub(super) enum Binding {
 pub(super) struct Scope<'a> {
     modules: &'a mut Modules,
     module: &'a str,
-    /// Every name as it is spelled in this file, so that each use costs one look-up.
+    /// The variables, and each symbol as it has been spelled, so that a use costs one look-up.
     bindings: FxHashMap<&'a str, Binding>,
     /// The open binders, each with the binding that it hides.
     binders: Vec<(&'a str, Option<Binding>)>,
+    imported: FxHashSet<&'a str>,
+    /// The modules that were first used since this was last emptied.
+    pub(super) imports: Vec<&'a str>,
+    /// A module that was wanted and has not been read.
+    pub(super) missing: Option<&'a str>,
 }
 
 impl<'a> Scope<'a> {
-    /// Opens a new module, in which `Type` means `sort`.
+    /// The top level of an open module, in which `Type` means `sort`.
     pub(super) fn new(modules: &'a mut Modules, module: &'a str, sort: Constant) -> Self {
-        modules.0.insert(module.into(), FxHashMap::default());
         let bindings = [("Type", Binding::Constant(sort))].into_iter().collect();
-        Self { modules, module, bindings, binders: Vec::new() }
+        let (binders, imported, imports, missing) = Default::default();
+        Self { modules, module, bindings, binders, imported, imports, missing }
     }
 
     pub(super) fn depth(&self) -> u32 {
         self.binders.len() as u32
     }
 
-    /// Opens a binder. One named `_` hides nothing and cannot be referred to.
     pub(super) fn bind(&mut self, name: &'a str) -> Result<()> {
         let hidden = match name {
-            "_" => None,
+            ANONYMOUS => None,
             "Type" => return Err(Failure::invalid("`Type` cannot name a variable")),
             _ => self.bindings.insert(name, Binding::Level(self.depth())),
         };
@@ -58,46 +91,78 @@ impl<'a> Scope<'a> {
         let (name, hidden) = self.binders.pop().expect("a binder is open");
         match hidden {
             Some(binding) => self.bindings.insert(name, binding),
-            None if name == "_" => None,
+            None if name == ANONYMOUS => None,
             None => self.bindings.remove(name),
         };
         name
     }
 
+    pub(super) fn unbind_all(&mut self) {
+        while !self.binders.is_empty() {
+            self.unbind();
+        }
+    }
+
+    pub(super) fn is_variable(&self, name: &str) -> bool {
+        matches!(self.bindings.get(name), Some(Binding::Level(_)))
+    }
+
+    /// Makes the name of an open binder mean the symbol that it hides, if there is one.
+    pub(super) fn prefer_symbol(&mut self, level: u32) {
+        let (name, _) = self.binders[level as usize];
+        if let Some(constant) = self.own_symbol(name) {
+            self.bindings.insert(name, Binding::Constant(constant));
+        }
+    }
+
+    /// Makes it mean the variable again.
+    pub(super) fn prefer_variable(&mut self, level: u32) {
+        self.bindings.insert(self.binders[level as usize].0, Binding::Level(level));
+    }
+
     /// Refuses a name that a new symbol cannot have.
     pub(super) fn expect_unused(&self, name: &str) -> Result<()> {
-        if matches!(name, "_" | "Type") {
-            Err(Failure::invalid(format!("`{name}` cannot name a symbol")))
-        } else if self.bindings.contains_key(name) {
+        if name == "Type" {
+            Err(Failure::invalid("`Type` cannot name a symbol"))
+        } else if self.own_symbol(name).is_some() {
             Err(Failure::invalid(format!("`{name}` is already declared")))
         } else {
             Ok(())
         }
     }
 
-    pub(super) fn declare(&mut self, name: &'a str, constant: Constant, private: bool) {
-        self.bindings.insert(name, Binding::Constant(constant));
-        let exports = self.modules.0.get_mut(self.module).expect("the module is open");
-        exports.insert(name.into(), Export { constant, private });
+    pub(super) fn declare(&mut self, name: &str, constant: Constant, private: bool) {
+        let module = self.modules.0.get_mut(self.module).expect("the module is open");
+        module.symbols.insert(name.into(), Export { constant, private });
     }
 
-    pub(super) fn require(&self, module: &str) -> Result<()> {
-        self.exports(module).map(drop)
+    pub(super) fn require(&mut self, module: &'a str) -> Result<()> {
+        if module == self.module {
+            return Ok(());
+        }
+        if !self.modules.is_read(module) {
+            self.missing = Some(module);
+            return Err(Failure::usage(format!("no module `{module}`")));
+        }
+        if self.imported.insert(module) {
+            self.imports.push(module);
+        }
+        Ok(())
     }
 
     pub(super) fn resolve(&mut self, name: &'a str) -> Result<Binding> {
         match self.bindings.get(name) {
             Some(&binding) => Ok(binding),
-            None => self.import(name),
+            None => self.look_up(name),
         }
     }
 
     #[cold]
-    fn import(&mut self, name: &'a str) -> Result<Binding> {
-        let unknown = || Failure::invalid(format!("`{name}` is not declared"));
-        let parts = name.split_once('.').filter(|_| !name.starts_with('{'));
-        let (module, symbol) = parts.ok_or_else(unknown)?;
-        let export = self.exports(module)?.get(symbol).ok_or_else(unknown)?;
+    fn look_up(&mut self, name: &'a str) -> Result<Binding> {
+        let (module, symbol) = split_qualified(name).unwrap_or((self.module, name));
+        self.require(module)?;
+        let export = self.modules.0[module].symbols.get(symbol);
+        let export = export.ok_or_else(|| Failure::invalid(format!("`{name}` is not declared")))?;
         if export.private && module != self.module {
             return Err(Failure::invalid(format!("`{name}` is private")));
         }
@@ -106,9 +171,7 @@ impl<'a> Scope<'a> {
         Ok(binding)
     }
 
-    fn exports(&self, module: &str) -> Result<&FxHashMap<String, Export>> {
-        self.modules.0.get(module).ok_or_else(|| {
-            Failure::invalid(format!("no module `{module}`: give {module}.dk before this file"))
-        })
+    fn own_symbol(&self, name: &str) -> Option<Constant> {
+        self.modules.0[self.module].symbols.get(name).map(|export| export.constant)
     }
 }

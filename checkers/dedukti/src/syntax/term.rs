@@ -5,7 +5,7 @@ use std::ops::Range;
 use lamrho::{Term, Terms};
 
 use super::lexer::Token;
-use super::scope::Binding;
+use super::scope::{ANONYMOUS, Binding};
 use super::{Bracket, Parser};
 use crate::failure::{Failure, Result};
 
@@ -102,7 +102,7 @@ impl<'a> Parser<'a> {
                 (_, None) => return Err(self.lexer.unexpected("a term")),
                 (Token::Arrow, Some(domain)) if may_bind && !in_pattern => {
                     self.lexer.advance();
-                    self.scope.bind("_")?;
+                    self.scope.bind(ANONYMOUS)?;
                     stack.push(Open::Product { domain });
                     current = None;
                 }

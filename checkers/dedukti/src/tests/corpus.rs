@@ -1,43 +1,61 @@
 //! The Deducteam's libraries and tests, in the folder `dedukti` under `LAMRHO_SHARED`.
 
-use std::{env, fs};
+use std::path::Path;
+use std::{env, fs, io};
 
 use super::*;
 
-fn corpus(path: &str) -> String {
-    format!("{}/dedukti/{path}", env::var("LAMRHO_SHARED").expect("LAMRHO_SHARED is set"))
+fn corpus(path: &str) -> PathBuf {
+    format!("{}/dedukti/{path}", env::var("LAMRHO_SHARED").expect("LAMRHO_SHARED is set")).into()
 }
 
-fn run_library(name: &str, load: Load, threads: usize) -> Outcome {
+fn run_library(name: &str, storage: &dyn Storage, threads: usize) -> Outcome {
     let order = fs::read_to_string(corpus(&format!("{name}/ORDER"))).unwrap();
     let paths: Vec<_> = order.lines().map(|file| corpus(&format!("{name}/{file}"))).collect();
-    run_with(&crate::name_modules(&paths).unwrap(), load, &Settings { threads, ..settings() })
+    run_with(&paths, storage, &on_threads(threads, settings()))
 }
 
 fn accepts_library(name: &str) -> Outcome {
-    let outcome = run_library(name, &driver::load_from_disk, 1);
+    let outcome = run_library(name, &Disk, 1);
     assert_eq!(outcome.status, 0, "{}", outcome.error);
-    assert_eq!(outcome, run_library(name, &driver::load_from_disk, 2));
+    assert_eq!(outcome, run_library(name, &Disk, 2));
     outcome
 }
 
-/// Replaces the first `old` in the body of a definition, which must then be the one rejected.
-fn rejects_broken(library: &str, module: &str, name: &str, old: &str, new: &str) {
-    let load = |file: File| {
-        let mut text = driver::load_from_disk(file)?;
-        if file.module == module {
-            let start = text.find(&format!("def {name} :")).unwrap();
-            let body = start + text[start..].find(":=").unwrap();
-            let at = body + text[body..].find(old).unwrap();
-            text.replace_range(at..at + old.len(), new);
+/// The disk, but for the first `old` in the body of one definition.
+struct Broken<'a> {
+    module: &'a str,
+    name: &'a str,
+    old: &'a str,
+    new: &'a str,
+}
+
+impl Storage for Broken<'_> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        if path.file_stem().unwrap() != self.module {
+            return Disk.read(path);
         }
-        Ok(text)
-    };
-    let outcome = run_library(library, &load, 1);
+        let mut text = fs::read_to_string(path)?;
+        let start = text.find(&format!("def {} :", self.name)).unwrap();
+        let body = start + text[start..].find(":=").unwrap();
+        let at = body + text[body..].find(self.old).unwrap();
+        text.replace_range(at..at + self.old.len(), self.new);
+        Ok(text.into())
+    }
+
+    fn identify(&self, path: &Path) -> Option<PathBuf> {
+        Disk.identify(path)
+    }
+}
+
+/// Breaks a definition, which must then be the one rejected.
+fn rejects_broken(library: &str, module: &str, name: &str, old: &str, new: &str) {
+    let broken = Broken { module, name, old, new };
+    let outcome = run_library(library, &broken, 1);
     assert_eq!(outcome.status, 1);
     assert!(outcome.error.contains(&format!("{module}.dk:")), "{}", outcome.error);
     assert!(outcome.error.contains(&format!("in `{name}`: type mismatch")), "{}", outcome.error);
-    assert_eq!(outcome, run_library(library, &load, 2));
+    assert_eq!(outcome, run_library(library, &broken, 2));
 }
 
 #[test]
@@ -83,17 +101,18 @@ fn sudoku() {
 #[ignore = "needs LAMRHO_SHARED"]
 fn single_files() {
     let table = fs::read_to_string(corpus("EXPECTED.tsv")).unwrap();
-    let mut counts = [0, 0];
+    let mut counts = [0; 3];
     for row in table.lines().map(|line| line.split('\t').collect::<Vec<_>>()) {
         if row[0].ends_with(".dk") {
-            let paths = [corpus(row[0])];
-            let files = crate::name_modules(&paths).unwrap();
-            let settings = Settings { eta: row[2] == "--eta", ..settings() };
-            let outcome = run_with(&files, &driver::load_from_disk, &settings);
-            let status = u8::from(row[1] == "reject");
+            let mut settings = settings();
+            settings.theory.eta = row[2] == "--eta";
+            let outcome = run_with(&[corpus(row[0])], &Disk, &settings);
+            // This one is refused because a module is missing.
+            let status =
+                if row[0].ends_with("scoping_ext.dk") { 2 } else { (row[1] == "reject").into() };
             assert_eq!(outcome.status, status, "{}: {}", row[0], outcome.error);
             counts[usize::from(status)] += 1;
         }
     }
-    assert_eq!(counts, [81, 49]);
+    assert_eq!(counts, [81, 48, 1]);
 }

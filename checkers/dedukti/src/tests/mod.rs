@@ -2,16 +2,22 @@
 
 mod commands;
 mod corpus;
+mod modules;
 mod rules;
 mod scale;
 mod syntax;
 mod typing;
 
-use lamrho::Limits;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
-use crate::checker::Event;
-use crate::driver::{self, Load, Settings};
-use crate::failure::File;
+use lamrho::Limits;
+use lamrho_driver::Event;
+
+use crate::checker::Report;
+use crate::files::{Disk, Storage};
+use crate::reader;
+use crate::settings::{Settings, Theory};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 struct Outcome {
@@ -22,15 +28,25 @@ struct Outcome {
 }
 
 fn settings() -> Settings {
-    Settings { eta: false, threads: 1, limits: Limits::new().memory(2 << 30) }
+    Settings::new(Limits::new().memory(2 << 30))
 }
 
-fn run_with(files: &[File], load: Load, settings: &Settings) -> Outcome {
+fn on_threads(count: usize, settings: Settings) -> Settings {
+    Settings { threads: NonZeroUsize::new(count).unwrap(), ..settings }
+}
+
+fn with_theory(change: fn(&mut Theory)) -> Settings {
+    let mut settings = settings();
+    change(&mut settings.theory);
+    settings
+}
+
+fn run_with(paths: &[PathBuf], storage: &dyn Storage, settings: &Settings) -> Outcome {
     let mut outcome = Outcome::default();
-    let verdict = driver::check(files, load, settings, &mut |event| {
+    let verdict = reader::check(paths, storage, settings, &|_, _| (), &mut |event| {
         match event {
-            Event::Output(line) => outcome.output.push(line),
-            Event::Note(note) => outcome.notes.push(note),
+            Event::Report(Report::Output(line)) => outcome.output.push(line),
+            Event::Report(Report::Note(note)) => outcome.notes.push(note),
             Event::Progress(_) => {}
         }
         Ok(())
@@ -43,14 +59,16 @@ fn run_with(files: &[File], load: Load, settings: &Settings) -> Outcome {
     }
 }
 
-/// Checks pairs of a path and a text, on one thread and on three, which must agree.
-fn run_files(texts: &[(&str, &str)], settings: Settings) -> Outcome {
-    let paths: Vec<_> = texts.iter().map(|&(path, _)| path.to_owned()).collect();
-    let files = crate::name_modules(&paths).unwrap();
-    let load = |file: File| Ok(texts.iter().find(|text| text.0 == file.path).unwrap().1.to_owned());
-    let outcome = run_with(&files, &load, &settings);
-    assert_eq!(outcome, run_with(&files, &load, &Settings { threads: 3, ..settings }));
+/// Checks the named files among pairs of a path and a text, on one thread and on three.
+fn run_named(named: &[&str], texts: &[(&str, &str)], settings: Settings) -> Outcome {
+    let paths: Vec<_> = named.iter().map(PathBuf::from).collect();
+    let outcome = run_with(&paths, &texts, &settings);
+    assert_eq!(outcome, run_with(&paths, &texts, &on_threads(3, settings)));
     outcome
+}
+
+fn run_files(texts: &[(&str, &str)], settings: Settings) -> Outcome {
+    run_named(&texts.iter().map(|&(path, _)| path).collect::<Vec<_>>(), texts, settings)
 }
 
 /// One line of declarations that every small test may use.
@@ -93,7 +111,7 @@ fn prints(text: &str, lines: &[&str]) {
 /// The text is accepted with `--eta` and rejected without.
 #[track_caller]
 fn needs_eta(text: &str, reason: &str) {
-    let outcome = run_as(text, Settings { eta: true, ..settings() });
+    let outcome = run_as(text, with_theory(|theory| theory.eta = true));
     assert_eq!(outcome.status, 0, "{}", outcome.error);
     rejects(text, reason);
 }

@@ -21,9 +21,25 @@ fn ill_formed_rules() {
 }
 
 #[test]
-fn rules_about_definitions_are_unsupported() {
-    fails("def z := 0. [] z --> 0.", 3, "a rule for a symbol that is defined");
-    fails("def z := 0. def f : N -> N. [] f z --> 0.", 3, "a pattern with `test.z`");
+fn a_rule_about_a_definition_is_checked_and_never_applies() {
+    let text = "def z := 0. def id (n : N) := n. def f : N -> (N -> N) -> N.";
+    let rules = "[] id 0 --> S 0. [F] f (S z) (x => add (F x) x) --> F 0 [n] f n _ --> n.";
+    let outcome = run(&format!("{text} {rules} #EVAL id 0. #EVAL f (S z) (x => add x x)."));
+    assert_eq!(outcome.output, ["0", "S 0"]);
+    assert!(outcome.notes[1].ends_with("never applies, because `test.z` is defined with `:=`"));
+    rejects(&format!("{text} [] f z _ --> yes."), "type mismatch");
+    rejects(&format!("{text} [n] z --> n."), "`n` is not matched");
+    rejects(&format!("{text} [F] f z (x => F 0) --> 0."), "distinct bound variables");
+}
+
+#[test]
+fn the_left_side_brings_variables_into_scope() {
+    prints("def f : N -> N. [0] f (S _) --> 0. #EVAL f (S (S 0)).", &["0"]);
+    accepts("def f : n : N -> V n -> B. [v : V n, n : N] f n v --> yes.");
+    accepts("def f : V 0 -> N -> N. [0 : N, v : V 0] f v 0 --> 0.");
+    accepts("def f : N -> N. [N : N, N : B] f N --> N.");
+    rejects("def f : N -> N.\n[n : missing]\nf n --> n.", "test.dk:3: in a rule: `missing` is not");
+    rejects("def f : N -> N. [n : N)] f n --> n.", "expected `,` or `]`, found `)`");
 }
 
 #[test]
@@ -111,12 +127,59 @@ fn non_linear_rules() {
     accepts("def f : m : N -> n : N -> V m -> V n -> V n. [v] f _ _ v v --> v.");
 }
 
-/// `x => x` matches `F` twice at different types, so this rule would cast any type to any other.
+/// The text is accepted with `--lax-rules`, and the error without it says so.
+#[track_caller]
+fn needs_lax_rules(text: &str) {
+    let outcome = run_as(text, with_theory(|theory| theory.lax_rules = true));
+    assert_eq!(outcome.status, 0, "{}", outcome.error);
+    assert!(outcome.notes.last().unwrap().contains("may not preserve types"));
+    rejects(text, "--lax-rules");
+}
+
+/// `x => x` matches `F` twice at different types, so these rules would cast any type to any other.
 #[test]
 fn a_repeated_function_does_not_equate_its_types() {
-    let text = "def cast : m : N -> n : N -> (V m -> V m) -> (V n -> V n) -> V m -> V n.
-        [m, n, F, v] cast m n F F v --> v.";
-    rejects(text, "has type: V m\n  expected: V n");
+    let cast = "def cast : m : N -> n : N -> (V m -> V m) -> (V n -> V n) -> V m -> V n.";
+    needs_lax_rules(&format!("{cast} [m, n, F, v] cast m n F F v --> v."));
+    needs_lax_rules(&format!("{cast} [m, n, F, v] cast m n (x => F x) (y => F y) v --> v."));
+    // A later rule may make `T m` the type `V m -> V m`.
+    needs_lax_rules(
+        "injective T : N -> Type. def cast : m : N -> n : N -> T m -> T n -> V m -> V n.
+        [m, n, t, v] cast m n t t v --> v.",
+    );
+    // Here `F` may be `x => x 0`.
+    needs_lax_rules(
+        "def cast : m : N -> n : N -> ((N -> V m) -> V m) -> ((N -> V n) -> V n) -> V m -> V n.
+        [m, n, F, v] cast m n F F v --> v.",
+    );
+}
+
+#[test]
+fn a_repeated_function_equates_its_results_if_they_cannot_come_from_its_arguments() {
+    for (first, second) in [("B", "B"), ("V 0", "V 0"), ("W m", "W n"), ("(B -> W m)", "V n")] {
+        let cast = format!(
+            "W : N -> Type.
+            def cast : m : N -> n : N -> ({first} -> V m) -> ({second} -> V n) -> V m -> V n."
+        );
+        accepts(&format!("{cast} [m, n, F, v] cast m n F F v --> v."));
+        accepts(&format!("{cast} [m, n, F, v] cast m n (x => F x) (y => F y) v --> v."));
+    }
+}
+
+#[test]
+fn lax_rules_assume_equations_under_binders() {
+    needs_lax_rules(
+        "def T : N -> N -> Type.
+        def f : m : N -> n : N -> (x : N -> T m x) -> (x : N -> T n x) -> x : N -> T n x.
+        [m, n, F] f m n F F --> F.",
+    );
+}
+
+#[test]
+fn lax_rules_are_still_checked() {
+    let text = "def f : N -> N -> N. [n] f n n --> yes.";
+    let (lax, sound) = (run_as(text, with_theory(|theory| theory.lax_rules = true)), run(text));
+    assert!(lax.status == 1 && lax == sound && !sound.error.contains("--lax-rules"), "{sound:?}");
 }
 
 #[test]
@@ -140,5 +203,17 @@ fn brackets() {
     rejects(&format!("{text} #CHECK nil : V (f 0 (x => 0))."), "not convertible to its bracket");
     rejects("def f : (N -> N) -> N. [] f (x => {x}) --> 0.", "cannot mention `x`");
     rejects("def f : N -> N. [n] f {n} --> 0.", "`n` is not matched");
-    rejects("def f : N -> N. [] f {yes} --> 0.", "type mismatch");
+    rejects("def f : (N -> N) -> N. [] f (x => {S} x) --> 0.", "cannot be applied");
+    rejects("def f : n : N -> V n -> B. [v] f {v} v --> yes.", "depends on that bracket");
+}
+
+#[test]
+fn a_bracket_gives_an_equation_between_terms_and_none_between_types() {
+    accepts("at : n : N -> V n. def f : V 0 -> N -> N. [n] f {at n} n --> n.");
+    accepts("def f : N -> N. [] f {yes} --> 0.");
+    rejects(
+        "def cast : m : N -> n : N -> (V m -> V m) -> (V n -> V n) -> V m -> V n.
+        [m, n, F, v] cast m n F {F} v --> v.",
+        "has type: V m\n  expected: V n",
+    );
 }

@@ -10,7 +10,52 @@ fn binder_forms() {
     accepts("#ASSERT S (S 0) == (x : N := S 0) => (x : N := S x) => x.");
     accepts("def f : B -> B := S : B => S. def one := S 0.");
     rejects("def f := x : N => x. def g := x.", "`x` is not declared");
-    rejects("def f : N -> N := _ => _.", "`_` is not declared");
+}
+
+#[test]
+fn an_underscore_is_a_name_outside_patterns() {
+    prints("def f : N -> N := _ => _. #EVAL f 0. #EVAL f.", &["0", "x => x"]);
+    accepts("_ : N. def f : B -> V _ -> V _ := b => v => v.");
+    rejects("f : N -> V _.", "`_` is not declared");
+}
+
+#[test]
+fn symbolic_names() {
+    let text = r"def + := add. 1+ : N -> N. <= : N -> N -> Type. -->> : N. =>=|\/%$@^&~* : N.";
+    prints(&format!("{text} #EVAL + (1+ -->>) test.-->>."), &["add (1+ -->>) -->>"]);
+    accepts("N->B : Type. === : N->B. #ASSERT === == ===. #ASSERTNOT === : N -> B.");
+    accepts("a+ : Type. b : a+.c : a+.");
+    rejects("-> : N.", "found `->`");
+    rejects("f : N -> V (+ 0 0).", "`+` is not declared");
+}
+
+#[test]
+fn arrows_without_blanks_get_a_second_reading_and_a_note() {
+    let outcome = run("def f:N->n:N->N:=x=>y=>x. def g:N->N. [x] g x-->x. #CHECK g 0==0. + : N.");
+    assert_eq!((outcome.status, outcome.notes.len(), &outcome.output[0][..]), (0, 4, "YES"));
+    assert!(outcome.notes[0].starts_with("test.dk:2: in `f`: `dk` needs blanks"));
+    rejects("f : N->N ->\nmissing.", "test.dk:3: in `f`: `missing` is not declared");
+    rejects("def f : N->N := x=>yes.", "type mismatch");
+}
+
+#[test]
+fn encodings() {
+    let text = "{|é𝔸|} : Type.\r\n#INFER {|é𝔸|}. #EVAL {|é𝔸|}.";
+    let run = |bytes: &[u8]| run_with(&["a.dk".into()], &&[("a.dk", bytes)][..], &settings());
+    for text in [text.to_owned(), format!("\u{feff}{text}")] {
+        let encoded: [Vec<u8>; 4] = [
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            text.chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect(),
+            text.chars().flat_map(|letter| u32::from(letter).to_be_bytes()).collect(),
+        ];
+        for bytes in encoded {
+            assert_eq!(run(&bytes).output, ["Type", "{|é𝔸|}"]);
+            assert_eq!(run(&[&bytes[..], b" "].concat()).status, 1);
+        }
+    }
+    assert_eq!(run(b"(; \xe9 ;) A : Type.").status, 0);
+    assert_eq!(run(b"{|\xe9|} : Type.").status, 1);
 }
 
 #[test]
@@ -22,7 +67,7 @@ fn comments_nest() {
 #[test]
 fn quoted_names() {
     prints("{|a. b ∀|} : N. #EVAL S test.{|a. b ∀|}.", &["S {|a. b ∀|}"]);
-    accepts("{|def|} : N. {|0|} : B.");
+    accepts("{|def|} : N. {|0|} : B. {|a\tb|} : N.");
     rejects("{|a\nb|} : N.", "a quoted name");
     rejects("{|a\u{fffd}|} : N.", "a quoted name");
     rejects("#EVAL {|a.b|}.", "is not declared");
@@ -42,6 +87,7 @@ fn syntax_errors_name_the_line_and_the_token() {
     rejects("f : x : N.", "expected `->` or `=>`");
     rejects("f : N", "expected `.`, found the end of the file");
     rejects("f : N := 0.", "expected `.`, found `:=`");
+    rejects("f N.", "expected `:`");
     rejects("thm f : N.", "expected `:=`");
     rejects("def f.", "expected `:` or `:=`");
     rejects("f : N § N.", "found `§`");
@@ -69,33 +115,7 @@ fn a_name_is_declared_once_and_before_its_use() {
 }
 
 #[test]
-fn modules() {
-    let first = "#NAME first. T : Type. t : T. private p : T. private def q := first.p.";
-    let with = |second| run_files(&[("in/first.dk", first), ("second.dk", second)], settings());
-    let outcome = with("#REQUIRE first. require first. t : first.T. #EVAL t. #EVAL first.t.");
-    assert_eq!(outcome.output, ["t", "first.t"]);
-    assert!(with("#ASSERT t : first.T.").error.contains("`t` is not declared"));
-    assert!(with("def u := first.q.").error.contains("`first.q` is private"));
-    assert!(with("#REQUIRE third.").error.contains("no module `third`"));
-}
-
-#[test]
-fn usage_errors() {
-    let twice = ["a/m.dk".to_owned(), "b/m.dk".to_owned()];
-    assert_eq!(crate::name_modules(&twice).unwrap_err().exit_status(), 2);
-    let missing = [File { path: "no/such/file.dk", module: "file" }];
-    assert_eq!(run_with(&missing, &driver::load_from_disk, &settings()).status, 2);
-}
-
-#[test]
 fn associative_commutative_symbols_are_unsupported() {
     fails("defac plus [N].", 3, "unsupported: AC symbols");
-    fails("defacu plus [N, 0].", 3, "unsupported: AC symbols");
-}
-
-#[test]
-fn control_characters_are_escaped() {
-    let mut written = Vec::new();
-    crate::write_line(&mut written, "a\u{1b}[2J\tb").unwrap();
-    assert_eq!(written, b"a\\u{1b}[2J\tb\n");
+    fails("private defacu plus [N, 0].", 3, "unsupported: AC symbols (`defacu`)");
 }

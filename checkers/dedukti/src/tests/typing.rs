@@ -56,6 +56,27 @@ fn theorems_are_opaque() {
 }
 
 #[test]
+fn a_theorem_needs_no_type() {
+    prints("thm one := S 0. #INFER one. #EVAL one.", &["N", "one"]);
+    rejects("thm k := Type.", "has type: Kind");
+}
+
+#[test]
+fn a_private_symbol_may_have_rules() {
+    accepts("private z : N. [] z --> 0. #ASSERT z == 0.");
+}
+
+#[test]
+fn the_calculus_of_constructions() {
+    let coc = |text| run_as(text, with_theory(|theory| theory.coc = true));
+    let text = "def id (A : Type) (x : A) := x. List : Type -> Type. #ASSERT id N 0 == 0.";
+    assert_eq!(coc(text).status, 0);
+    rejects(text, "expected: Type");
+    assert!(coc("f : 0 -> N.").error.contains("expected: Type or Kind"));
+    assert!(coc("def k := A : Type => Type.").error.contains("has type: Kind"));
+}
+
+#[test]
 fn eta() {
     needs_eta("#ASSERT S == x : N => S x.", "not convertible");
 }

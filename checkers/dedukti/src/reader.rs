@@ -1,0 +1,163 @@
+//! Takes files from text to verdict.
+//!
+//! The reader adds each entry to the signature before it has been checked, and notes the revision
+//! from just before. Checks are then independent, and may run in any order. Their reports are
+//! taken in the order of the text, so nothing that rests on a bad entry is ever shown.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use lamrho_driver::{Event, Queue};
+
+use crate::checker::{Checker, Job, Report};
+use crate::failure::{Failure, File, Place, Result};
+use crate::files::{Files, Storage};
+use crate::library::{Library, Role};
+use crate::settings::Settings;
+use crate::syntax::{Content, Entry, Modules, Next, Parser, Position};
+
+/// Checks the files in order, with the modules that they need, up to the first failure.
+///
+/// `opened` is told the length of each text as soon as it is known.
+pub(crate) fn check(
+    paths: &[PathBuf],
+    storage: &dyn Storage,
+    settings: &Settings,
+    opened: &(dyn Fn(&File, usize) + Sync),
+    observe: &mut dyn FnMut(Event<Report>) -> Result<()>,
+) -> Result<()> {
+    let files = Files::new(storage, paths, &settings.folders)?;
+    let library = &Library::new();
+    lamrho_driver::check(
+        settings.threads,
+        &settings.limits,
+        |limits| Checker::new(library, settings.theory, settings.tier, limits),
+        |queue| Reader { library, files, modules: Modules::default(), opened, queue }.read(),
+        observe,
+    )
+}
+
+struct Reader<'r, 'q, 'l> {
+    library: &'l Library,
+    files: Files<'r>,
+    modules: Modules,
+    opened: &'r dyn Fn(&File, usize),
+    queue: &'r mut Queue<'q, Checker<'l>>,
+}
+
+/// A file that has been read in part.
+struct Source {
+    file: Arc<File>,
+    text: String,
+    position: Position,
+}
+
+impl Reader<'_, '_, '_> {
+    fn read(mut self) -> Result<()> {
+        for file in self.files.named.clone() {
+            // An earlier file may have needed it.
+            if !self.modules.is_read(&file.module) {
+                self.read_with_dependencies(file)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_with_dependencies(&mut self, file: Arc<File>) -> Result<()> {
+        // Each of these waits for the next.
+        let mut sources = vec![self.open(file)?];
+        while let Some(source) = sources.last_mut() {
+            match self.read_on(source)? {
+                Some((module, place)) => {
+                    let needed = self.open_needed(&module, &sources);
+                    sources.push(needed.map_err(|failure| failure.at(&place))?);
+                }
+                None => {
+                    self.modules.finish(&source.file.module);
+                    sources.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn open_needed(&mut self, module: &str, waiting: &[Source]) -> Result<Source> {
+        let user = &waiting[waiting.len() - 1].file;
+        let file = self.files.find(module, user)?;
+        if !self.modules.is_open(module) {
+            return self.open(file);
+        }
+        let names = waiting.iter().map(|source| source.file.module.as_str());
+        let circle: Vec<_> = names.skip_while(|&name| name != module).chain([module]).collect();
+        Err(Failure::invalid(format!("a module needs itself: {}", circle.join(" needs "))))
+    }
+
+    fn open(&mut self, file: Arc<File>) -> Result<Source> {
+        let text = self.files.read(&file)?;
+        (self.opened)(&file, text.len());
+        self.modules.open(&file.module);
+        Ok(Source { file, text, position: Position::START })
+    }
+
+    /// Reads to the end of a file, or to an entry that needs a module which has not been read.
+    fn read_on(&mut self, source: &mut Source) -> Result<Option<(String, Place)>> {
+        let Source { file, text, position } = source;
+        let mut parser = Parser::new(self.library, &mut self.modules, file, text, *position);
+        loop {
+            let next = parser.next();
+            // This file may see another file for a module than the one that has been read.
+            for (module, line) in parser.take_imports() {
+                let place = Place { file: Arc::clone(file), line, subject: String::new() };
+                self.files.find(module, file).map_err(|failure| failure.at(&place))?;
+            }
+            match next? {
+                Next::Entry(entry) => {
+                    self.queue.advance(parser.position().offset - position.offset);
+                    *position = parser.position();
+                    add(self.library, self.queue, entry)?;
+                }
+                Next::Needs(module, place) => {
+                    *position = parser.position();
+                    return Ok(Some((module.into(), place)));
+                }
+                Next::End => return Ok(None),
+            }
+        }
+    }
+}
+
+/// Adds an entry to the library, and queues its check.
+fn add(library: &Library, queue: &mut Queue<Checker>, entry: Entry) -> Result<()> {
+    let mut job = Job { entry, revision: library.signature.revision() };
+    let (terms, notes) = (&mut job.entry.terms, &mut job.entry.notes);
+    match job.entry.content {
+        Content::Symbol { constant, role, declared, body } => {
+            library.set_type(constant, role, terms, declared);
+            if let (Some(body), Role::Definable) = (body, role) {
+                library.define(constant, terms, body);
+            }
+        }
+        Content::Abbreviation { constant, role, body } => {
+            let (mut terms, type_) = queue.worker()?.infer(&job, body)?;
+            library.set_type(constant, role, &mut terms, type_);
+            if role == Role::Definable {
+                library.define(constant, &job.entry.terms, body);
+            }
+        }
+        Content::Rules(ref rules) => {
+            for rule in rules {
+                let place = &rule.place;
+                let defined = library.add_rule(terms, rule).map_err(|failure| failure.at(place))?;
+                notes.extend(defined.map(|name| {
+                    format!("{place}: it never applies, because `{name}` is defined with `:=`")
+                }));
+            }
+        }
+        Content::Command(_) => {
+            // A short command can be a long computation, whose output should not wait for the next.
+            queue.push(job)?;
+            return queue.flush();
+        }
+    }
+    queue.push(job)
+}

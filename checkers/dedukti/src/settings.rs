@@ -1,0 +1,35 @@
+//! The choices that hold for a whole run.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use lamrho::{Limits, Tier};
+
+/// What is accepted.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Theory {
+    /// Whether `x => f x` is `f`.
+    pub(crate) eta: bool,
+    /// Whether a binder's domain may be a kind.
+    pub(crate) coc: bool,
+    /// Whether a rule may rest on what `dk` assumes without proof.
+    pub(crate) lax_rules: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub(crate) theory: Theory,
+    /// Where modules are sought, after the folder of the file that needs them.
+    pub(crate) folders: Vec<PathBuf>,
+    pub(crate) threads: NonZeroUsize,
+    pub(crate) tier: Tier,
+    pub(crate) limits: Limits,
+}
+
+impl Settings {
+    /// The plain theory, on one thread.
+    pub(crate) fn new(limits: Limits) -> Self {
+        let (theory, folders, tier) = Default::default();
+        Self { theory, folders, threads: NonZeroUsize::MIN, tier, limits }
+    }
+}
