@@ -111,8 +111,8 @@ impl<'l> Checker<'l> {
         let Lasting { library, theory, ref limits, .. } = self.lasting;
         let mut bounded = Self::new(library, theory, self.tier, &limits.clone().fuel(HINT_FUEL));
         if bounded.check_rule_with(job, rule, Rigour::Lax).is_ok() {
-            failure.message += "\n`dk` accepts this rule on assumptions that need not hold, \
-                such as that a repeated variable has one type; so does --lax-rules";
+            failure.message += "\n--lax-rules accepts this rule by assuming what `dk` does, such as \
+                that a repeated variable has one type; that can break typing";
         }
         Err(failure)
     }
