@@ -1,0 +1,113 @@
+//! An export in memory. It is well formed, and nothing in it has been checked.
+
+mod declaration;
+mod expression;
+mod name;
+
+pub(crate) use self::declaration::{
+    Block, Constructor, Declaration, Id, Inductive, Item, Kind, Quotient, Recursor, Rule,
+};
+pub(crate) use self::expression::{Binder, Entry, Expression, Expressions, Form, Level, LevelForm};
+pub(crate) use self::name::{Name, Names, Part, show_component};
+use crate::failure::{Result, require};
+
+#[derive(Default)]
+pub(crate) struct Export {
+    pub(crate) names: Names,
+    pub(crate) expressions: Expressions,
+    pub(crate) declarations: Vec<Declaration>,
+    pub(crate) items: Vec<Item>,
+    by_name: Vec<Option<Id>>,
+}
+
+impl std::ops::Index<Id> for Export {
+    type Output = Declaration;
+
+    fn index(&self, id: Id) -> &Declaration {
+        &self.declarations[id.index()]
+    }
+}
+
+impl Export {
+    /// The position that the next declaration will have.
+    pub(crate) fn next(&self) -> Id {
+        Id(self.declarations.len() as u32)
+    }
+
+    pub(crate) fn declare(&mut self, declaration: Declaration) -> Result<()> {
+        let name = declaration.name;
+        require!(self.lookup(name).is_none(), "`{}` is already declared", self.names.show(name));
+        if self.by_name.len() <= name.index() {
+            self.by_name.resize(name.index() + 1, None);
+        }
+        self.by_name[name.index()] = Some(self.next());
+        self.declarations.push(declaration);
+        Ok(())
+    }
+
+    /// The declaration of a name, wherever in the export it stands.
+    pub(crate) fn lookup(&self, name: Name) -> Option<Id> {
+        self.by_name.get(name.index()).copied().flatten()
+    }
+
+    pub(crate) fn find(&self, dotted: &str) -> Option<Id> {
+        self.lookup(self.names.find(dotted)?)
+    }
+
+    pub(crate) fn show(&self, id: Id) -> String {
+        self.names.show(self[id].name)
+    }
+
+    pub(crate) fn inductive(&self, id: Id) -> Option<&Inductive> {
+        match &self[id].kind {
+            Kind::Inductive(inductive) => Some(inductive),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn constructor(&self, id: Id) -> Option<&Constructor> {
+        match &self[id].kind {
+            Kind::Constructor(constructor) => Some(constructor),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn recursor(&self, id: Id) -> Option<&Recursor> {
+        match &self[id].kind {
+            Kind::Recursor(recursor) => Some(recursor),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn quotient(&self, part: Quotient) -> Option<Id> {
+        self.find(part.name()).filter(|&id| matches!(self[id].kind, Kind::Quotient(_)))
+    }
+
+    /// The constructor of a type that has exactly one. Such a type has projections.
+    pub(crate) fn only_constructor(&self, type_: Id) -> Option<(Id, &Constructor)> {
+        let &[id] = &*self.inductive(type_)?.constructors else { return None };
+        Some((id, self.constructor(id)?))
+    }
+
+    /// The constructor of a structure: a type with one, no index and no recursion. It has eta.
+    pub(crate) fn structure(&self, type_: Id) -> Option<(Id, &Constructor)> {
+        let inductive = self.inductive(type_)?;
+        self.only_constructor(type_).filter(|_| inductive.indices == 0 && !inductive.is_recursive)
+    }
+
+    /// Whether an expression is this constant, with no levels.
+    pub(crate) fn is_constant(&self, expression: Expression, id: Id) -> bool {
+        matches!(self.expressions.form(expression), Form::Constant(name, levels)
+            if name == self[id].name && self.expressions.level_list(levels).is_empty())
+    }
+
+    /// Whether a declaration has no level parameter, and a type that is spelt with just these
+    /// constants and arrows.
+    pub(crate) fn has_simple_type(&self, id: Id, domains: &[Id], result: Id) -> bool {
+        let (binders, rest) = self.expressions.telescope(self[id].type_);
+        self[id].levels.is_empty()
+            && binders.len() == domains.len()
+            && binders.iter().zip(domains).all(|(binder, &id)| self.is_constant(binder.domain, id))
+            && self.is_constant(rest, result)
+    }
+}

@@ -1,0 +1,319 @@
+//! Takes an inductive declaration apart, and checks its positivity and universes.
+//!
+//! The *members* of a family are the declared types, and then each earlier type at each list of
+//! parameters with which it is nested, such as `List Tree`. All obey the rules of mutual types.
+
+use lamrho::Value;
+
+use super::occurrence::{is_within, mentions};
+use crate::encoding::{LevelList, Type};
+use crate::export::{Block, Id, Inductive};
+use crate::failure::{Failure, Result, require};
+use crate::theory::{Applied, Bound};
+use crate::typing::Context;
+use crate::universe::Universe;
+
+pub(super) struct Family {
+    pub(super) parameters: Vec<Bound>,
+    pub(super) members: Vec<Member>,
+    /// The constructors of each member in turn.
+    pub(super) cases: Vec<Case>,
+    pub(super) level: Universe,
+}
+
+#[derive(Clone)]
+pub(super) struct Member {
+    pub(super) inductive: Id,
+    pub(super) levels: LevelList,
+    pub(super) parameters: Vec<Value>,
+    pub(super) indices: Vec<Bound>,
+}
+
+/// A member at some indices.
+pub(super) struct Target {
+    pub(super) member: usize,
+    pub(super) indices: Vec<Value>,
+}
+
+pub(super) struct Case {
+    pub(super) constructor: Id,
+    pub(super) fields: Vec<Bound>,
+    /// Whether each field is a proof.
+    pub(super) are_proofs: Vec<bool>,
+    pub(super) recursions: Vec<Recursion>,
+    pub(super) result: Target,
+}
+
+/// A field whose type is `(binders) → target`.
+pub(super) struct Recursion {
+    pub(super) field: usize,
+    pub(super) binders: Vec<Bound>,
+    pub(super) target: Target,
+}
+
+/// The types and constructors must have been checked to be types.
+pub(super) fn analyse(
+    context: &mut Context<'_>,
+    block: &Block,
+    levels: &[Universe],
+) -> Result<Family> {
+    let family = Family {
+        parameters: Vec::new(),
+        members: Vec::new(),
+        cases: Vec::new(),
+        level: Universe::ZERO,
+    };
+    let mut analysis = Analysis { context, block, family, scope: Vec::new() };
+    analysis.open_parameters(levels)?;
+    let parameters = analysis.scope.clone();
+    for id in Id::each(&block.types) {
+        analysis.add_member(id, levels.into(), parameters.clone())?;
+    }
+    let mut member = 0;
+    while let Some(id) = analysis.family.members.get(member).map(|member| member.inductive) {
+        for &constructor in &analysis.claims(id).constructors {
+            let case = analysis.case(member, constructor)?;
+            analysis.family.cases.push(case);
+        }
+        member += 1;
+    }
+    Ok(analysis.family)
+}
+
+struct Analysis<'c, 'a> {
+    context: &'c mut Context<'a>,
+    block: &'c Block,
+    family: Family,
+    /// The variables that values may mention, the parameters first.
+    scope: Vec<Value>,
+}
+
+impl<'a> Analysis<'_, 'a> {
+    fn claims(&self, id: Id) -> &'a Inductive {
+        self.context.export.inductive(id).expect("a member is an inductive type")
+    }
+
+    fn declared_type(&mut self, id: Id, levels: &[Universe]) -> Result<Type> {
+        let mut encoding = self.context.theory.encoding();
+        let assignment = encoding.assign(id, levels);
+        encoding.evaluate_type(self.context.machine, self.context.export[id].type_, assignment, &[])
+    }
+
+    /// If the type is a Π, makes it its codomain at a new variable.
+    fn open(&mut self, type_: &mut Type) -> Result<Option<Bound>> {
+        let machine = &mut *self.context.machine;
+        let Some((domain, codomain)) = self.context.theory.as_pi(machine, *type_)? else {
+            return Ok(None);
+        };
+        let variable = Bound::new(machine, "x", domain)?;
+        *type_ = Type::Value(machine.apply(codomain, &[variable.value])?);
+        self.scope.push(variable.value);
+        Ok(Some(variable))
+    }
+
+    fn mentions_family(&mut self, value: Value) -> Result<bool> {
+        mentions(self.context.theory, self.context.machine, value, &self.scope, &self.block.types)
+    }
+
+    fn open_parameters(&mut self, levels: &[Universe]) -> Result<()> {
+        let first = self.block.types.start;
+        let (mut type_, count) =
+            (self.declared_type(first, levels)?, self.claims(first).parameters);
+        for _ in 0..count {
+            let Some(parameter) = self.open(&mut type_)? else {
+                return Err(Failure::rejected(format!(
+                    "its type does not have {count} parameters"
+                )));
+            };
+            self.family.parameters.push(parameter);
+        }
+        Ok(())
+    }
+
+    /// The type of a member or of one of its constructors, after the parameters.
+    fn instantiate(&mut self, id: Id, levels: &[Universe], parameters: &[Value]) -> Result<Type> {
+        let mut type_ = self.declared_type(id, levels)?;
+        let (theory, machine) = (self.context.theory, &mut *self.context.machine);
+        // The parameters of a nested type were checked with the field in which it occurs.
+        let is_own = id >= self.block.types.start;
+        for (position, &parameter) in parameters.iter().enumerate() {
+            type_ = match theory.as_pi(machine, type_)? {
+                Some((domain, codomain))
+                    if !is_own
+                        || machine.compare(domain, self.family.parameters[position].type_)? =>
+                {
+                    Type::Value(machine.apply(codomain, &[parameter])?)
+                }
+                _ => {
+                    let name = self.context.export.show(id);
+                    return Err(Failure::rejected(format!(
+                        "`{name}` does not start with the parameters of the declaration"
+                    )));
+                }
+            };
+        }
+        Ok(type_)
+    }
+
+    fn add_member(
+        &mut self,
+        inductive: Id,
+        levels: LevelList,
+        parameters: Vec<Value>,
+    ) -> Result<()> {
+        let (name, claims) = (self.context.export.show(inductive), self.claims(inductive));
+        require!(
+            claims.parameters == parameters.len(),
+            "`{name}` has the wrong number of parameters"
+        );
+        let outer = self.scope.len();
+        let mut type_ = self.instantiate(inductive, &levels, &parameters)?;
+        let mut indices = Vec::new();
+        while let Some(index) = self.open(&mut type_)? {
+            require!(
+                !self.mentions_family(index.type_)?,
+                "an index of `{name}` is of a type being declared"
+            );
+            indices.push(index);
+        }
+        self.scope.truncate(outer);
+        let Some(level) = self.context.theory.as_sort(self.context.machine, type_)? else {
+            return Err(Failure::rejected(format!("the type of `{name}` does not end in a sort")));
+        };
+        require!(indices.len() == claims.indices, "`{name}` has {} indices", indices.len());
+        if self.family.members.is_empty() {
+            self.family.level = level;
+        }
+        require!(level == self.family.level, "`{name}` is not in the universe of the other types");
+        self.family.members.push(Member { inductive, levels, parameters, indices });
+        Ok(())
+    }
+
+    fn case(&mut self, member: usize, constructor: Id) -> Result<Case> {
+        let (export, theory) = (self.context.export, self.context.theory);
+        let Member { levels, parameters, .. } = self.family.members[member].clone();
+        let mut type_ = self.instantiate(constructor, &levels, &parameters)?;
+        let (mut fields, mut are_proofs, mut recursions) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(field) = self.open(&mut type_)? {
+            let position = fields.len();
+            let place = || format!("field {} of `{}`", position + 1, export.show(constructor));
+            let level = theory.level_of(self.context.machine, Type::Value(field.type_))?;
+            let limit = self.family.level;
+            let fits =
+                |level| limit == Universe::ZERO || theory.universes.lock().is_at_most(level, limit);
+            require!(level.is_some_and(fits), "{} is in too large a universe", place());
+            recursions.extend(self.recursion(position, field.type_, &place)?);
+            are_proofs.push(level == Some(Universe::ZERO));
+            fields.push(field);
+        }
+        let result = match theory.as_constant(self.context.machine, type_)? {
+            Some(applied) => self.as_member(member, &applied)?,
+            None => None,
+        };
+        self.scope.truncate(self.family.parameters.len());
+        let Some(result) = result else {
+            return Err(Failure::rejected(format!(
+                "`{}` must give its type at the same levels and parameters, and at indices that do not mention it",
+                export.show(constructor)
+            )));
+        };
+        Ok(Case { constructor, fields, are_proofs, recursions, result })
+    }
+
+    /// Checks that the family occurs in a field's type only strictly positively, and tells how.
+    fn recursion(
+        &mut self,
+        field: usize,
+        type_: Value,
+        place: &impl Fn() -> String,
+    ) -> Result<Option<Recursion>> {
+        if !self.mentions_family(type_)? {
+            return Ok(None);
+        }
+        let (outer, mut type_, mut binders) = (self.scope.len(), Type::Value(type_), Vec::new());
+        while let Some(binder) = self.open(&mut type_)? {
+            require!(
+                !self.mentions_family(binder.type_)?,
+                "{} has a non-positive occurrence",
+                place()
+            );
+            binders.push(binder);
+        }
+        let result = self.context.theory.value(self.context.machine, type_)?;
+        let result = self.context.machine.force(result, lamrho::Unfold::Definitions)?;
+        let mut target = None;
+        if self.mentions_family(result)? {
+            if let Some(applied) = self.context.theory.as_constant(self.context.machine, type_)? {
+                target = self.target(&applied)?;
+            }
+            require!(
+                target.is_some(),
+                "{} has an invalid occurrence of a type being declared",
+                place()
+            );
+        }
+        self.scope.truncate(outer);
+        Ok(target.map(|target| Recursion { field, binders, target }))
+    }
+
+    /// The member that a type is. A nested type that is met for the first time becomes one.
+    fn target(&mut self, applied: &Applied) -> Result<Option<Target>> {
+        for member in 0..self.family.members.len() {
+            if let Some(target) = self.as_member(member, applied)? {
+                return Ok(Some(target));
+            }
+        }
+        let earlier = self.context.export.inductive(applied.id);
+        let Some(nested) = earlier.filter(|_| applied.id < self.block.types.start) else {
+            return Ok(None);
+        };
+        let Some(parameters) = applied.arguments().get(..nested.parameters) else {
+            return Ok(None);
+        };
+        for &parameter in parameters {
+            if !is_within(
+                self.context.machine,
+                parameter,
+                &self.scope[..self.family.parameters.len()],
+            )? {
+                return Ok(None);
+            }
+        }
+        let first = self.family.members.len();
+        let levels = self.context.theory.levels(self.context.machine, applied)?;
+        for id in Id::each(&nested.mutual) {
+            self.add_member(id, levels.clone(), parameters.to_vec())?;
+        }
+        let target =
+            self.as_member(first + applied.id.index() - nested.mutual.start.index(), applied)?;
+        let recursors = Id::each(&self.block.recursors).count();
+        require!(
+            target.is_none() || self.family.members.len() <= recursors,
+            "the nested type `{}` has no recursor",
+            self.context.export.show(applied.id)
+        );
+        Ok(target)
+    }
+
+    fn as_member(&mut self, member: usize, applied: &Applied) -> Result<Option<Target>> {
+        let (own, machine) = (&self.family.members[member], &mut *self.context.machine);
+        if own.inductive != applied.id
+            || applied.arguments().len() != own.parameters.len() + own.indices.len()
+            || self.context.theory.levels(machine, applied)? != own.levels
+        {
+            return Ok(None);
+        }
+        let (parameters, indices) = applied.arguments().split_at(own.parameters.len());
+        for (&found, &expected) in parameters.iter().zip(&own.parameters) {
+            if !machine.compare(found, expected)? {
+                return Ok(None);
+            }
+        }
+        for &index in indices {
+            if self.mentions_family(index)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Target { member, indices: indices.to_vec() }))
+    }
+}

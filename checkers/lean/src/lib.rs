@@ -1,0 +1,37 @@
+//! A checker for Lean 4 exports, on the lamrho kernel. Start with [`check`].
+//!
+//! Each module uses only those above it.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `universe` | Levels in a canonical form |
+//! | `export`, `reader` | The export in memory, and its NDJSON form |
+//! | `standard` | The declarations that are known by name |
+//! | `encoding` | Expressions as terms, definitions and rewrite rules of the kernel |
+//! | `theory` | The types of values, and the equalities that need them |
+//! | `notation` | Terms in messages |
+//! | `typing` | The typing rules |
+//! | `inductive`, `quotient` | The declarations that bring rules of their own |
+//! | `checker`, `run`, `command` | One thread, all threads, and the command line |
+
+mod checker;
+mod command;
+mod encoding;
+mod export;
+mod failure;
+mod inductive;
+mod notation;
+mod quotient;
+mod reader;
+mod run;
+mod stack;
+mod standard;
+mod theory;
+mod typing;
+mod universe;
+mod verdict;
+
+#[doc(hidden)]
+pub use command::main;
+pub use run::{Settings, check};
+pub use verdict::{Accepted, Refusal, Verdict};

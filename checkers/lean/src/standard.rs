@@ -1,0 +1,109 @@
+//! The declarations that Lean's kernel knows by name: numbers, truth values and their operations.
+//!
+//! A name counts only if its declaration has the standard type, so no value is ever ill typed.
+
+use rustc_hash::FxHashMap;
+
+use crate::export::{Export, Form, Id, Kind, LevelForm, Name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Equal,
+    LessOrEqual,
+    Power,
+    Gcd,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+    Log2,
+}
+
+impl Operation {
+    const NAMES: [(Self, &str); 15] = [
+        (Self::Add, "Nat.add"),
+        (Self::Subtract, "Nat.sub"),
+        (Self::Multiply, "Nat.mul"),
+        (Self::Divide, "Nat.div"),
+        (Self::Remainder, "Nat.mod"),
+        (Self::Equal, "Nat.beq"),
+        (Self::LessOrEqual, "Nat.ble"),
+        (Self::Power, "Nat.pow"),
+        (Self::Gcd, "Nat.gcd"),
+        (Self::And, "Nat.land"),
+        (Self::Or, "Nat.lor"),
+        (Self::Xor, "Nat.xor"),
+        (Self::ShiftLeft, "Nat.shiftLeft"),
+        (Self::ShiftRight, "Nat.shiftRight"),
+        (Self::Log2, "Nat.log2"),
+    ];
+
+    pub(crate) fn arity(self) -> usize {
+        if self == Self::Log2 { 1 } else { 2 }
+    }
+
+    pub(crate) fn is_test(self) -> bool {
+        matches!(self, Self::Equal | Self::LessOrEqual)
+    }
+}
+
+/// An inductive type and its two constructors: `zero` and `succ`, or `false` and `true`.
+#[derive(Clone, Copy)]
+pub(crate) struct Simple {
+    pub(crate) type_: Id,
+    pub(crate) constructors: [Id; 2],
+}
+
+pub(crate) struct Standard {
+    pub(crate) natural: Option<Simple>,
+    pub(crate) boolean: Option<Simple>,
+    pub(crate) operations: FxHashMap<Id, Operation>,
+    /// `Lean.reduceBool` and `Lean.reduceNat`, for which Lean runs compiled code.
+    pub(crate) compiled: Vec<Name>,
+}
+
+impl Standard {
+    pub(crate) fn new(export: &Export) -> Self {
+        let natural = simple(export, ["Nat", "Nat.zero", "Nat.succ"], 1);
+        let boolean = simple(export, ["Bool", "Bool.false", "Bool.true"], 0);
+        let operation = |(operation, name): (Operation, &str)| {
+            let (id, number) = (export.find(name)?, natural?.type_);
+            let result = if operation.is_test() { boolean?.type_ } else { number };
+            let has_type = export.has_simple_type(id, &[number; 2][..operation.arity()], result);
+            (has_type && matches!(export[id].kind, Kind::Definition { .. }))
+                .then_some((id, operation))
+        };
+        let compiled = ["Lean.reduceBool", "Lean.reduceNat"].map(|name| export.names.find(name));
+        Self {
+            natural,
+            boolean,
+            operations: Operation::NAMES.into_iter().filter_map(operation).collect(),
+            compiled: compiled.into_iter().flatten().collect(),
+        }
+    }
+}
+
+/// Whether a declaration is a plain `Type`.
+pub(crate) fn is_small_type(export: &Export, id: Id) -> bool {
+    let nodes = &export.expressions;
+    let Form::Sort(level) = nodes.form(export[id].type_) else { return false };
+    let is_one = matches!(nodes.level(level), LevelForm::Successor(inner) if nodes.level(inner) == LevelForm::Zero);
+    is_one && export[id].levels.is_empty()
+}
+
+/// The first constructor has no field, and the second has `fields` of the type itself.
+fn simple(export: &Export, names: [&str; 3], fields: usize) -> Option<Simple> {
+    let [type_, first, second] = names.map(|name| export.find(name));
+    let (type_, constructors) = (type_?, [first?, second?]);
+    let is_standard = is_small_type(export, type_)
+        && *export.inductive(type_)?.constructors == constructors
+        && export.has_simple_type(constructors[0], &[], type_)
+        && export.has_simple_type(constructors[1], &[type_][..fields], type_);
+    is_standard.then_some(Simple { type_, constructors })
+}

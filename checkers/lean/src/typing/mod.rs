@@ -1,0 +1,7 @@
+//! Type checking of expressions.
+
+mod context;
+mod rules;
+mod value;
+
+pub(crate) use self::context::{Context, Memory};

@@ -1,0 +1,89 @@
+//! What a check comes to.
+
+use std::fmt;
+
+use lamrho::{Error, Stop};
+use lamrho_driver::ThreadError;
+
+use crate::failure::{Cause, Failure};
+
+/// An export in which every declaration is right.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Accepted {
+    /// How many constants it declares.
+    pub declarations: usize,
+    /// The names of its axioms, in order. Its theorems hold only if these do.
+    pub axioms: Vec<String>,
+}
+
+/// The ways in which an export is not accepted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It is malformed, or breaks a rule of the theory.
+    Rejected,
+    /// It needs more than a limit allows, or a feature that is missing. It may be right.
+    Declined,
+    /// Reading it failed.
+    Unreadable,
+}
+
+/// The first place at which an export is not accepted, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Refusal {
+    /// What this says about the export.
+    pub verdict: Verdict,
+    /// The line, counted from 1, if the cause lies in one.
+    pub line: Option<u64>,
+    /// The name that the line declares, if any.
+    pub declaration: Option<String>,
+    /// The cause. It may have several lines.
+    pub reason: String,
+}
+
+impl Refusal {
+    pub(crate) fn new(failure: &Failure, line: u64, declaration: Option<String>) -> Self {
+        let (verdict, advice) = match failure.cause() {
+            Cause::Rejected(_) => (Verdict::Rejected, ""),
+            Cause::Unreadable(_) => (Verdict::Unreadable, ""),
+            Cause::Kernel(Error::Stopped(Stop::Fuel)) => (Verdict::Declined, " (see --fuel)"),
+            Cause::Kernel(Error::Stopped(Stop::Memory)) => {
+                (Verdict::Declined, " (see --max-memory)")
+            }
+            Cause::Declined(_) | Cause::Kernel(_) => (Verdict::Declined, ""),
+        };
+        Self { verdict, line: Some(line), declaration, reason: format!("{failure}{advice}") }
+    }
+}
+
+impl From<ThreadError> for Refusal {
+    fn from(error: ThreadError) -> Self {
+        Self {
+            verdict: Verdict::Declined,
+            line: None,
+            declaration: None,
+            reason: error.to_string(),
+        }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self.verdict {
+            Verdict::Rejected => "rejected",
+            Verdict::Declined => "declined",
+            Verdict::Unreadable => "unreadable",
+        })?;
+        if let Some(line) = self.line {
+            write!(formatter, " at line {line}")?;
+        }
+        if let Some(declaration) = &self.declaration {
+            write!(formatter, ", in `{declaration}`")?;
+        }
+        write!(formatter, ": {}", self.reason)
+    }
+}
+
+impl std::error::Error for Refusal {}
