@@ -16,11 +16,10 @@
 
 use std::fmt;
 
-use super::SyntaxError;
-use super::error::unexpected_character;
+use super::error::{SyntaxError, unexpected_character};
 use super::room::{Stack, check_length, reserve};
 use crate::term::{Id, Name, Shape, Table};
-use crate::{Limits, Stop, Term, Terms};
+use crate::{Limits, Natural, Stop, Term, Terms};
 
 /// Limits are checked once in this many nodes.
 const STRIDE: usize = 256;
@@ -167,6 +166,30 @@ impl<'a> Code<'a> {
         self.length
     }
 
+    /// How many bits there are, however many, within the memory limit and until it is cancelled.
+    pub fn exact_length(&self, limits: &Limits) -> Result<Natural, Stop> {
+        if self.length < u64::MAX {
+            return Ok(self.length.into());
+        }
+        // Counts the nodes of a graph that has one for each bit.
+        let (mut graph, held) = (Terms::new(), self.terms.len() * Terms::NODE_BYTES);
+        let mut copies = Table::<Option<Result<Id, Stop>>>::default();
+        let root = copies.fold(self.terms, self.root, |id, first, last| {
+            let (first, last) = (first.transpose()?, last.transpose()?);
+            reserve(&mut graph, 2 * u32::BITS as usize, 2 * held, limits)?;
+            let all_but_one = match (self.terms.shape(id), first.zip(last)) {
+                (Shape::Variable(index), _) => term_of_size(&mut graph, index + 1),
+                (Shape::Application(..), Some((first, last))) => {
+                    graph.push_application(first, last)
+                }
+                _ => graph.push_lambda(Name::ANONYMOUS, None, last.expect("a lambda has a body")),
+            };
+            Ok(graph.push_lambda(Name::ANONYMOUS, None, all_but_one))
+        })?;
+        let held = held + graph.len() * Terms::NODE_BYTES;
+        graph.count_nodes(root, |_, bytes| limits.poll(0, held + bytes))
+    }
+
     /// The bits, eight to a byte and the high bit first. The last byte is filled with zeros.
     pub fn bytes(&self) -> impl Iterator<Item = u8> + use<'a> {
         let mut bits = self.bits().fuse();
@@ -194,6 +217,21 @@ impl<'a> Code<'a> {
             })
         });
         nodes.flat_map(|(first, count, last)| std::iter::repeat_n(first, count).chain([last]))
+    }
+}
+
+/// A term that has `size` nodes as a tree, and at most two stored nodes for each bit of `size`.
+fn term_of_size(terms: &mut Terms, size: u32) -> Id {
+    match size {
+        0 | 1 => Id::variable(0),
+        _ if size.is_multiple_of(2) => {
+            let body = term_of_size(terms, size - 1);
+            terms.push_lambda(Name::ANONYMOUS, None, body)
+        }
+        _ => {
+            let half = term_of_size(terms, size / 2);
+            terms.push_application(half, half)
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a reader has to say about a text.
+//! Why a reader refuses a text.
 
 use std::fmt;
 use std::ops::Range;
@@ -21,6 +21,7 @@ struct Details {
     line: usize,
     column: usize,
     is_limit: bool,
+    is_unfinished: bool,
 }
 
 impl SyntaxError {
@@ -29,14 +30,24 @@ impl SyntaxError {
         let before = &text[..span.start];
         let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
         let column = 1 + before.chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
-        Self(Box::new(Details { message: message.into(), span, line, column, is_limit: false }))
+        Self::at(line, column, span, message.into())
     }
 
     /// For an input that is not text, and so is one line of bytes.
     #[cold]
     pub(super) fn in_bytes(span: Range<usize>, message: String) -> Self {
-        let column = span.start + 1;
-        Self(Box::new(Details { message, span, line: 1, column, is_limit: false }))
+        Self::at(1, span.start + 1, span, message)
+    }
+
+    fn at(line: usize, column: usize, span: Range<usize>, message: String) -> Self {
+        Self(Box::new(Details {
+            message,
+            span,
+            line,
+            column,
+            is_limit: false,
+            is_unfinished: false,
+        }))
     }
 
     #[cold]
@@ -46,6 +57,11 @@ impl SyntaxError {
 
     pub(super) fn with_limit(mut self, is_limit: bool) -> Self {
         self.0.is_limit = is_limit;
+        self
+    }
+
+    pub(super) fn with_unfinished(mut self, is_unfinished: bool) -> Self {
+        self.0.is_unfinished = is_unfinished;
         self
     }
 
@@ -73,6 +89,11 @@ impl SyntaxError {
     pub fn is_limit(&self) -> bool {
         self.0.is_limit
     }
+
+    /// Whether the text ended inside a term or a comment, so that another line might complete it.
+    pub fn is_unfinished(&self) -> bool {
+        self.0.is_unfinished
+    }
 }
 
 impl fmt::Display for SyntaxError {
@@ -83,38 +104,6 @@ impl fmt::Display for SyntaxError {
 
 impl std::error::Error for SyntaxError {}
 
-/// A place where a correct text may not mean what its author thinks. Each holds the bytes of a name.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The name of a `let` occurs in its own right-hand side, where only
-    /// [`Dialect::Ait`](super::Dialect::Ait) binds it.
-    RecursiveLet(Range<usize>),
-    /// A name is a free variable here, and a later definition gives it a meaning.
-    UsedBeforeDefinition(Range<usize>),
-}
-
-impl Warning {
-    /// The place, in bytes from the start of the input.
-    pub fn span(&self) -> Range<usize> {
-        let (Self::RecursiveLet(span) | Self::UsedBeforeDefinition(span)) = self;
-        span.clone()
-    }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::RecursiveLet(_) => {
-                "`let` is not recursive, so this is not the name that is being defined"
-            }
-            Self::UsedBeforeDefinition(_) => {
-                "this name is used before its definition, so here it is a free variable"
-            }
-        })
-    }
-}
-
 /// Names a character by its code too, because it may be invisible or look like another.
 #[cold]
 pub(super) fn unexpected_character(text: &str, start: usize, character: char) -> SyntaxError {
@@ -124,6 +113,7 @@ pub(super) fn unexpected_character(text: &str, start: usize, character: char) ->
             "this text is not valid Unicode; if it is in a legacy code page, save it as UTF-8"
                 .into()
         }
+        '\0' => "unexpected character U+0000; if this is UTF-16, save it as UTF-8".into(),
         '-' => "unexpected `-`; a comment starts with `--`, and a name has no hyphen".into(),
         '‘' | '’' | '′' => format!("unexpected `{character}` (U+{code:04X}); a prime is `'`"),
         '!'..='~' => format!("unexpected `{character}`"),

@@ -19,18 +19,17 @@ mod lam;
 mod room;
 mod share;
 pub mod svg;
+mod warning;
 
-pub use error::{SyntaxError, Warning};
+pub use error::SyntaxError;
+#[doc(hidden)]
+pub use lam::outline;
 pub use lam::{Dialect, Printer, Reader};
+pub use room::{MAX_INPUT, MAX_NUMERAL};
 pub use share::share;
+pub use warning::Warning;
 
 use crate::{Limits, Natural, Signature, Stop, Term, Terms};
-
-/// The most bytes that a reader takes at once.
-pub const MAX_INPUT: usize = (1 << 31) - 1;
-
-/// The highest Church numeral that may be written in digits. Each unit takes a node.
-pub const MAX_NUMERAL: u64 = 100_000_000;
 
 /// The standard encodings, as a `lam` text for [`load`]: combinators, booleans, pairs, options,
 /// lists, and Church, Scott and binary numerals.

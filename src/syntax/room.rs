@@ -1,7 +1,13 @@
 //! The limits that readers obey.
 
-use super::{MAX_INPUT, SyntaxError};
+use super::error::SyntaxError;
 use crate::{Limits, Stop, Terms};
+
+/// The most bytes that a reader takes at once.
+pub const MAX_INPUT: usize = (1 << 31) - 1;
+
+/// The highest Church numeral that may be written in digits. Each unit takes a node.
+pub const MAX_NUMERAL: u64 = 100_000_000;
 
 pub(super) fn check_length(bytes: usize) -> Result<(), SyntaxError> {
     if bytes <= MAX_INPUT {

@@ -6,7 +6,7 @@
 
 use std::fmt::Write;
 
-use super::display;
+use super::lam::Printer;
 use crate::term::{Id, Shape};
 use crate::{Signature, Term, Terms};
 
@@ -59,7 +59,7 @@ pub fn draw(terms: &Terms, term: Term, signature: &Signature) -> Option<String> 
                         Shape::Variable(index) => terms.variable(index - depth),
                         _ => terms.term(id),
                     };
-                    let text = display(terms, leaf, signature).to_string();
+                    let text = Printer::new(terms, leaf, signature).to_string();
                     drawn.push(canvas.label(&text, row(depth)));
                 }
             },

@@ -2,6 +2,8 @@
 
 use std::io::Read;
 
+use lamrho::Tier;
+
 use crate::harness::{Folder, OMEGA, command, lamrho, pipe};
 
 #[test]
@@ -14,6 +16,20 @@ fn nf_on_every_machine() {
         let run = nf(r"-e 'id = \x.x; id (id a)' --stats").exits(0).prints("a");
         assert_eq!(run.stat("beta"), [2]);
     }
+}
+
+#[test]
+fn every_tier_gives_the_same_answers() {
+    let nf = |tier: &str| lamrho(&format!("nf --prelude -e 'fact 5' --to nat --stats {tier}"));
+    let beta = |tier: &str| nf(tier).exits(0).prints("120").stat("beta");
+    for tier in Tier::ALL.iter().map(|tier| format!("--tier {}", tier.name())) {
+        beta(&tier);
+        lamrho(&format!("eq --prelude -e 'S K K' -e I {tier}")).gives("equal");
+        lamrho(&format!("run -e '10 2 #succ #0' {tier}")).gives("#1024");
+        pipe(&format!("repl --to nat {tier}"), "mul 6 7").gives("42");
+    }
+    assert_eq!(beta(""), beta(&format!("--tier {}", Tier::default().name())));
+    nf("--tier fast").fails(2, "plain, optimized");
 }
 
 #[test]

@@ -52,3 +52,26 @@ fn what_cannot_be_decoded_is_named() {
     pipe("nf", b"\xff\xfea\0b").fails(2, "not valid Unicode");
     pipe("nf", b"a b c\0d e ").fails(2, "U+0000");
 }
+
+#[test]
+fn wide_text_with_no_mark_is_read_rightly_or_refused() {
+    let long = "恒等函数".repeat(20);
+    for (text, expected) in [
+        ("一 = λx.x;\n一 甲\n".into(), "甲"),
+        ("中文 = λ变量.变量;中文 最".into(), "最"),
+        (format!("{long} = λx.x; {long} 一"), "一"),
+        (format!("-- {long}\n一\n"), "一"),
+        ("一　丁\n".into(), "一 丁"),
+    ] as [(String, &str); 5]
+    {
+        for (width, big_endian) in [(2, false), (2, true), (4, false), (4, true)] {
+            pipe("nf", encode(&text, width, big_endian)).gives(expected);
+        }
+    }
+    for text in ["一丁", "一a", "中文"] {
+        for big_endian in [false, true] {
+            pipe("nf", encode(text, 2, big_endian)).fails(2, "error");
+        }
+    }
+    pipe("nf", b"a -- b\0\n").gives("a");
+}

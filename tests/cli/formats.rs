@@ -13,6 +13,8 @@ fn each_output_format() {
         ("lam", r"\s.\z.s (s z)"),
         ("shared", r"\s.\z.s (s z)"),
         ("debruijn", r"\ \ 1 (1 0)"),
+        ("debruijn1", r"\ \ 2 (2 1)"),
+        ("bits", "16"),
         ("blc", "0000011100111010"),
         ("nat", "2"),
         ("size", "7"),
@@ -30,6 +32,7 @@ fn each_format_reads_back() {
         ("lam", "ait"),
         ("shared", "lam"),
         ("debruijn", "debruijn"),
+        ("debruijn1", "debruijn1"),
         ("blc", "blc"),
         ("blc8", "blc8"),
     ] {

@@ -9,7 +9,7 @@ pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_lamrho");
 pub(crate) const OMEGA: &str = r"(\x.x x) (\x.x x)";
 
 /// Splits a command line as a shell does, knowing single quotes only.
-fn words(line: &str) -> impl Iterator<Item = &str> {
+pub(crate) fn words(line: &str) -> impl Iterator<Item = &str> {
     let pieces = line.split('\'').enumerate();
     pieces.flat_map(|(position, piece)| match position % 2 {
         0 => piece.split_whitespace().collect(),

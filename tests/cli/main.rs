@@ -10,6 +10,11 @@ mod files;
 mod formats;
 mod harness;
 mod limits;
+mod notations;
+#[cfg(target_os = "linux")]
+mod prompt;
+#[cfg(target_os = "linux")]
+mod pseudo_terminal;
 mod repl;
 mod scale;
 #[cfg(target_os = "linux")]

@@ -52,6 +52,19 @@ fn a_failed_entry_keeps_the_definitions() {
     parts.into_iter().fold(run, |run, part| run.says(part));
 }
 
+#[test]
+fn an_unfinished_definition_takes_the_indented_lines() {
+    let entries = "/* one\ntwo */\ntwo = \\f x.\n  f (f\n   x\n)\na = b; c = two\n:to nat\nc c";
+    pipe("repl", entries).gives("nat\n4");
+    pipe("repl", "a = \\x.").exits(0).says("expected a term");
+}
+
+#[test]
+fn a_defined_word_is_no_command_and_a_recursive_function_no_mistake() {
+    pipe("repl", "help = a\nhelp\ngo n = n go\nexit\nb").gives("a");
+    pipe("repl", "not b = not b").exits(0).says("`not` is recursive");
+}
+
 #[cfg(unix)]
 #[test]
 fn ctrl_c_stops_the_computation_and_keeps_the_definitions() {

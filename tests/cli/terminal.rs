@@ -1,79 +1,21 @@
 //! What happens on a terminal only.
 
-use std::fs::File;
-use std::io::{BufReader, Read, Write};
-use std::process::{Child, Command};
-use std::sync::mpsc::{self, Receiver};
-use std::thread;
-use std::time::Duration;
+use std::os::unix::process::ExitStatusExt;
+use std::process::Stdio;
 
-use rustix::pty::{OpenptFlags, ioctl_tiocgptpeer, openpt, unlockpt};
+use crate::harness::{BINARY, OMEGA, interrupt};
+use crate::pseudo_terminal::Terminal;
 
-use crate::harness::{OMEGA, command, interrupt};
-
-/// A command that shows nothing for this long fails its test instead of hanging it.
-const PATIENCE: Duration = Duration::from_secs(60);
-
-struct Terminal {
-    keyboard: File,
-    screen: Receiver<u8>,
-    child: Child,
-}
-
-impl Terminal {
-    fn start(line: &str, prepare: impl FnOnce(&mut Command) -> &mut Command) -> Self {
-        let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
-        let keyboard = File::from(openpt(flags).unwrap());
-        unlockpt(&keyboard).unwrap();
-        let stream = || ioctl_tiocgptpeer(&keyboard, flags).unwrap();
-        let mut command = command(&format!("{line} --timeout {}", PATIENCE.as_secs()));
-        command.stdin(stream()).stdout(stream()).stderr(stream());
-        let child = prepare(command.env("TERM", "xterm").env_remove("NO_COLOR")).spawn().unwrap();
-
-        let (sender, screen) = mpsc::channel();
-        // A terminal that nothing has open gives an error instead of an end.
-        let mut bytes = BufReader::new(keyboard.try_clone().unwrap()).bytes().map_while(Result::ok);
-        thread::spawn(move || bytes.try_for_each(|byte| sender.send(byte)));
-        Self { keyboard, screen, child }
-    }
-
-    #[track_caller]
-    fn wait_for(&self, text: &str) {
-        let mut seen = Vec::new();
-        while !seen.ends_with(text.as_bytes()) {
-            let byte = self.screen.recv_timeout(PATIENCE);
-            assert!(byte.is_ok(), "no {text:?} in {:?}", String::from_utf8_lossy(&seen));
-            seen.extend(byte);
-        }
-    }
-
-    /// Types once the line editor has turned bracketed paste on, as it does for each line.
-    fn enter(&mut self, keys: &str) {
-        self.wait_for("\x1b[?2004h");
-        self.keyboard.write_all(keys.as_bytes()).unwrap();
-    }
-
-    /// The exit status, and the rest of the screen.
-    fn finish(mut self) -> (Option<i32>, String) {
-        let rest = std::iter::from_fn(|| self.screen.recv_timeout(PATIENCE).ok()).collect();
-        (self.child.wait().unwrap().code(), String::from_utf8(rest).unwrap())
-    }
-}
-
-impl Drop for Terminal {
-    fn drop(&mut self) {
-        // It has ended already, unless the test failed.
-        let _ = self.child.kill();
-    }
-}
+const CTRL_C: &str = "\x03";
+const SIGINT: i32 = 2;
 
 #[test]
-fn long_work_shows_progress_until_ctrl_c() {
+fn long_work_shows_progress_until_a_program_interrupts_it() {
     let terminal = Terminal::start(&format!("nf -e '{OMEGA}'"), |command| command);
     terminal.wait_for(" steps, ");
     interrupt(&terminal.child);
     let (status, rest) = terminal.finish();
-    assert_eq!(status, Some(130));
+    assert_eq!(status.code(), Some(130));
     assert!(rest.ends_with("\r\x1b[K"), "the progress line is left: {rest:?}");
 }
 
@@ -81,7 +23,7 @@ fn long_work_shows_progress_until_ctrl_c() {
 fn a_huge_result_is_cut_short() {
     let line = "nf benches/workloads/explode.lam";
     let (status, screen) = Terminal::start(line, |command| command).finish();
-    assert_eq!(status, Some(0));
+    assert_eq!(status.code(), Some(0));
     assert!(screen.len() < 5000 && screen.contains(" ...\r\n") && screen.contains("--to shared"));
 }
 
@@ -99,12 +41,54 @@ fn the_repl_completes_outlives_ctrl_c_and_keeps_a_history() {
         Terminal::start("repl", |command| command.env("XDG_STATE_HOME", state.path()));
     terminal.enter("kept = value\romeg\t\r");
     terminal.wait_for(" steps, ");
-    interrupt(&terminal.child);
+    terminal.press(CTRL_C);
     terminal.wait_for("interrupted");
     terminal.enter("kept\r");
     terminal.wait_for("value\r\n");
     terminal.enter(":quit\r");
-    assert_eq!(terminal.finish().0, Some(0));
+    assert_eq!(terminal.finish().0.code(), Some(0));
     let history = std::fs::read_to_string(state.path().join("lamrho/history")).unwrap();
     assert!(history.contains("kept = value\nomega\n"), "{history}");
+}
+
+#[test]
+fn ctrl_c_kills_by_the_signal() {
+    let line = format!("nf --lines -e 'ready\n{OMEGA}'");
+    for shows_progress in [true, false] {
+        let mut terminal = Terminal::start(&line, |command| match shows_progress {
+            true => command,
+            false => command.stderr(Stdio::null()),
+        });
+        terminal.wait_for("ready");
+        terminal.press(CTRL_C);
+        assert_eq!(terminal.finish().0.signal(), Some(SIGINT));
+    }
+}
+
+#[test]
+fn ctrl_c_stops_a_loop_of_the_shell() {
+    for work in [r#""$0" nf -e "$1""#, r#"echo "$1" | "$0" repl"#] {
+        let script = format!("for turn in 1 2; do {work} --timeout 60; echo survived; done");
+        let mut terminal = Terminal::run(["bash", "-c", &script, BINARY, OMEGA], |command| command);
+        terminal.wait_for(" steps, ");
+        terminal.press(CTRL_C);
+        let (status, rest) = terminal.finish();
+        assert!(status.signal() == Some(SIGINT) && !rest.contains("survived"), "{status}: {rest}");
+    }
+}
+
+#[test]
+fn no_escape_sequence_of_an_argument_reaches_the_screen() {
+    for line in ["@", "nf @", "nf --@", "nf --to @", "nf --fuel @", "nf -e @", "nf --load @ -e a"] {
+        for sequence in ["\x1b]0;title\x07", "\u{9b}2J"] {
+            let line = line.replace('@', sequence);
+            let (status, screen) = Terminal::start(&line, |command| command).finish();
+            assert_eq!(status.code(), Some(2), "{screen:?}");
+            assert!(screen.contains('\u{fffd}'), "{screen:?}");
+            assert!(
+                !screen.contains(['\x07', '\u{9b}']) && !screen.contains("\x1b]"),
+                "{screen:?}"
+            );
+        }
+    }
 }

@@ -48,7 +48,7 @@ fn errors_give_place_and_cause() {
         ("let a = b", "line 1, column 10: expected `in` to end `let`, found the end"),
         ("a = b;", "line 1, column 7: expected a term after the definitions"),
         ("a = b\nc = d;", "line 2, column 3: unexpected `=`; is a `;` missing"),
-        ("a = b", "line 1, column 6: expected `;` after the definition of `a`"),
+        ("a = b; c = d", "line 1, column 13: expected `;` after the definition of `c`"),
         ("a; b", "line 1, column 2: a text has one term"),
         ("#plus", "line 1, column 1: `#plus` is not one of #succ, #pred"),
         ("a\u{200b}", "line 1, column 2: unexpected character U+200B"),

@@ -3,5 +3,7 @@
 mod formats;
 mod generate;
 mod lam;
+mod notations;
 mod prelude;
 mod round_trip;
+mod version_one;

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use lamrho::Tier;
 use lamrho::reference::Strategy;
 
-use crate::engine::MachineName;
+use crate::choices::{InputFormat, MachineName, OutputFormat, TracedMachine};
+use crate::diagnostic::{Status, harmless, tell};
 use crate::memory;
-use crate::output::OutputFormat;
-use crate::source::{InputFormat, Origin};
-use crate::stepping::TracedMachine;
+use crate::origin::Origin;
 
 const EXAMPLES: &str = r"Examples:
   lamrho nf -e '(\x.\y.x) a'
@@ -152,6 +152,9 @@ pub(crate) struct Settings {
     /// Print `name: value` lines about each term on standard error
     #[arg(long)]
     pub(crate) stats: bool,
+    /// How much of the compiler the machines use; it changes speed, and never an answer
+    #[arg(long, value_name = "NAME", default_value = Tier::default().name(), value_parser = tiers())]
+    pub(crate) tier: Tier,
     /// Stop after this many reductions of a term
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub(crate) fuel: Option<u64>,
@@ -165,10 +168,21 @@ pub(crate) struct Settings {
 
 /// The command and its inputs. Ends the process on `--help` and on bad usage.
 pub(crate) fn parse() -> (Command, Vec<Origin>) {
-    let matches = Arguments::command().get_matches();
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let matches = Arguments::command().try_get_matches().unwrap_or_else(|error| refuse(&error));
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| refuse(&error));
     let origins = matches.subcommand().map(|(_, matches)| origins(matches));
     (arguments.command, origins.unwrap_or_default())
+}
+
+/// Ends the process with help or a usage error. These repeat arguments, so they are made again from
+/// arguments that a terminal would not act on.
+fn refuse(error: &clap::Error) -> ! {
+    let words = std::env::args_os().map(|word| harmless(&word.to_string_lossy()));
+    match Arguments::command().try_get_matches_from(words) {
+        Err(again) => again.exit(),
+        Ok(_) => tell(format_args!("error: {}\n", error.kind())),
+    }
+    std::process::exit(Status::BadInput as i32)
 }
 
 /// Files and texts in the order in which they were given, which the derived fields do not keep.
@@ -187,16 +201,17 @@ fn origins(matches: &ArgMatches) -> Vec<Origin> {
     origins.into_iter().map(|(_, origin)| origin).collect()
 }
 
-/// The word for a value on the command line.
-pub(crate) fn word(value: &impl ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-}
-
 fn strategies() -> impl TypedValueParser<Value = Strategy> {
     let describe =
         |strategy: &Strategy| PossibleValue::new(strategy.name()).help(strategy.description());
     PossibleValuesParser::new(Strategy::ALL.iter().map(describe))
         .try_map(|name| Strategy::from_name(&name).ok_or("no such strategy"))
+}
+
+fn tiers() -> impl TypedValueParser<Value = Tier> {
+    PossibleValuesParser::new(Tier::ALL.iter().map(|tier| tier.name())).try_map(|name| {
+        Tier::ALL.iter().copied().find(|tier| tier.name() == name).ok_or("no such tier")
+    })
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -7,13 +7,14 @@ use clap::CommandFactory;
 use lamrho::Term;
 
 use crate::arguments::{Arguments, Command, Conversion, Job};
+use crate::choices::{InputFormat, MachineName, OutputFormat};
 use crate::diagnostic::{Failure, Outcome, Status};
-use crate::engine::{Evaluator, MachineName};
+use crate::engine::Evaluator;
 use crate::input::{Content, Input};
-use crate::output::{OutputFormat, write_line};
+use crate::origin::Origin;
+use crate::output::write_line;
 use crate::repl;
 use crate::session::Session;
-use crate::source::{InputFormat, Origin};
 use crate::watch::Mode;
 
 pub(crate) fn execute(command: Command, origins: &[Origin]) -> Outcome<Status> {

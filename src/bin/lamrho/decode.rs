@@ -9,12 +9,7 @@ use std::char::REPLACEMENT_CHARACTER;
 pub(crate) fn decode(bytes: Vec<u8>, memory: usize) -> Option<String> {
     let (width, big_endian) = encoding(&bytes);
     let room = memory.saturating_sub(bytes.len());
-    let unit = |unit: &[u8]| match unit.iter().fold(0, |code, &byte| code << 8 | u32::from(byte)) {
-        _ if unit.len() < width => REPLACEMENT_CHARACTER.into(),
-        code if big_endian => code,
-        code => code.swap_bytes() >> (32 - 8 * width),
-    };
-    let units = || bytes.chunks(width).map(unit);
+    let units = || units(&bytes, width, big_endian);
     let text = match width {
         4 => collect(room, || units().map(char::from_u32))?,
         2 => collect(room, || char::decode_utf16(units().map(|code| code as u16)).map(Result::ok))?,
@@ -26,25 +21,66 @@ pub(crate) fn decode(bytes: Vec<u8>, memory: usize) -> Option<String> {
 
 /// The bytes in a code unit, and whether the high one comes first.
 fn encoding(bytes: &[u8]) -> (usize, bool) {
-    // Without a byte-order mark, zero bytes give the wide forms away: no term has one.
-    let zero = bytes.iter().take(64).position(|&byte| byte == 0);
-    match (bytes, zero) {
-        ([0xff, 0xfe, 0, 0, ..] | [1..=0xff, _, 0, 0, ..], _) => (4, false),
-        ([0, 0, ..], _) => (4, true),
-        ([0xff, 0xfe, ..], _) => (2, false),
-        ([0xfe, 0xff, ..], _) => (2, true),
-        (_, Some(zero)) if looks_wide(bytes, zero) => (2, zero % 2 == 0),
-        _ => (1, false),
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] => (4, false),
+        [0, 0, ..] => (4, true),
+        [0xff, 0xfe, ..] => (2, false),
+        [0xfe, 0xff, ..] => (2, true),
+        // Without a byte-order mark, zero bytes give the wide forms away: no term has one.
+        _ if !has_zero_outside_a_comment(bytes) => (1, false),
+        [_, _, 0, 0, ..] => (4, false),
+        _ => [(4, false), (4, true)]
+            .into_iter()
+            .find(|&(_, big_endian)| is_utf32(bytes, big_endian))
+            .or_else(|| utf16_order(bytes).map(|big_endian| (2, big_endian)))
+            // The reader refuses the zero.
+            .unwrap_or((1, false)),
     }
 }
 
-/// Whether the start is mostly ASCII in two-byte units, or at least `λ` and its like, rather than
-/// UTF-8 with a stray zero.
-fn looks_wide(bytes: &[u8], zero: usize) -> bool {
-    let high_bytes = bytes.iter().take(64).skip(zero % 2).step_by(2);
-    let (small, all) =
-        high_bytes.fold((0, 0), |(small, all), &byte| (small + usize::from(byte < 9), all + 1));
-    bytes.len().is_multiple_of(2) && 2 * small > all
+fn units(bytes: &[u8], width: usize, big_endian: bool) -> impl Iterator<Item = u32> {
+    bytes.chunks(width).map(move |unit| {
+        match unit.iter().fold(0, |code, &byte| code << 8 | u32::from(byte)) {
+            _ if unit.len() < width => REPLACEMENT_CHARACTER.into(),
+            code if big_endian => code,
+            code => code.swap_bytes() >> (32 - 8 * width),
+        }
+    })
+}
+
+/// Judges by the first zero, and as UTF-8. A wide form has a zero inside each mark of a comment.
+fn has_zero_outside_a_comment(bytes: &[u8]) -> bool {
+    if !bytes.contains(&0) {
+        return false;
+    }
+    let before = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    let line = before.rsplit(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+    !line.windows(2).any(|pair| matches!(pair, b"--" | b"//" | b"/*" | b"# "))
+}
+
+/// Whether all is in the first four planes, as no two characters of a term in UTF-16 would be.
+fn is_utf32(bytes: &[u8], big_endian: bool) -> bool {
+    bytes.len().is_multiple_of(4) && units(bytes, 4, big_endian).all(|code| code < 0x4_0000)
+}
+
+/// Whether UTF-16 has its high bytes first; `None` if it is not clearly either, or not UTF-16.
+///
+/// Where the zeros stand proves nothing, since `一` in one order is `N` in the other. But the spaces
+/// and punctuation of a term are, in the other order, characters that hardly any text has.
+fn utf16_order(bytes: &[u8]) -> Option<bool> {
+    let count = |big_endian, counts: fn(char) -> bool| {
+        units(bytes, 2, big_endian).filter_map(char::from_u32).filter(|&unit| counts(unit)).count()
+    };
+    let is_punctuation = |character| " \t\r\n().=;-λ".contains(character);
+    let order = match [false, true].map(|big_endian| count(big_endian, is_punctuation)) {
+        [0, 0] => [false, true]
+            .into_iter()
+            .find(|&big_endian| 4 * count(big_endian, |unit| unit < '\u{100}') > bytes.len()),
+        [little, big] if little > 4 * big => Some(false),
+        [little, big] if big > 4 * little => Some(true),
+        _ => None,
+    };
+    order.filter(|_| bytes.len().is_multiple_of(2))
 }
 
 /// The characters of UTF-8, with `None` for each piece that is not valid.

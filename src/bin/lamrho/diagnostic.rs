@@ -8,7 +8,8 @@ use std::rc::Rc;
 use clap::builder::styling::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use crate::source::{InputFormat, Source};
+use crate::choices::InputFormat;
+use crate::source::Source;
 
 /// How many characters of a long line are shown on either side of the start of a place.
 const CONTEXT: usize = 60;
@@ -108,10 +109,12 @@ fn show((level, colour): (&str, AnsiColor), message: &str, place: Option<&Place>
 }
 
 /// Replaces what a terminal would act on: controls, and marks that reorder text.
-fn harmless(text: &str) -> String {
-    let acts =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace('\t', "    ").replace(acts, "\u{fffd}")
+pub(crate) fn harmless(text: &str) -> String {
+    text.replace('\t', "    ").replace(acts_on_terminal, "\u{fffd}")
+}
+
+pub(crate) fn acts_on_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// The line of a place, with the place marked. Only a part is shown, as a line may be many

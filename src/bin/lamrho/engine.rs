@@ -1,20 +1,9 @@
 //! The machines and the oracle, behind one interface.
 
-use clap::ValueEnum;
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Error, Limits, Machine, Options, Signature, Stats, Term, Terms};
+use lamrho::{Engine, Error, Limits, Machine, Options, Signature, Stats, Term, Terms, Tier};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum MachineName {
-    /// KN with sharing: finds every normal form, and evaluates an argument at most once
-    Lazy,
-    /// KN, by name: exactly the beta steps of normal order
-    Kn,
-    /// CEK: strong call by value
-    Cek,
-    /// Substitution in normal order: slow and plain
-    Subst,
-}
+use crate::choices::MachineName;
 
 pub(crate) enum Evaluator {
     Machine(Box<Machine>),
@@ -24,6 +13,7 @@ pub(crate) enum Evaluator {
 impl Evaluator {
     pub(crate) fn new(
         name: MachineName,
+        tier: Tier,
         eta: bool,
         signature: &Signature,
         limits: &Limits,
@@ -38,7 +28,8 @@ impl Evaluator {
                 return Self::Oracle(oracle);
             }
         };
-        let mut machine = Machine::with_options(signature, Options::new().engine(engine).eta(eta));
+        let mut machine =
+            Machine::with_options(signature, Options::new().engine(engine).tier(tier).eta(eta));
         machine.set_limits(limits.clone());
         Self::Machine(Box::new(machine))
     }

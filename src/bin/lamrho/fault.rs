@@ -12,8 +12,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use lamrho::syntax::Reader;
 use lamrho::{Constant, Error, Fault, Head, Node, Signature, Stats, Term, Terms, Unfold};
 
+use crate::choices::MachineName;
 use crate::diagnostic::Place;
-use crate::engine::{Evaluator, MachineName};
+use crate::engine::Evaluator;
 use crate::input::{Content, Input};
 use crate::session::Session;
 
@@ -44,7 +45,7 @@ pub(crate) fn locate(session: &Session, input: &Input, fault: &Fault, run: Stats
     }
 
     let limits = session.limits.clone().fuel(MAX_FUEL);
-    let mut machine = Evaluator::new(MachineName::Cek, false, &signature, &limits);
+    let mut machine = Evaluator::new(MachineName::Cek, session.tier, false, &signature, &limits);
     let site = match machine.run(&mut terms, program?) {
         Err(Error::Wrong(Fault::Unbound(name))) => name.strip_prefix('@')?.parse().ok()?,
         Err(Error::Wrong(same)) if same == *fault => last_site.load(Relaxed),

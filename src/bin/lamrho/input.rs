@@ -3,11 +3,13 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use lamrho::syntax::{Dialect, Reader, SyntaxError, Warning, blc};
-use lamrho::{Limits, Signature, Stop, Term, Terms};
+use lamrho::syntax::{Reader, SyntaxError, Warning, blc, outline};
+use lamrho::{Limits, Stop, Term, Terms};
 
+use crate::advice::{self, Advice};
+use crate::choices::InputFormat;
 use crate::diagnostic::{self, Failure, Outcome, Place, Status};
-use crate::source::{InputFormat, Source};
+use crate::source::Source;
 
 /// What a source holds after its definitions.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,10 @@ pub(crate) struct Input {
     /// The part that was read last.
     part: Option<Range<usize>>,
     trailing_bytes: usize,
+    /// The advice on notations that has been given, which later lines need not repeat.
+    given: Vec<Advice>,
+    /// Whether advice is for the REPL.
+    pub(crate) is_at_prompt: bool,
 }
 
 impl Input {
@@ -35,14 +41,19 @@ impl Input {
         reader: Reader<'static>,
         limits: &Limits,
     ) -> Self {
-        let dialect = match source.format {
-            InputFormat::Ait => Dialect::Ait,
-            InputFormat::Debruijn => Dialect::DeBruijn,
-            _ => Dialect::Lam,
-        };
+        let dialect = source.format.dialect().unwrap_or_default();
         let (source, limits) = (Rc::clone(source), limits.clone());
         let reader = reader.dialect(dialect).limits(limits.clone());
-        Self { source, content, reader, limits, part: None, trailing_bytes: 0 }
+        Self {
+            source,
+            content,
+            reader,
+            limits,
+            part: None,
+            trailing_bytes: 0,
+            given: Vec::new(),
+            is_at_prompt: false,
+        }
     }
 
     /// The same input from its start, for another reader.
@@ -55,8 +66,12 @@ impl Input {
         let text = self.source.text();
         let start = self.part.as_ref().map_or(0, |part| part.end + 1);
         let Some(rest) = text.get(start..) else { return false };
-        let line_end = if self.content == Content::TermOnEachLine { rest.find('\n') } else { None };
-        self.part = Some(start..start + line_end.unwrap_or(rest.len()));
+        let length = match (self.content, self.source.format.dialect()) {
+            (Content::TermOnEachLine, Some(dialect)) => outline::entry_length(rest, dialect),
+            (Content::TermOnEachLine, None) => rest.find('\n').unwrap_or(rest.len()),
+            _ => rest.len(),
+        };
+        self.part = Some(start..start + length);
         true
     }
 
@@ -97,54 +112,63 @@ impl Input {
 
     /// The names that the last part leaves free.
     pub(crate) fn free_names(&self) -> impl Iterator<Item = &str> {
-        let text = &self.source.text()[self.part()];
-        self.reader.free_variables().iter().map(|span| &text[span.clone()])
+        self.reader.free_variables().iter().map(|span| &self.text()[span.clone()])
     }
 
-    pub(crate) fn show_warnings(&self) {
-        for warning in self.reader.warnings() {
-            let help = match warning {
+    fn text(&self) -> &str {
+        &self.source.text()[self.part()]
+    }
+
+    pub(crate) fn show_warnings(&mut self) {
+        for warning in self.reader.warnings().to_vec() {
+            let place = self.place(warning.span());
+            match warning {
                 Warning::RecursiveLet(_) if self.content == Content::Nothing => {
-                    "a definition may be recursive; so may a let in an input read with --from ait"
+                    let help = "a definition may be recursive; so may a let in an input read with \
+                                --from ait";
+                    diagnostic::warn(warning, Some(&place), &[help.into()]);
                 }
-                Warning::RecursiveLet(_) => "to read lets as recursive, use --from ait",
-                _ => "a definition sees itself and the definitions before it",
-            };
-            diagnostic::warn(warning, Some(&self.place(warning.span())), &[help.into()]);
+                _ => self.warn(&warning.to_string(), Some(&place), advice::on_warning(&warning)),
+            }
+        }
+        if let Some((message, advice)) = advice::on_success(&self.source, self.text()) {
+            self.warn(message, Some(&self.place(0..0)), advice);
         }
         if self.trailing_bytes > 0 {
             let (name, count) = (&self.source.name, self.trailing_bytes);
             let message =
                 format!("{name} has {count} more byte(s) after the term; they are ignored");
-            diagnostic::warn(message, None, &[]);
+            let help = advice::on_bytes(self.source.bytes()).map(|advice| self.help(advice));
+            diagnostic::warn(message, None, help.as_slice());
         }
+    }
+
+    fn warn(&mut self, message: &str, place: Option<&Place>, advice: Advice) {
+        if advice.format.is_some_and(|format| format != InputFormat::Ait) {
+            if self.given.contains(&advice) {
+                return;
+            }
+            self.given.push(advice);
+        }
+        diagnostic::warn(message, place, &[self.help(advice)]);
+    }
+
+    fn help(&self, advice: Advice) -> String {
+        advice.spell(self.is_at_prompt)
     }
 
     fn explain(&self, error: &SyntaxError) -> Failure {
         let status = if error.is_limit() { Status::Stopped } else { Status::BadInput };
         let failure = Failure::new(status, error.message()).at(self.place(error.span()));
-        match self.content {
-            _ if error.message() == Stop::Memory.to_string() => {
+        if self.content == Content::Nothing && !error.is_limit() {
+            return failure.help("--load takes a file of definitions in the lam syntax");
+        }
+        match advice::on_error(&self.source, self.text(), error, &self.limits) {
+            Some(advice) => failure.help(self.help(advice)),
+            None if error.message() == Stop::Memory.to_string() => {
                 failure.help("--max-memory sets the limit")
             }
-            _ if error.is_limit() || self.source.format != InputFormat::Lam => failure,
-            Content::Nothing => {
-                failure.help("--load takes a file of definitions in the lam syntax")
-            }
-            _ if self.is_more_like_ait(error) => {
-                failure.help("if this is John Tromp's dialect, read it with --from ait")
-            }
-            _ => failure,
-        }
-    }
-
-    /// Whether that dialect's reader gets further than the default one did.
-    fn is_more_like_ait(&self, error: &SyntaxError) -> bool {
-        let reader = Reader::new(&Signature::new()).limits(self.limits.clone());
-        let text = &self.source.text()[self.part()];
-        match reader.dialect(Dialect::Ait).read(text, &mut Terms::new()) {
-            Ok(term) => term.is_some(),
-            Err(other) => other.span().start > error.span().start,
+            None => failure,
         }
     }
 }

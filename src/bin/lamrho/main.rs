@@ -1,6 +1,8 @@
 //! The `lamrho` command.
 
+mod advice;
 mod arguments;
+mod choices;
 mod commands;
 mod decode;
 mod diagnostic;
@@ -8,7 +10,10 @@ mod engine;
 mod fault;
 mod inline;
 mod input;
+mod interrupt;
+mod meaning;
 mod memory;
+mod origin;
 mod output;
 mod prelude_hint;
 mod repl;
@@ -16,6 +21,7 @@ mod session;
 mod source;
 mod stepping;
 mod watch;
+mod work;
 
 use std::process::ExitCode;
 

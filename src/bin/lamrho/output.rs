@@ -3,12 +3,12 @@
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, BufWriter, IsTerminal, Write};
 
-use clap::ValueEnum;
 use lamrho::syntax::{self, Printer, blc, encoding, svg};
 use lamrho::{Branch, Constant, Node, Term};
 
-use crate::arguments::word;
+use crate::choices::{OutputFormat, word};
 use crate::diagnostic::{self, Failure, Outcome};
+use crate::meaning::meaning;
 use crate::session::Session;
 
 /// The most nodes that are written as a tree. No store could read more back.
@@ -23,32 +23,7 @@ const SCREENFUL: usize = 4000;
 const SMALLER: &str = "--to nat decodes a numeral, --to size counts the nodes, and --to shared \
                        writes each shared subterm once";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum OutputFormat {
-    /// With names
-    Lam,
-    /// With lets that keep the sharing
-    Shared,
-    /// With indices from 0
-    Debruijn,
-    /// Binary lambda calculus, in the characters 0 and 1
-    Blc,
-    /// Binary lambda calculus, in bytes
-    Blc8,
-    /// A lambda diagram
-    Svg,
-    /// A Church numeral or a native natural, in decimal
-    Nat,
-    /// The number of nodes, as a tree
-    Size,
-}
-
 impl OutputFormat {
-    /// Whether definitions must be unfolded, because the format is for a term by itself.
-    pub(crate) fn stands_alone(self) -> bool {
-        !matches!(self, Self::Lam | Self::Shared | Self::Size)
-    }
-
     /// Refuses, before any work is done, a format that cannot be written as asked. `option` is the
     /// one that asks for a result on each line, if any does.
     pub(crate) fn check(self, option: Option<&str>) -> Outcome {
@@ -78,12 +53,21 @@ impl Session {
         mark: Option<&[Branch]>,
     ) -> Outcome {
         match to {
-            OutputFormat::Lam | OutputFormat::Debruijn => {
-                let printer = self.tree(term)?;
-                let printer = if to == OutputFormat::Lam { printer } else { printer.de_bruijn() };
-                write_term(mark.map_or(printer, |path| printer.mark(path)))
+            OutputFormat::Lam | OutputFormat::Debruijn | OutputFormat::Debruijn1 => {
+                let printer = match (to, self.tree(term)?) {
+                    (OutputFormat::Debruijn, printer) => printer.de_bruijn(),
+                    (OutputFormat::Debruijn1, printer) => printer.de_bruijn1(),
+                    (_, printer) => printer,
+                };
+                match mark {
+                    Some(path) => write_term(printer.mark(path)),
+                    None => write_commented(printer, &self.comment(term)),
+                }
             }
-            OutputFormat::Shared => write_term(self.shared(term)?),
+            OutputFormat::Shared => {
+                let comment = self.comment(term);
+                write_commented(self.shared(term)?, &comment)
+            }
             OutputFormat::Blc => write_term(self.code(term)?),
             OutputFormat::Blc8 => {
                 let mut output = BufWriter::new(io::stdout().lock());
@@ -100,7 +84,17 @@ impl Session {
                 let size = syntax::size(&self.terms, term, &self.limits);
                 write_line(size.map_err(|stop| self.explain(stop.into()))?)
             }
+            OutputFormat::Bits => {
+                let bits = self.unbounded_code(term)?.exact_length(&self.limits);
+                write_line(bits.map_err(|stop| self.explain(stop.into()))?)
+            }
         }
+    }
+
+    /// What a result encodes, as a comment to follow it; or nothing.
+    fn comment(&self, term: Term) -> String {
+        let meaning = self.shows_meanings.then(|| meaning(&self.terms, term)).flatten();
+        meaning.map(|meaning| format!("  -- {meaning}")).unwrap_or_default()
     }
 
     /// Writes `name = body;`.
@@ -126,12 +120,16 @@ impl Session {
         Ok(syntax::display(&self.terms, tree, &self.signature).lets())
     }
 
-    fn code(&self, term: Term) -> Outcome<blc::Code<'_>> {
-        let code = blc::Code::new(&self.terms, term).map_err(|leaf| {
+    fn unbounded_code(&self, term: Term) -> Outcome<blc::Code<'_>> {
+        blc::Code::new(&self.terms, term).map_err(|leaf| {
             let leaf = self.glimpse(leaf);
             Failure::bad_input(format!("binary lambda calculus has no way to write `{leaf}`"))
                 .help("it has lambdas, applications and indices, but no names and no primitives")
-        })?;
+        })
+    }
+
+    fn code(&self, term: Term) -> Outcome<blc::Code<'_>> {
+        let code = self.unbounded_code(term)?;
         if code.length() > MAX_BITS && !io::stdout().is_terminal() {
             let message = format!("the result is too large: it is limited to {MAX_BITS} bits");
             return Err(Failure::stopped(message).help(SMALLER));
@@ -170,11 +168,16 @@ pub(crate) fn write_line(text: impl Display) -> Outcome {
 
 /// Writes a line that is cut short on a terminal.
 fn write_term(text: impl Display) -> Outcome {
+    write_commented(text, "")
+}
+
+/// The comment is for a terminal only, where it is shown even after a cut.
+fn write_commented(text: impl Display, comment: &str) -> Outcome {
     if !io::stdout().is_terminal() {
         return write_line(text);
     }
     let (text, is_cut) = shorten(text, SCREENFUL);
-    write_line(text)?;
+    write_line(text + comment)?;
     if is_cut {
         diagnostic::note(format!("the result is cut short on a terminal; {SMALLER}"));
     }

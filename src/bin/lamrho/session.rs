@@ -1,21 +1,20 @@
-//! What the commands and the REPL share: definitions, limits, and the work on one term.
+//! What the commands and the REPL share: definitions, terms and limits.
 
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use lamrho::syntax::{PRELUDE, Reader};
-use lamrho::{Error, Fault, Limits, Signature, Stats, Stop, Term, Terms};
+use lamrho::{Error, Limits, Signature, Stop, Term, Terms, Tier};
 
 use crate::arguments::Settings;
-use crate::diagnostic::{self, Failure, Outcome, Status};
-use crate::engine::{Evaluator, MachineName};
-use crate::inline::inline;
+use crate::choices::{InputFormat, MachineName};
+use crate::diagnostic::{Failure, Outcome, Status};
+use crate::engine::Evaluator;
 use crate::input::{Content, Input};
-use crate::output::{OutputFormat, write_line};
+use crate::memory;
+use crate::origin::Origin;
 use crate::prelude_hint::Missing;
-use crate::source::{InputFormat, Origin, Source};
+use crate::source::Source;
 use crate::watch::{Mode, Watch, out_of_memory};
-use crate::{fault, memory};
 
 pub(crate) struct Session {
     pub(crate) signature: Signature,
@@ -25,9 +24,13 @@ pub(crate) struct Session {
     pub(crate) limits: Limits,
     pub(crate) watch: Watch,
     pub(crate) shows_stats: bool,
+    /// Whether a result is followed by what it encodes.
+    pub(crate) shows_meanings: bool,
+    pub(crate) tier: Tier,
+    pub(crate) memory: usize,
+    pub(crate) missing: Missing,
     fuel: u64,
-    memory: usize,
-    missing: Missing,
+    mode: Mode,
 }
 
 impl Session {
@@ -42,6 +45,9 @@ impl Session {
             limits: watch.attach(Limits::new().fuel(fuel).memory(memory)),
             watch,
             shows_stats: settings.stats,
+            shows_meanings: false,
+            tier: settings.tier,
+            mode,
             fuel,
             memory,
             missing: Missing::default(),
@@ -66,16 +72,18 @@ impl Session {
     }
 
     pub(crate) fn open(&self, origin: &Origin, format: Option<InputFormat>) -> Outcome<Rc<Source>> {
-        Source::open(origin, format, self.memory)
+        origin.open(format, self.memory)
     }
 
     /// An input that sees the definitions made so far, and its own.
     pub(crate) fn input(&self, source: &Rc<Source>, content: Content) -> Input {
-        Input::new(source, content, Reader::new(&self.signature), &self.limits)
+        let mut input = Input::new(source, content, Reader::new(&self.signature), &self.limits);
+        input.is_at_prompt = self.mode == Mode::Interactive;
+        input
     }
 
     pub(crate) fn evaluator(&self, name: MachineName, eta: bool) -> Evaluator {
-        Evaluator::new(name, eta, &self.signature, &self.limits)
+        Evaluator::new(name, self.tier, eta, &self.signature, &self.limits)
     }
 
     /// The next term of an input, if it has one more.
@@ -92,120 +100,6 @@ impl Session {
             }
         }
         Ok(None)
-    }
-
-    pub(crate) fn normalize(
-        &mut self,
-        evaluator: &mut Evaluator,
-        term: Term,
-        to: OutputFormat,
-    ) -> Outcome {
-        let (normal, _) = self.compute(evaluator, |machine, terms| machine.normalize(terms, term));
-        self.write_result(normal.map_err(|error| self.explain(error))?, to)
-    }
-
-    /// Prints the verdict, unless the comparison fails.
-    pub(crate) fn compare(
-        &mut self,
-        evaluator: &mut Evaluator,
-        pair: [Term; 2],
-    ) -> Outcome<Status> {
-        let (equal, _) = self.compute(evaluator, |machine, terms| machine.convertible(terms, pair));
-        let (verdict, status) = match equal.map_err(|error| self.explain(error))? {
-            true => ("equal", Status::Done),
-            false => ("different", Status::Negative),
-        };
-        // The status is the verdict too, so a closed pipe must not turn it into success.
-        write_line(verdict).or_else(|failure| match failure.status {
-            Status::Done => Ok(()),
-            _ => Err(failure),
-        })?;
-        if status == Status::Negative {
-            pair.into_iter().for_each(|term| self.hint(term));
-        }
-        Ok(status)
-    }
-
-    /// Runs the term that was read last from `input`.
-    pub(crate) fn run(
-        &mut self,
-        evaluator: &mut Evaluator,
-        input: &Input,
-        term: Term,
-        to: OutputFormat,
-    ) -> Outcome {
-        match self.compute(evaluator, |machine, terms| machine.run(terms, term)) {
-            (Ok(value), _) => self.write_unfolded(value, to),
-            (Err(Error::Wrong(fault)), stats) => {
-                let mut failure = Failure::new(Status::Negative, &fault);
-                if let Fault::Unbound(name) = &fault {
-                    failure = self.missing.hint_for(name).into_iter().fold(failure, Failure::help);
-                }
-                Err(match self.watch.working(|| fault::locate(self, input, &fault, stats)) {
-                    Some(place) => failure.at(place),
-                    None => failure.help("the place could not be found within the limits"),
-                })
-            }
-            (Err(error), _) => Err(self.explain(error)),
-        }
-    }
-
-    fn compute<T>(
-        &mut self,
-        evaluator: &mut Evaluator,
-        work: impl FnOnce(&mut Evaluator, &mut Terms) -> T,
-    ) -> (T, Stats) {
-        let start = Instant::now();
-        let result = self.watch.working(|| work(evaluator, &mut self.terms));
-        let stats = evaluator.take_stats();
-        self.show_stats(stats, start.elapsed());
-        (result, stats)
-    }
-
-    pub(crate) fn show_stats(&self, stats: Stats, time: Duration) {
-        if self.shows_stats {
-            let Stats { beta, unfoldings, rewrites, collections, peak_memory, .. } = stats;
-            diagnostic::tell(format_args!(
-                "beta: {beta}\nunfoldings: {unfoldings}\nrewrites: {rewrites}\n\
-                 collections: {collections}\npeak-memory: {peak_memory}\nseconds: {:.6}\n",
-                time.as_secs_f64()
-            ));
-        }
-    }
-
-    /// Writes a term in which definitions may still be folded.
-    pub(crate) fn write_unfolded(&mut self, term: Term, to: OutputFormat) -> Outcome {
-        let term = self.prepare(term, to)?;
-        self.write_result(term, to)
-    }
-
-    pub(crate) fn prepare(&mut self, term: Term, to: OutputFormat) -> Outcome<Term> {
-        if !to.stands_alone() {
-            return Ok(term);
-        }
-        inline(&self.signature, &mut self.terms, term, |bytes| match self.watch.cancellation() {
-            Some(failure) => Err(failure),
-            None if bytes > self.memory => Err(out_of_memory(self.memory)),
-            None => Ok(()),
-        })
-    }
-
-    fn write_result(&mut self, term: Term, to: OutputFormat) -> Outcome {
-        match self.write(term, to, None) {
-            Ok(()) => {
-                self.hint(term);
-                Ok(())
-            }
-            Err(failure) => {
-                Err(self.missing.hint(&self.terms, term).into_iter().fold(failure, Failure::help))
-            }
-        }
-    }
-
-    fn hint(&mut self, term: Term) {
-        if let Some(hint) = self.missing.hint(&self.terms, term) {
-            diagnostic::note(hint);
-        }
     }
 
     /// Names the option behind a stop.

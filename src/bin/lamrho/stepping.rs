@@ -2,25 +2,13 @@
 
 use std::time::Instant;
 
-use clap::ValueEnum;
 use lamrho::Term;
 use lamrho::reference::{Semantics, Step, Steps, Strategy, Trace};
 
+use crate::choices::{OutputFormat, TracedMachine};
 use crate::diagnostic::Outcome;
-use crate::output::{OutputFormat, write_line};
+use crate::output::write_line;
 use crate::session::Session;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum TracedMachine {
-    /// The open-term KN machine
-    Kn,
-    /// The CEK machine, which runs a closed program to a value
-    Cek,
-    /// The calculus of closures
-    Closures,
-    /// The eval/apply machine, by substitution
-    EvalApply,
-}
 
 impl Session {
     pub(crate) fn steps(&self, term: Term, strategy: Strategy) -> Outcome<Steps> {

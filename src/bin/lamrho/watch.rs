@@ -11,10 +11,10 @@ use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use lamrho::{Limits, Monitor};
-use signal_hook::consts::SIGINT;
-use signal_hook::{flag, low_level};
+use signal_hook::low_level;
 
 use crate::diagnostic::{Failure, Outcome, Status, tell};
+use crate::interrupt::{self, Listener, Sender};
 use crate::memory;
 
 const TICK: Duration = Duration::from_millis(10);
@@ -56,6 +56,7 @@ struct Shared {
     memory: usize,
     shows_progress: bool,
     monitor: Monitor,
+    /// Whether the signal has come during this entry of the REPL.
     interrupted: Arc<AtomicBool>,
     state: Mutex<State>,
 }
@@ -67,6 +68,8 @@ struct State {
     working_since: Option<Instant>,
     /// When the progress line that is on the screen was drawn.
     drawn: Option<Instant>,
+    /// `None` where the signal must not end the process, or ends it without the watch.
+    listener: Option<Listener>,
 }
 
 impl Watch {
@@ -74,25 +77,23 @@ impl Watch {
         let shows_progress = io::stderr().is_terminal()
             && std::env::var_os("TERM").is_none_or(|name| name != "dumb");
         let cannot = |error| Failure::stopped(format!("cannot watch the computation: {error}"));
-        let interrupted = Arc::new(AtomicBool::new(false));
-        let handles_interrupts = shows_progress || mode == Mode::Interactive;
-        if handles_interrupts {
-            flag::register(SIGINT, Arc::clone(&interrupted)).map_err(cannot)?;
-        } else {
-            let always = Arc::new(AtomicBool::new(true));
-            flag::register_conditional_shutdown(SIGINT, Status::Interrupted as i32, always)
-                .map_err(cannot)?;
+        let is_repl = mode == Mode::Interactive;
+        let interrupted = if is_repl { interrupt::flag().map_err(cannot)? } else { Arc::default() };
+        let has_prompt = is_repl && io::stdin().is_terminal();
+        let listener = if has_prompt { None } else { Listener::new().ok() };
+        if listener.is_none() && !is_repl {
+            interrupt::exit_at_once().map_err(cannot)?;
         }
-        let began = (mode != Mode::Interactive).then(Instant::now);
-        let (monitor, state) = (Monitor::new(), Mutex::new(State { began, ..State::default() }));
+        let state = State { began: (!is_repl).then(Instant::now), listener, ..State::default() };
+        let (monitor, state) = (Monitor::new(), Mutex::new(state));
         let shared =
             Arc::new(Shared { mode, timeout, memory, shows_progress, monitor, interrupted, state });
         let watched = Arc::clone(&shared);
         match thread::Builder::new().spawn(move || watched.keep_watch()) {
             Ok(thread) => Ok(Self(Some((shared, thread.thread().clone())))),
-            Err(error) if handles_interrupts || timeout.is_some() => Err(cannot(error)),
+            Err(error) if is_repl || shows_progress || timeout.is_some() => Err(cannot(error)),
             // Where threads are refused, the stages' own counts of memory must do.
-            Err(_) => Ok(Self(None)),
+            Err(_) => interrupt::exit_at_once().map(|()| Self(None)).map_err(cannot),
         }
     }
 
@@ -126,6 +127,10 @@ impl Watch {
 
     /// Takes the right to report how the batch ends, or waits for the end if the watch has it.
     pub(crate) fn finish(&self) {
+        // Work that ends between the signal and the next tick must still stop a shell's loop.
+        if let Some((shared, _)) = &self.0 {
+            shared.obey_signal(&mut shared.state());
+        }
         if !claim_last_word() {
             loop {
                 thread::park();
@@ -157,20 +162,34 @@ impl Shared {
         memory::resident().is_some_and(|bytes| bytes > most)
     }
 
+    /// Ends the process if the signal has come. A REPL that reads a script ends only at Ctrl-C.
+    fn obey_signal(&self, state: &mut State) {
+        let sender = state.listener.as_mut().and_then(Listener::take);
+        if let Some(sender) = sender
+            && (sender == Sender::Terminal || self.mode != Mode::Interactive)
+        {
+            state.erase();
+            sender.end_process();
+        }
+    }
+
     fn keep_watch(&self) {
         loop {
             thread::sleep(TICK);
             let mut state = self.state();
+            self.obey_signal(&mut state);
             let Some(began) = state.began else {
-                drop(state);
-                thread::park();
+                if state.listener.is_none() {
+                    drop(state);
+                    thread::park();
+                }
                 continue;
             };
             let interrupted = self.interrupted.load(Relaxed);
             let overdue = self.timeout.and_then(|timeout| began.elapsed().checked_sub(timeout));
             if interrupted || overdue.is_some() {
                 self.monitor.cancel();
-                if self.mode != Mode::Interactive && (interrupted || overdue >= Some(GRACE)) {
+                if self.mode != Mode::Interactive && overdue >= Some(GRACE) {
                     state.erase();
                     self.end_process(self.reason_to_cancel());
                 }
@@ -184,9 +203,6 @@ impl Shared {
     }
 
     fn end_process(&self, reason: Reason) -> ! {
-        if let Reason::Interrupted = reason {
-            low_level::exit(Status::Interrupted as i32);
-        }
         // The main thread may be reporting the same just now, and a stream may be blocked. So the
         // last words come from a thread that is not waited for.
         let (speaks, is_verdict) = (claim_last_word(), self.mode == Mode::Verdict);

@@ -36,7 +36,8 @@ pub struct Printer<'a> {
 enum Style {
     Named,
     Lets,
-    DeBruijn,
+    /// With the index of the nearest binder.
+    DeBruijn(u32),
 }
 
 impl<'a> Printer<'a> {
@@ -54,7 +55,14 @@ impl<'a> Printer<'a> {
     /// Writes [`Dialect::DeBruijn`](super::Dialect::DeBruijn) instead, which has no domains.
     #[must_use]
     pub fn de_bruijn(self) -> Self {
-        Self { style: Style::DeBruijn, ..self }
+        Self { style: Style::DeBruijn(0), ..self }
+    }
+
+    /// Writes [`Dialect::DeBruijn1`](super::Dialect::DeBruijn1) instead, which has no domains. A
+    /// loose index above 9 takes the form `^0`, because its digits would read as several indices.
+    #[must_use]
+    pub fn de_bruijn1(self) -> Self {
+        Self { style: Style::DeBruijn(1), ..self }
     }
 
     /// Puts `[` and `]` around the subterm at the end of a path from the root.
@@ -68,11 +76,11 @@ impl<'a> Printer<'a> {
 impl fmt::Display for Printer<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { terms, root, signature, style, mark } = *self;
-        let naming = Naming::new(terms, root, signature, style == Style::DeBruijn);
+        let naming = Naming::new(terms, root, signature, matches!(style, Style::DeBruijn(_)));
         let tasks = vec![Task::Term(root, Place::Alone, mark.is_some())];
         let (chosen, text) = Default::default();
         let path = mark.unwrap_or_default().iter();
-        let mut writer = Writer { terms, style, naming, tasks, chosen, path, text };
+        let mut writer = Writer { terms, style, naming, tasks, chosen, path, text, depth: 0 };
         while let Some(task) = writer.tasks.pop() {
             writer.perform(task)?;
             if writer.text.len() >= PIECE {
@@ -123,6 +131,8 @@ struct Writer<'a> {
     /// The steps to the mark that are still to be taken.
     path: std::slice::Iter<'a, Branch>,
     text: String,
+    /// How many binders without names are open.
+    depth: u32,
 }
 
 impl Writer<'_> {
@@ -134,7 +144,10 @@ impl Writer<'_> {
             Task::EndMark => self.text.push(']'),
             Task::Dot => self.text.push_str(")."),
             Task::Close { binders, parentheses } => {
-                (0..binders).for_each(|_| self.naming.unbind());
+                match self.style {
+                    Style::DeBruijn(_) => self.depth -= binders,
+                    _ => (0..binders).for_each(|_| self.naming.unbind()),
+                }
                 self.text.extend(std::iter::repeat_n(')', parentheses as usize));
             }
         }
@@ -174,13 +187,7 @@ impl Writer<'_> {
                 self.parenthesize(matches!(place, Place::Function | Place::Argument));
                 self.lambda(name, domain, body, turn);
             }
-            Shape::Variable(index) if self.style == Style::DeBruijn => {
-                write!(self.text, "{index}")?;
-            }
-            Shape::Variable(index) => match self.naming.variable(index) {
-                Some(name) => self.text.push_str(name),
-                None => write!(self.text, "^{}", index - self.naming.depth())?,
-            },
+            Shape::Variable(index) => self.variable(index)?,
             Shape::Free(_) | Shape::Constant(_) => self.text.push_str(self.naming.global(id)),
             Shape::Primitive(primitive) => write!(self.text, "{primitive}")?,
             Shape::Natural(number) => write!(self.text, "#{number}")?,
@@ -188,10 +195,26 @@ impl Writer<'_> {
         Ok(())
     }
 
+    #[inline]
+    fn variable(&mut self, index: u32) -> fmt::Result {
+        match self.style {
+            Style::DeBruijn(1) if index >= self.depth.max(9) => {
+                write!(self.text, "^{}", index - self.depth)
+            }
+            Style::DeBruijn(nearest) => write!(self.text, "{}", index + nearest),
+            _ => match self.naming.variable(index) {
+                Some(name) => self.text.write_str(name),
+                None => write!(self.text, "^{}", index - self.naming.depth()),
+            },
+        }
+    }
+
     fn lambda(&mut self, hint: Name, domain: Option<Id>, body: Id, turn: Option<bool>) {
         let write_body = Task::Term(body, Place::Alone, turn == Some(true));
-        if self.style == Style::DeBruijn {
+        if let Style::DeBruijn(_) = self.style {
             self.text.push_str("\\ ");
+            self.depth += 1;
+            self.close_later(1, 0);
             self.tasks.push(write_body);
             return;
         }

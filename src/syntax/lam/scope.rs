@@ -1,5 +1,6 @@
 //! What each name means at the reader's place in a text.
 
+use super::letters::{BoundLetters, Spelled};
 use super::lexer::Token;
 use super::spelling::normalize;
 use crate::term::{Id, Name, Table, Terms};
@@ -23,6 +24,7 @@ pub(super) struct Entry {
     pub(super) global: Option<Id>,
     /// Where the name was first read as a free variable.
     pub(super) first_free: Option<Token>,
+    spelled: Spelled,
 }
 
 #[derive(Default)]
@@ -33,6 +35,7 @@ pub(super) struct Scope {
     /// The bindings that the open binders and right-hand sides hide.
     hidden: Vec<(Symbol, Binding)>,
     depth: u32,
+    letters: BoundLetters,
 }
 
 impl Scope {
@@ -45,6 +48,7 @@ impl Scope {
                 binding: Binding::default(),
                 global: None,
                 first_free: None,
+                spelled: Spelled::of(terms.text(name)),
             });
             Symbol(self.entries.len() as u32 - 1)
         })
@@ -62,14 +66,21 @@ impl Scope {
 
     pub(super) fn bind(&mut self, symbol: Symbol) {
         self.replace(symbol, Binding { level: Some(self.depth), own_let: None });
+        self.letters.bind(self.depth, self.entries[symbol.0 as usize].spelled);
         self.depth += 1;
     }
 
     /// Closes the innermost binder, and gives its name.
     pub(super) fn unbind(&mut self) -> Name {
         self.depth -= 1;
+        self.letters.unbind(self.depth);
         let symbol = self.restore();
         self.entry(symbol).name
+    }
+
+    /// Whether the open binders would bind this free name if each letter were a name.
+    pub(super) fn binds_letters_of(&self, symbol: Symbol) -> bool {
+        self.letters.spell(self.entries[symbol.0 as usize].spelled)
     }
 
     /// Notes that the right-hand side of the `let` at this offset begins.
@@ -87,7 +98,7 @@ impl Scope {
 
     /// About the bytes in use, with each name's place in the store.
     pub(super) fn memory(&self) -> usize {
-        self.entries.len() * 200 + size_of_val(&self.hidden[..])
+        self.entries.len() * 250 + size_of_val(&self.hidden[..])
     }
 
     fn replace(&mut self, symbol: Symbol, binding: Binding) {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 /// Letters and digits of any script, their accents, `_` and `'`. `λ` always starts a lambda.
@@ -13,6 +14,19 @@ pub(super) fn is_name_character(character: char) -> bool {
         character != 'λ'
             && (character.is_alphanumeric() || unicode_ident::is_xid_continue(character))
     }
+}
+
+/// The `λ` of mathematical type. Version 1 took it for a letter, so it may be part of a name.
+pub(super) const ITALIC_LAMBDA: char = '𝜆';
+
+/// The primes of print, which [`Letters`](super::Dialect::Letters) reads as `'`.
+pub(super) const PRINTED_PRIMES: [char; 2] = ['′', '’'];
+
+/// What stays with the letter before it where each letter is a name: primes, subscripts, accents.
+pub(super) fn is_letter_mark(character: char) -> bool {
+    matches!(character, '\'' | '₀'..='₉' | 'ₐ'..='ₜ' | 'ᵢ'..='ᵥ' | 'ⱼ')
+        || PRINTED_PRIMES.contains(&character)
+        || is_combining_mark(character) && is_name_character(character)
 }
 
 /// Whether the reader takes this text for one name, and for exactly this one.

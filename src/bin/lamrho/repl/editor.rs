@@ -1,74 +1,98 @@
-//! Line editing, history and completion.
+//! Line editing and history.
 
-use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use clap::ValueEnum;
-use lamrho::reference::Strategy;
-use lamrho::{Primitive, Signature};
-use rustyline::completion::{self, Completer, FilenameCompleter, Pair};
+use lamrho::Signature;
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{CompletionType, Config, Context, Helper};
+use rustyline::{Behavior, CompletionType, Config};
 
-use super::{COMMANDS, complete_command};
-use crate::arguments::word;
+use super::completion::Completion;
 use crate::diagnostic::{self, Failure, Outcome};
-use crate::engine::MachineName;
-use crate::output::OutputFormat;
-use crate::source::InputFormat;
+
+pub(super) enum Line {
+    Text(String),
+    /// Ctrl-C, or a line that could not be read.
+    Dropped,
+    End,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Screen {
+    /// The input is no terminal, so there is no prompt and no history.
+    None,
+    /// The editor draws on the terminal.
+    Edited,
+    /// The editor would write its prompt into redirected output, so standard error takes it.
+    Plain,
+}
 
 pub(super) struct Editor {
     editor: rustyline::Editor<Completion, FileHistory>,
-    prompt: &'static str,
+    screen: Screen,
     history: Option<PathBuf>,
 }
 
 impl Editor {
-    /// With no terminal there is no prompt and no history.
     pub(super) fn new() -> Outcome<Self> {
+        let (screen, behavior) = match (io::stdin().is_terminal(), io::stdout().is_terminal()) {
+            (false, _) => (Screen::None, Behavior::Stdio),
+            (true, true) => (Screen::Edited, Behavior::Stdio),
+            (true, false) if can_edit_on_own_terminal() => (Screen::Edited, Behavior::PreferTerm),
+            (true, false) => (Screen::Plain, Behavior::Stdio),
+        };
         let config = Config::builder().completion_type(CompletionType::List).auto_add_history(true);
-        let config = config.max_history_size(1000).map_err(unreadable)?.build();
+        let config = config.behavior(behavior).max_history_size(1000).map_err(unreadable)?.build();
         let mut editor = rustyline::Editor::with_config(config).map_err(unreadable)?;
-        if !io::stdin().is_terminal() {
-            return Ok(Self { editor, prompt: "", history: None });
-        }
-        let history = history_file();
+        let history = history_file().filter(|_| screen == Screen::Edited);
         if let Some(path) = &history {
             // There is none the first time.
             let _ = editor.load_history(path);
         }
-        Ok(Self { editor, prompt: "λ> ", history })
+        Ok(Self { editor, screen, history })
+    }
+
+    /// Whether someone is typing.
+    pub(super) fn has_prompt(&self) -> bool {
+        self.screen != Screen::None
     }
 
     pub(super) fn complete_from(&mut self, signature: &Signature) {
         self.editor.set_helper(Some(Completion(signature.clone())));
     }
 
-    /// The next line; `None` at the end of the input.
-    pub(super) fn read(&mut self) -> Outcome<Option<String>> {
-        loop {
-            match self.editor.readline(self.prompt) {
-                Ok(line) => {
-                    self.save_history();
-                    return Ok(Some(line));
-                }
-                Err(ReadlineError::Interrupted) => {}
-                Err(ReadlineError::Eof) => return Ok(None),
-                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                    Failure::bad_input("the line is not valid UTF-8").report();
-                }
-                Err(error) => return Err(unreadable(error)),
+    /// A paste comes as one line with line ends in it.
+    pub(super) fn read(&mut self, prompt: &str) -> Outcome<Line> {
+        let line = match self.screen {
+            Screen::None => self.editor.readline(""),
+            Screen::Edited => self.editor.readline(prompt),
+            Screen::Plain => {
+                diagnostic::tell(prompt);
+                let line = io::stdin().lines().next();
+                line.map_or(Err(ReadlineError::Eof), |line| line.map_err(Into::into))
             }
+        };
+        match line {
+            Ok(line) => {
+                self.save_history();
+                Ok(Line::Text(line))
+            }
+            Err(ReadlineError::Interrupted) => Ok(Line::Dropped),
+            Err(ReadlineError::Eof) => Ok(Line::End),
+            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                Failure::bad_input("the line is not valid UTF-8").report();
+                Ok(Line::Dropped)
+            }
+            Err(error) => Err(unreadable(error)),
         }
     }
 
     /// Saves after each line, so that a killed process loses none.
     fn save_history(&mut self) {
         let Some(path) = &self.history else { return };
-        let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+        let folder = path.parent().map_or(Ok(()), make_private_folder);
         if let Err(error) =
             folder.map_err(Into::into).and_then(|()| self.editor.append_history(path))
         {
@@ -78,6 +102,35 @@ impl Editor {
     }
 }
 
+/// Whether `/dev/tty` is standard input, and of a kind that the editor draws on.
+#[cfg(target_os = "linux")]
+fn can_edit_on_own_terminal() -> bool {
+    let kind = env::var("TERM").unwrap_or_default().to_lowercase();
+    !matches!(kind.as_str(), "dumb" | "cons25" | "emacs")
+        && rustix::termios::tcgetpgrp(io::stdin()).is_ok()
+        && fs::File::options().read(true).write(true).open("/dev/tty").is_ok()
+}
+
+/// Other systems are not asked.
+#[cfg(not(target_os = "linux"))]
+fn can_edit_on_own_terminal() -> bool {
+    false
+}
+
+/// Also closes a folder that is there already.
+#[cfg(unix)]
+fn make_private_folder(folder: &Path) -> io::Result<()> {
+    use std::os::unix::fs::{DirBuilderExt, PermissionsExt};
+
+    fs::DirBuilder::new().recursive(true).mode(0o700).create(folder)?;
+    fs::set_permissions(folder, fs::Permissions::from_mode(0o700))
+}
+
+#[cfg(not(unix))]
+fn make_private_folder(folder: &Path) -> io::Result<()> {
+    fs::create_dir_all(folder)
+}
+
 fn unreadable(error: ReadlineError) -> Failure {
     Failure::bad_input(format!("cannot read a line: {error}"))
 }
@@ -85,60 +138,4 @@ fn unreadable(error: ReadlineError) -> Failure {
 fn history_file() -> Option<PathBuf> {
     let state = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
     Some(state.or_else(|| Some(env::home_dir()?.join(".local/state")))?.join("lamrho/history"))
-}
-
-/// A path as it was typed or completed: in quotes, or with its spaces escaped.
-pub(super) fn unescape(path: &str) -> String {
-    match path.strip_prefix(['"', '\'']) {
-        Some(quoted) => quoted.trim_end_matches(['"', '\'']).to_owned(),
-        None => completion::unescape(path, cfg!(unix).then_some('\\')).into_owned(),
-    }
-}
-
-pub(super) fn defined_names(signature: &Signature) -> Vec<String> {
-    let names = signature.constants().map(|constant| signature.name(constant).to_string());
-    names.collect::<BTreeSet<_>>().into_iter().collect()
-}
-
-struct Completion(Signature);
-
-impl Completer for Completion {
-    type Candidate = Pair;
-
-    fn complete(
-        &self,
-        line: &str,
-        position: usize,
-        _: &Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<Pair>)> {
-        fn words<T: ValueEnum>() -> Vec<String> {
-            T::value_variants().iter().map(word).collect()
-        }
-        let before = &line[..position];
-        let in_word = |c: char| c != 'λ' && (c.is_alphanumeric() || "_'#:".contains(c));
-        let start = before.trim_end_matches(in_word).len();
-        let command = before.split_whitespace().next().and_then(|word| complete_command(word).ok());
-        let candidates = match command {
-            Some(_) if start == 0 => COMMANDS.iter().map(|&(name, ..)| name.to_owned()).collect(),
-            Some(":load") => return FilenameCompleter::new().complete_path(line, position),
-            Some(":machine") => words::<MachineName>(),
-            Some(":from") => words::<InputFormat>(),
-            Some(":to") => words::<OutputFormat>(),
-            Some(":strategy") => Strategy::ALL.iter().map(|known| known.name().into()).collect(),
-            _ if before[start..].starts_with('#') => {
-                Primitive::ALL.iter().map(Primitive::to_string).collect()
-            }
-            _ => defined_names(&self.0),
-        };
-        let fitting = candidates.into_iter().filter(|name| name.starts_with(&before[start..]));
-        Ok((start, fitting.map(|name| Pair { display: name.clone(), replacement: name }).collect()))
-    }
-}
-
-impl Helper for Completion {}
-impl rustyline::highlight::Highlighter for Completion {}
-impl rustyline::validate::Validator for Completion {}
-
-impl rustyline::hint::Hinter for Completion {
-    type Hint = String;
 }

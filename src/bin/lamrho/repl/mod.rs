@@ -1,6 +1,12 @@
 //! The interactive loop.
 
+mod completion;
 mod editor;
+mod entries;
+mod names;
+mod paths;
+mod suggestion;
+mod table;
 
 use std::io::{self, IsTerminal};
 use std::rc::Rc;
@@ -9,33 +15,21 @@ use clap::ValueEnum;
 use lamrho::reference::{Steps, Strategy};
 use lamrho::{Term, Terms};
 
-use crate::arguments::{Settings, word};
+use crate::arguments::Settings;
+use crate::choices::{InputFormat, MachineName, OutputFormat, word};
 use crate::diagnostic::{self, Failure, Outcome, Status};
-use crate::engine::MachineName;
 use crate::input::{Content, Input};
-use crate::output::{OutputFormat, write_line};
+use crate::origin::Origin;
+use crate::output::write_line;
 use crate::session::Session;
-use crate::source::{InputFormat, Origin, Source};
+use crate::source::Source;
 use crate::watch::Mode;
 use editor::Editor;
+use entries::{Entries, Trial};
+use suggestion::nearest;
 
-/// Each command, its argument and what it does.
-const COMMANDS: &[(&str, &str, &str)] = &[
-    (":load", "FILE", "read definitions, and normalise the file's term if it has one"),
-    (":show", "[NAME]", "print a definition, or list the defined names"),
-    (":eq", "TERM == TERM", "compare two terms"),
-    (":run", "TERM", "run a program by value"),
-    (":step", "[TERM]", "show a term's redex; without a term, take the next step"),
-    (":trace", "TERM", "show every step"),
-    (":machine", "[NAME]", "switch the machine"),
-    (":strategy", "[NAME]", "switch the strategy of :step and :trace"),
-    (":from", "[FORMAT]", "switch the format of terms and loaded files"),
-    (":to", "[FORMAT]", "switch the format of results"),
-    (":eta", "", "turn eta on or off for :eq"),
-    (":stats", "", "turn statistics on or off"),
-    (":help", "", "show this"),
-    (":quit", "", "leave, as Ctrl-D does"),
-];
+/// The name of a source that was typed.
+const ENTRY: &str = "<entry>";
 
 struct Repl {
     session: Session,
@@ -46,6 +40,10 @@ struct Repl {
     to: OutputFormat,
     /// The reduction that `:step` goes on with.
     steps: Option<Steps>,
+    /// Whether the last entry took a step, and another follows.
+    is_stepping: bool,
+    /// Whether someone is typing, so that an empty line is a key that was pressed.
+    has_prompt: bool,
     has_quit: bool,
 }
 
@@ -63,40 +61,68 @@ pub(crate) fn run(
     session.load(settings)?;
     session.watch.set_busy(false);
     editor.complete_from(&session.signature);
-    if io::stdin().is_terminal() {
+    session.shows_meanings = io::stdout().is_terminal();
+    let has_prompt = editor.has_prompt();
+    if has_prompt {
         let example = if settings.prelude { "mul 2 3" } else { r"(\x.x) a" };
         let version = env!("CARGO_PKG_VERSION");
         diagnostic::tell(format_args!("lamrho {version}. Try `{example}`, or :help.\n"));
     }
 
-    let (strategy, steps) = (Strategy::NormalOrder, None);
-    let mut repl =
-        Repl { session, machine, strategy, eta: false, from, to, steps, has_quit: false };
+    let mut repl = Repl {
+        session,
+        machine,
+        strategy: Strategy::NormalOrder,
+        eta: false,
+        from,
+        to,
+        steps: None,
+        is_stepping: false,
+        has_prompt,
+        has_quit: false,
+    };
+    let mut entries = Entries::new(editor);
     while !repl.has_quit
-        && let Some(line) = editor.read()?
+        && let Some(entry) = entries.next(&repl.trial())?
     {
         repl.session.watch.set_busy(true);
-        let outcome = repl.enter(line.trim());
+        let outcome = repl.enter(&entry);
         repl.session.watch.set_busy(false);
         // A new store, so that a large result gives its memory back.
         repl.session.terms = Terms::new();
-        if outcome.is_err_and(|failure| failure.report() == Status::Done) {
-            break;
+        match outcome.map_err(|failure| failure.report()) {
+            Err(Status::Done) => break,
+            Err(Status::Interrupted) => entries.discard(),
+            _ => {}
         }
     }
+    repl.session.watch.finish();
     Ok(Status::Done)
 }
 
 impl Repl {
-    fn enter(&mut self, line: &str) -> Outcome {
-        if !line.starts_with(':') {
-            return self.normalize(&self.entry(line));
+    fn enter(&mut self, entry: &str) -> Outcome {
+        let was_stepping = std::mem::take(&mut self.is_stepping);
+        match entry.trim() {
+            "" if was_stepping && self.has_prompt => self.step(),
+            line if line.starts_with(':') => self.command(line),
+            word if table::BARE_WORDS.contains(&word)
+                && self.session.signature.lookup(word).is_none() =>
+            {
+                self.command(&format!(":{word}"))
+            }
+            // The indentation of the first line tells where a definition ends.
+            lines if lines.contains('\n') => self.normalize(&self.entry(entry)),
+            line => self.normalize(&self.entry(line)),
         }
+    }
+
+    fn command(&mut self, line: &str) -> Outcome {
         let (command, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        match (complete_command(command)?, argument.trim()) {
+        match (table::find(command)?, argument.trim()) {
             (":load", "") => Err(Failure::bad_input("expected a file after :load")),
             (":load", path) => {
-                let origin = Origin::File(editor::unescape(path).into());
+                let origin = Origin::File(paths::resolve(path));
                 self.normalize(&self.session.open(&origin, self.from)?)
             }
             (":show", name) => self.show(name),
@@ -108,7 +134,11 @@ impl Repl {
             (":step", "") => self.step(),
             (":step", text) => self.with_term(text, |repl, _, term| {
                 repl.steps = Some(repl.session.steps(term, repl.strategy)?);
-                repl.step()
+                repl.step()?;
+                if repl.is_stepping && repl.has_prompt {
+                    diagnostic::note("Enter takes the next step");
+                }
+                Ok(())
             }),
             (":trace", text) => self.with_term(text, |repl, _, term| {
                 repl.session.reduce(term, repl.strategy, true, repl.step_format())
@@ -116,7 +146,7 @@ impl Repl {
             (":machine", name) => choose(&mut self.machine, name),
             (":strategy", name) => self.choose_strategy(name),
             (":from", name) => {
-                let mut from = self.from.unwrap_or(InputFormat::Lam);
+                let mut from = self.format();
                 choose(&mut from, name)?;
                 // By default, a file's extension decides.
                 self.from = Some(from).filter(|&from| from != InputFormat::Lam);
@@ -126,7 +156,7 @@ impl Repl {
             (":to", name) => choose(&mut self.to, name),
             (":eta", word) => switch(&mut self.eta, "eta", word),
             (":stats", word) => switch(&mut self.session.shows_stats, "stats", word),
-            (":help", _) => help(),
+            (":help", _) => table::help(),
             _ => {
                 self.has_quit = true;
                 Ok(())
@@ -134,20 +164,17 @@ impl Repl {
         }
     }
 
-    /// What was typed, as a source. A definition may go without its `;`.
+    fn format(&self) -> InputFormat {
+        self.from.unwrap_or(InputFormat::Lam)
+    }
+
+    fn trial(&self) -> Trial<'_> {
+        Trial { signature: &self.session.signature, dialect: self.format().dialect() }
+    }
+
+    /// What was typed, as a source.
     fn entry(&self, text: &str) -> Rc<Source> {
-        let format = self.from.unwrap_or(InputFormat::Lam);
-        let source = |text: String| Source::new("<entry>", format, text);
-        let code = text.lines().map(|line| line.split("--").next().unwrap_or_default());
-        let code = code.collect::<Vec<_>>().join(" ");
-        let is_definition = code.split_once('=').is_some_and(|(name, _)| {
-            name.split_whitespace().count() == 1 && !name.contains(['"', '\\', 'λ'])
-        });
-        match is_definition && !code.trim_end().ends_with(';') {
-            true if code.len() == text.len() => source(format!("{text};")),
-            true => source(format!("{text}\n;")),
-            false => source(text.to_owned()),
-        }
+        Source::new(ENTRY, self.format(), self.trial().finish(text).into_owned())
     }
 
     /// Reads a source and works on its term, if it has one. Its definitions stay in any case.
@@ -159,8 +186,13 @@ impl Repl {
     ) -> Outcome {
         let before = self.session.signature.revision();
         let mut input = self.session.input(source, content);
-        let outcome =
-            self.session.read(&mut input)?.map_or(Ok(()), |term| work(self, &input, term));
+        let known = self.session.signature.constants().count();
+        let term = self.session.read(&mut input)?;
+        if source.name == ENTRY {
+            names::suggest_for(input.free_names(), &self.session.signature);
+            names::warn_of_recursion(&self.session.signature, known);
+        }
+        let outcome = term.map_or(Ok(()), |term| work(self, &input, term));
         if self.session.signature.revision() != before {
             self.session.library.push(Rc::clone(source));
         }
@@ -207,42 +239,52 @@ impl Repl {
         };
         let step = step.map_err(|error| self.session.explain(error))?;
         self.session.write_step(&step, self.step_format())?;
-        if step.redex().is_none() {
+        self.is_stepping = step.redex().is_some();
+        if !self.is_stepping {
             diagnostic::note("this is the result");
         }
         Ok(())
     }
 
     fn step_format(&self) -> OutputFormat {
-        if self.to == OutputFormat::Debruijn { self.to } else { OutputFormat::Lam }
+        match self.to {
+            OutputFormat::Debruijn | OutputFormat::Debruijn1 => self.to,
+            _ => OutputFormat::Lam,
+        }
     }
 
     fn show(&mut self, name: &str) -> Outcome {
         if name.is_empty() {
-            return write_line(editor::defined_names(&self.session.signature).join(" "));
+            return write_line(names::defined(&self.session.signature).join(" "));
         }
         match self.session.signature.lookup(name) {
             Some(constant) => self.session.write_definition(constant),
-            None => Err(Failure::bad_input(format!("`{name}` is not defined"))),
+            None => {
+                let failure = Failure::bad_input(format!("`{name}` is not defined"));
+                let question = nearest(name, names::defined(&self.session.signature).iter());
+                Err(question.into_iter().fold(failure, Failure::help))
+            }
         }
     }
 
     fn choose_strategy(&mut self, name: &str) -> Outcome {
-        if !name.is_empty() {
-            let known = Strategy::ALL.iter().map(|strategy| strategy.name().to_owned());
-            self.strategy = Strategy::from_name(name).ok_or_else(|| unknown(name, known))?;
+        if let Some(strategy) = Strategy::from_name(name) {
+            self.strategy = strategy;
+        } else {
+            list_strategies();
+            if !name.is_empty() {
+                return Err(unknown(name, Strategy::ALL.iter().map(|known| known.name().into())));
+            }
         }
         write_line(format_args!("{}: {}", self.strategy.name(), self.strategy.description()))
     }
 }
 
-/// The first command that starts with what was typed.
-fn complete_command(typed: &str) -> Outcome<&'static str> {
-    let typed = if matches!(typed, ":" | ":?") { ":help" } else { typed };
-    let command = COMMANDS.iter().map(|&(name, ..)| name).find(|name| name.starts_with(typed));
-    command.ok_or_else(|| {
-        Failure::bad_input(format!("`{typed}` is not a command")).help(":help lists the commands")
-    })
+/// On standard error, since the result of `:strategy` is the one in use.
+fn list_strategies() {
+    for strategy in Strategy::ALL {
+        diagnostic::tell(format_args!("  {:10}{}\n", strategy.name(), strategy.description()));
+    }
 }
 
 /// Changes a setting if a name is given, and prints it.
@@ -265,12 +307,4 @@ fn switch(setting: &mut bool, name: &str, word: &str) -> Outcome {
         _ => return Err(unknown(word, ["on", "off"].into_iter().map(String::from))),
     };
     write_line(format_args!("{name} {}", if *setting { "on" } else { "off" }))
-}
-
-fn help() -> Outcome {
-    let entries = [("TERM", "", "normalise a term"), ("NAME = TERM", "", "define a name")];
-    entries.iter().chain(COMMANDS).try_for_each(|(command, argument, meaning)| {
-        write_line(format_args!("{:20}{meaning}", format!("{command} {argument}")))
-    })?;
-    write_line("Tab completes. Ctrl-C stops a computation and keeps the definitions.")
 }

@@ -1,25 +1,26 @@
 //! The meaning of a token that is a term by itself.
 
-use super::{Parser, Pass, Result};
+use super::indices::value;
+use super::state::{Parser, Pass, Result};
 use crate::syntax::encoding::bind_numeral;
-use crate::syntax::lam::Dialect;
+use crate::syntax::error::SyntaxError;
+use crate::syntax::lam::dialect::Dialect;
 use crate::syntax::lam::lexer::{Kind, Token};
-use crate::syntax::lam::spelling::{excerpt, is_digits, normalize, unquote};
-use crate::syntax::{MAX_NUMERAL, SyntaxError, Warning};
-use crate::term::{Id, Primitive, Shape, Terms};
+use crate::syntax::lam::scope::Symbol;
+use crate::syntax::lam::spelling::{ITALIC_LAMBDA, excerpt, is_digits, normalize, unquote};
+use crate::syntax::room::MAX_NUMERAL;
+use crate::syntax::warning::Warning;
+use crate::term::{Id, Primitive, Shape};
 
 impl Parser<'_, '_> {
     #[inline]
     pub(super) fn leaf(&mut self, token: Token) -> Result<Id> {
         let text = self.slice(token);
         match token.kind {
-            Kind::Name if self.reader.dialect == Dialect::DeBruijn && is_digits(text) => {
-                self.index(text, 0, token)
-            }
             Kind::Name => self.name(token),
             Kind::Native => self.native(&text[1..], token),
             Kind::Loose if is_digits(&text[1..]) => {
-                self.index(&text[1..], self.scope.depth(), token)
+                self.index(value(&text[1..]).saturating_add(self.scope.depth().into()), token)
             }
             Kind::Loose => Err(self.expected("a loose index such as `^0`", token)),
             Kind::Numbered => self.numbered(token),
@@ -41,7 +42,7 @@ impl Parser<'_, '_> {
                 // Only the rehearsal gets here: the final pass binds the name.
                 return Ok(Id::HOLE);
             }
-            Some(_) => self.warn(Warning::RecursiveLet(token.span())),
+            Some(_) => self.reader.warn(Warning::RecursiveLet(token.span())),
             None => {}
         }
         if let Some(level) = binding.level {
@@ -63,9 +64,23 @@ impl Parser<'_, '_> {
             },
         };
         Ok(match self.terms.shape(global) {
-            Shape::Free(_) => self.annotate(global, token.start, token.end),
+            Shape::Free(_) => {
+                self.doubt_free_name(symbol, token);
+                self.annotate(global, token.start, token.end)
+            }
             _ => global,
         })
+    }
+
+    /// Warns of a free name that another notation would read as something else.
+    fn doubt_free_name(&mut self, symbol: Symbol, token: Token) {
+        let word = self.slice(token);
+        let has_operand = || self.lexer.clone().next().is_ok_and(|next| next.kind.starts_a_term());
+        if word.starts_with(ITALIC_LAMBDA) || word == "lambda" && has_operand() {
+            self.reader.warn(Warning::LambdaAsName(token.span()));
+        } else if self.scope.binds_letters_of(symbol) {
+            self.reader.warn(Warning::BoundLetters(token.span()));
+        }
     }
 
     fn numeral(&mut self, token: Token) -> Result<Id> {
@@ -88,25 +103,6 @@ impl Parser<'_, '_> {
         Ok(self.terms.id(numeral))
     }
 
-    /// An index in digits, counted from outside `binders` binders.
-    fn index(&self, digits: &str, binders: u32, token: Token) -> Result<Id> {
-        let index = digits.parse().unwrap_or(u64::MAX).saturating_add(binders.into());
-        let variable = self.variable(index, token)?;
-        if self.in_definition && index >= self.scope.depth().into() {
-            return Err(self.error(token, "a definition cannot have a loose index"));
-        }
-        Ok(variable)
-    }
-
-    #[inline]
-    fn variable(&self, index: u64, token: Token) -> Result<Id> {
-        if index > Terms::MAX_INDEX.into() {
-            let message = format!("an index is limited to {}", Terms::MAX_INDEX);
-            return Err(SyntaxError::limit(self.text, token.span(), message));
-        }
-        Ok(Id::variable(index as u32))
-    }
-
     fn native(&mut self, word: &str, token: Token) -> Result<Id> {
         if is_digits(word) {
             return match word.parse() {
@@ -118,7 +114,7 @@ impl Parser<'_, '_> {
             return Ok(Id::primitive(primitive));
         }
         if word.is_empty() {
-            let message = "expected digits or a primitive after `#`; a comment starts with `--`";
+            let message = "expected digits or a primitive after `#`; a comment starts with `# `";
             return Err(self.error(token, message));
         }
         let usable = Primitive::ALL.iter().filter(|&&known| known != Primitive::Continuation);

@@ -1,6 +1,7 @@
 //! Every reader on raw bytes, and every printer on what was read.
 
-use lamrho::syntax::{self, Dialect, Reader, SyntaxError, blc};
+use lamrho::syntax::Dialect::{Ait, DeBruijn, DeBruijn1, Lam, Letters};
+use lamrho::syntax::{self, Reader, SyntaxError, blc, outline};
 use lamrho::{Limits, Signature, Term, Terms};
 
 use crate::harness::{Report, judge};
@@ -10,11 +11,17 @@ pub fn readers(bytes: &[u8], report: &mut Report) {
     let text = String::from_utf8_lossy(bytes);
     // A few digits can ask for a numeral of millions of nodes.
     let limits = Limits::new().memory(1 << 18);
-    for dialect in [Dialect::Lam, Dialect::Ait, Dialect::DeBruijn] {
+    for dialect in [Lam, Ait, Letters, DeBruijn, DeBruijn1] {
         report.trace(format_args!("{dialect:?} reads {text:?}"));
         let (signature, mut terms) = (Signature::new(), Terms::new());
         let mut reader = Reader::new(&signature).dialect(dialect).limits(limits.clone());
+        let checked = reader.check(&text);
         let result = reader.read(&text, &mut terms);
+        let verdicts = [checked, result.clone().map(|term| term.is_some())];
+        let is_stopped =
+            verdicts.iter().any(|verdict| verdict.as_ref().is_err_and(SyntaxError::is_limit));
+        assert!(is_stopped || verdicts[0].is_ok() == verdicts[1].is_ok(), "{verdicts:?}");
+        assert!(text.is_char_boundary(outline::entry_length(&text, dialect)));
         assert!(reader.warnings().iter().all(|warning| text.get(warning.span()).is_some()));
         report.count("read", matches!(result, Ok(Some(_))));
         match result {
@@ -61,13 +68,14 @@ fn reread(terms: &mut Terms, term: Term, signature: &Signature, report: &Report)
         return;
     }
     let printer = syntax::display(terms, term, signature);
-    let texts = [printer, printer.lets(), printer.de_bruijn()].map(|printer| printer.to_string());
-    for (text, dialect) in texts.iter().zip([Dialect::Lam, Dialect::Lam, Dialect::DeBruijn]) {
+    let printers = [printer, printer.lets(), printer.de_bruijn(), printer.de_bruijn1()];
+    let texts = printers.map(|printer| printer.to_string());
+    for (text, dialect) in texts.iter().zip([Lam, Lam, DeBruijn, DeBruijn1]) {
         report.trace(format_args!("  printed as {text}"));
         assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
         let again = Reader::new(signature).dialect(dialect).term(text, terms).expect(text);
         let is_same = match dialect {
-            Dialect::DeBruijn => terms.equal(term, again),
+            DeBruijn | DeBruijn1 => terms.equal(term, again),
             _ => judge::identical(terms, term, again, false),
         };
         assert!(is_same, "{text} reads back as another term");
