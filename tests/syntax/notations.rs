@@ -103,6 +103,14 @@ fn indices_from_one() {
 }
 
 #[test]
+fn a_name_that_would_read_as_a_lambda_is_quoted() {
+    let (signature, mut terms) = (Signature::new(), Terms::new());
+    let term = syntax::parse("a𝜆 = b; a𝜆 𝜆", &signature, &mut terms).unwrap();
+    let text = syntax::display(&terms, term, &signature).de_bruijn1().to_string();
+    assert_eq!(text, r#""a𝜆"@0 "𝜆""#);
+}
+
+#[test]
 fn what_would_be_misread_is_refused() {
     for (dialect, text, expected) in [
         (DeBruijn1, r"\ 0", "column 3: there is no index 0"),

@@ -20,6 +20,11 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// Whether `𝜆` always starts a lambda. The other dialects have texts in which it is a letter.
+    pub(super) fn reserves_italic_lambda(self) -> bool {
+        matches!(self, Self::DeBruijn1 | Self::Letters)
+    }
+
     /// Whether digits are indices, and lambdas have no names.
     pub(super) fn has_indices(self) -> bool {
         matches!(self, Self::DeBruijn | Self::DeBruijn1)

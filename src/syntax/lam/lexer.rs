@@ -78,8 +78,7 @@ impl<'t> Lexer<'t> {
             position: 0,
             line_start: None,
             margin: None,
-            // The other dialects have texts in which it is a letter.
-            italic_is_lambda: matches!(dialect, Dialect::DeBruijn1 | Dialect::Letters),
+            italic_is_lambda: dialect.reserves_italic_lambda(),
             letters_are_names: dialect == Dialect::Letters,
         }
     }

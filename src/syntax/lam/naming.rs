@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::spelling::{is_digits, is_name, quote};
+use super::dialect::Dialect;
+use super::spelling::{ITALIC_LAMBDA, is_digits, is_name, quote};
 use crate::Signature;
 use crate::term::{Id, Name, Names, Shape, Table, Terms};
 
@@ -118,13 +119,7 @@ pub(super) struct Naming<'a> {
 }
 
 impl<'a> Naming<'a> {
-    /// With `digits_are_indices`, not even a constant can be spelled in digits alone.
-    pub(super) fn new(
-        terms: &'a Terms,
-        root: Id,
-        signature: &Signature,
-        digits_are_indices: bool,
-    ) -> Self {
+    pub(super) fn new(terms: &'a Terms, root: Id, signature: &Signature, dialect: Dialect) -> Self {
         let mut naming = Self {
             terms,
             spellings: Spellings { stored: terms.names(), others: Names::default() },
@@ -139,8 +134,8 @@ impl<'a> Naming<'a> {
             naming.searches += 4;
             let text = match shape {
                 Shape::Free(_) | Shape::Constant(_) if naming.globals.contains_key(&id) => return,
-                Shape::Free(name) => spell_free(terms.text(name), signature),
-                Shape::Constant(index) => spell_constant(index, signature, digits_are_indices),
+                Shape::Free(name) => spell_free(terms.text(name), signature, dialect),
+                Shape::Constant(index) => spell_constant(index, signature, dialect),
                 _ => return,
             };
             let name = naming.spellings.intern(&text);
@@ -273,20 +268,26 @@ impl<'a> Naming<'a> {
 }
 
 /// Quotes a free variable whose bare name would read as something else.
-fn spell_free(name: &str, signature: &Signature) -> String {
-    let is_plain = is_name(name) && !is_digits(name) && signature.lookup(name).is_none();
+fn spell_free(name: &str, signature: &Signature, dialect: Dialect) -> String {
+    let is_plain =
+        is_name_in(dialect, name) && !is_digits(name) && signature.lookup(name).is_none();
     if is_plain { name.into() } else { quote(name) }
 }
 
 /// Numbers a constant whose bare name would read as something else.
-fn spell_constant(index: u32, signature: &Signature, digits_are_indices: bool) -> String {
+fn spell_constant(index: u32, signature: &Signature, dialect: Dialect) -> String {
     let constant = signature.constant(index);
     let name = signature.name(constant);
-    if !is_name(&name) {
+    if !is_name_in(dialect, &name) {
         format!("{}@{index}", quote(&name))
-    } else if signature.lookup(&name) != Some(constant) || digits_are_indices && is_digits(&name) {
+    } else if signature.lookup(&name) != Some(constant) || dialect.has_indices() && is_digits(&name)
+    {
         format!("{name}@{index}")
     } else {
         name.to_string()
     }
+}
+
+fn is_name_in(dialect: Dialect, text: &str) -> bool {
+    is_name(text) && !(dialect.reserves_italic_lambda() && text.contains(ITALIC_LAMBDA))
 }

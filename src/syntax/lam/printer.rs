@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::dialect::Dialect;
 use super::naming::{Choice, Naming};
 use crate::term::{Branch, Id, Name, Shape};
 use crate::{Signature, Term, Terms};
@@ -52,13 +53,13 @@ impl<'a> Printer<'a> {
         Self { style: Style::Lets, ..self }
     }
 
-    /// Writes [`Dialect::DeBruijn`](super::Dialect::DeBruijn) instead, which has no domains.
+    /// Writes [`Dialect::DeBruijn`] instead, which has no domains.
     #[must_use]
     pub fn de_bruijn(self) -> Self {
         Self { style: Style::DeBruijn(0), ..self }
     }
 
-    /// Writes [`Dialect::DeBruijn1`](super::Dialect::DeBruijn1) instead, which has no domains. A
+    /// Writes [`Dialect::DeBruijn1`] instead, which has no domains. A
     /// loose index above 9 takes the form `^0`, because its digits would read as several indices.
     #[must_use]
     pub fn de_bruijn1(self) -> Self {
@@ -76,7 +77,12 @@ impl<'a> Printer<'a> {
 impl fmt::Display for Printer<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { terms, root, signature, style, mark } = *self;
-        let naming = Naming::new(terms, root, signature, matches!(style, Style::DeBruijn(_)));
+        let dialect = match style {
+            Style::Named | Style::Lets => Dialect::Lam,
+            Style::DeBruijn(0) => Dialect::DeBruijn,
+            Style::DeBruijn(_) => Dialect::DeBruijn1,
+        };
+        let naming = Naming::new(terms, root, signature, dialect);
         let tasks = vec![Task::Term(root, Place::Alone, mark.is_some())];
         let (chosen, text) = Default::default();
         let path = mark.unwrap_or_default().iter();
