@@ -29,6 +29,7 @@ fn every_tier_gives_the_same_answers() {
         pipe(&format!("repl --to nat {tier}"), "mul 6 7").gives("42");
     }
     assert_eq!(beta(""), beta(&format!("--tier {}", Tier::default().name())));
+    assert!(beta("--tier plain") > beta("--tier optimized"), "the optimiser saves steps");
     nf("--tier fast").fails(2, "plain, optimized");
 }
 

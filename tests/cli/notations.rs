@@ -47,6 +47,7 @@ fn an_error_names_the_flag_to_use() {
         ("--from blc", b"\x07\x3a", 2, "--from blc8"),
         ("", b"\x01\x7a\x74", 2, "--from blc8"),
         ("", b"a = b\na c\na d", 2, "--lines"),
+        ("", "let a = b; in a -- (λ (λ 1) 1)".as_bytes(), 2, "--from ait"),
         ("", b"a;\nb;", 2, "--lines"),
         ("", "((λ (x) x) y)".as_bytes(), 2, "s-expression"),
     ] {

@@ -99,7 +99,7 @@ pub(crate) fn on_error(
         InputFormat::Debruijn1 if reads(Dialect::DeBruijn) => Some(FROM_ZERO),
         _ if has_nameless_lambda(part) && reads(Dialect::DeBruijn1) => Some(FROM_ONE),
         _ if has_nameless_lambda(part) && reads(Dialect::DeBruijn) => Some(FROM_ZERO),
-        _ if is_s_expression(part) => Some(LAMBDA),
+        _ if is_s_expression(part) && !reads(Dialect::Ait) => Some(LAMBDA),
         format if format.dialect().is_some_and(|own| has_terms_on_lines(part, own, check)) => {
             Some(LINES)
         }

@@ -9,6 +9,7 @@ pub(super) struct Spelled {
     /// Empty unless the name is all letters and primes.
     letters: Letters,
     is_one_letter: bool,
+    is_like_a_word: bool,
     /// Whether the name could be a row of parameters, as `xy` and `mnfx` could and `acc` could not.
     is_row: bool,
 }
@@ -26,8 +27,9 @@ impl Spelled {
             count += 1;
         }
         let is_distinct = Letters::count_ones(letters) == count;
-        let is_row = is_distinct && (count == 2 || count > 2 && !has_vowel_of_a_word(name));
-        Self { letters, is_one_letter: count == 1, is_row }
+        let is_like_a_word = count > 2 && has_vowel_of_a_word(name);
+        let is_row = is_distinct && count > 1 && !is_like_a_word;
+        Self { letters, is_one_letter: count == 1, is_like_a_word, is_row }
     }
 }
 
@@ -49,8 +51,8 @@ pub(super) struct BoundLetters {
 
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Bound {
-    /// In binders of one letter, and in rows.
-    all: Letters,
+    /// In binders of one letter.
+    alone: Letters,
     in_rows: Letters,
 }
 
@@ -58,7 +60,7 @@ impl BoundLetters {
     #[inline]
     pub(super) fn bind(&mut self, level: u32, name: Spelled) {
         let mut next = self.now;
-        next.all |= if name.is_row || name.is_one_letter { name.letters } else { 0 };
+        next.alone |= if name.is_one_letter { name.letters } else { 0 };
         next.in_rows |= if name.is_row { name.letters } else { 0 };
         if next != self.now {
             self.earlier.push((level, std::mem::replace(&mut self.now, next)));
@@ -72,9 +74,18 @@ impl BoundLetters {
         }
     }
 
-    /// Whether a free name would be bound if each letter were a name. `x'` under `\x` would not.
+    /// Whether a free name would be bound if each letter were a name.
     pub(super) fn spell(&self, name: Spelled) -> bool {
-        let bound = if name.is_one_letter { self.now.in_rows } else { self.now.all };
-        name.letters != 0 && name.letters & !bound == 0
+        let Bound { alone, in_rows } = self.now;
+        let is_within = |bound: Letters| name.letters != 0 && name.letters & !bound == 0;
+        if name.is_one_letter {
+            // `x'` is free under `\x` in either notation.
+            is_within(in_rows)
+        } else if name.is_like_a_word {
+            // Among enough binders of both kinds, some word is spelled by chance.
+            is_within(alone) || is_within(in_rows)
+        } else {
+            is_within(alone | in_rows)
+        }
     }
 }
