@@ -38,7 +38,8 @@ pub enum Stop {
     NaturalSize,
     /// The live closures do not fit the 4 GiB that 32-bit references reach.
     HeapSize,
-    /// Host functions and hooks called back into the machine too many levels deep.
+    /// Host functions and hooks called back into the machine until they had a gibibyte of stack,
+    /// and no memory limit was set.
     HostDepth,
 }
 

@@ -1,36 +1,80 @@
-//! Counts reductions and memory, and stops the machine at its limits.
+//! Counts reductions, effort and memory, and stops the machine at its limits.
+//!
+//! *Fuel* is the user's bound on reductions, and running out of it ends a call. [`Effort`] is the
+//! clock by which conversion shares its time, and the end of a turn only changes what runs next.
 
-use super::Machine;
-use super::heap::occupied;
+use super::tuning::{Tally, Tuning};
 use crate::error::Stop;
 use crate::limits::{Limits, Stats, step_allowance};
 
-/// Steps outside the interpreter between two looks at the limits.
-const POLL_INTERVAL: u64 = 1 << 10;
+/// Steps outside the loop between two looks at the limits.
+pub(crate) const POLL_INTERVAL: u64 = 1 << 10;
 /// Steps along a possible cycle that count as one reduction.
 const IDLE_STEPS: u64 = 16;
 /// Steps that a call may take for each word that the heap has at its start.
 const STEPS_PER_WORD: u64 = 16;
 /// Where the clock starts, so that [`Budget::credit`] cannot take it below zero.
 const EPOCH: u64 = 1 << 62;
+/// The work that the loop may do past the end of a turn, which spares it ever smaller slices.
+const GRACE: u64 = 128;
 
-pub(super) struct Budget {
-    pub(super) limits: Limits,
+/// A moment, as all the reductions and other steps that the machine has taken until then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Effort(u64);
+
+impl Effort {
+    pub(crate) const NEVER: Self = Self(u64::MAX);
+
+    #[inline]
+    pub(crate) fn after(self, steps: u64) -> Self {
+        Self(self.0.saturating_add(steps))
+    }
+
+    #[inline]
+    pub(crate) fn before(self, steps: u64) -> Self {
+        Self(self.0 - steps)
+    }
+
+    #[inline]
+    pub(crate) fn since(self, earlier: Self) -> u64 {
+        self.0.saturating_sub(earlier.0)
+    }
+}
+
+/// Who holds memory. Each says how much before it polls, and the sum counts against the limit.
+#[derive(Clone, Copy)]
+pub(crate) enum Account {
+    Heap,
+    Code,
+    Memo,
+    Optimizer,
+    Stack,
+    Solver,
+    Reader,
+    Host,
+    /// The tables of a walk that is under way.
+    Walk,
+}
+
+pub(crate) struct Budget {
+    pub(crate) limits: Limits,
     /// The limits that the next outermost call will take on.
-    next_limits: Option<Limits>,
-    /// Reductions so far, from [`EPOCH`].
-    pub(super) clock: u64,
-    /// The reading that the clock may reach: the end of the fuel, or of an attempt.
-    pub(super) deadline: u64,
+    pub(crate) next_limits: Option<Limits>,
+    pub(crate) tuning: Tuning,
+    pub(crate) tally: Tally,
+    /// Reductions so far, from [`EPOCH`], and the reading at which the fuel is spent.
+    clock: u64,
+    fuel_ends: u64,
     /// The fuel that the outermost call began with.
-    pub(super) granted: u64,
+    pub(crate) granted: u64,
+    /// When evaluation must hand back to conversion.
+    pub(crate) turn_ends: Effort,
     /// The reading at which the counts were last reset.
     start: u64,
     /// All counts but `beta`, which is what the clock has beyond the others.
-    pub(super) stats: Stats,
-    /// The bytes that a walk under way holds outside the machine.
-    pub(super) borrowed: usize,
-    /// Steps outside the interpreter, and the count from which the outermost call's are reckoned.
+    pub(crate) stats: Stats,
+    usage: [usize; Account::Walk as usize + 1],
+    /// Steps outside the loop, and the count from which the outermost call's are reckoned.
     ticks: u64,
     first_tick: u64,
     idle_steps: u64,
@@ -38,16 +82,19 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new(tuning: Tuning) -> Self {
         Self {
             limits: Limits::new(),
             next_limits: None,
+            tuning,
+            tally: Tally::default(),
             clock: EPOCH,
-            deadline: u64::MAX,
+            fuel_ends: u64::MAX,
             granted: 0,
+            turn_ends: Effort::NEVER,
             start: EPOCH,
             stats: Stats::default(),
-            borrowed: 0,
+            usage: Default::default(),
             ticks: 0,
             first_tick: 0,
             idle_steps: 0,
@@ -57,13 +104,13 @@ impl Budget {
 
     /// Gives an outermost call its fuel. Tells whether the limits are new.
     #[inline]
-    pub(super) fn refuel(&mut self, unspent: u64, heap_words: usize) -> bool {
+    pub(crate) fn refuel(&mut self, unspent: u64, heap_words: usize) -> bool {
         let changed = self.next_limits.is_some();
         if changed {
             self.limits = self.next_limits.take().unwrap_or_default();
         }
         self.granted = self.limits.fuel.saturating_add(unspent);
-        self.deadline = self.clock.saturating_add(self.granted);
+        self.fuel_ends = self.clock.saturating_add(self.granted);
         self.idle_steps = 0;
         // The call may have to walk values that earlier calls paid for.
         self.first_tick = self.ticks + STEPS_PER_WORD * heap_words as u64;
@@ -71,37 +118,50 @@ impl Budget {
     }
 
     #[inline]
-    pub(super) fn fuel(&self) -> u64 {
-        self.deadline.saturating_sub(self.clock)
+    pub(crate) fn fuel(&self) -> u64 {
+        self.fuel_ends.saturating_sub(self.clock)
+    }
+
+    /// The work that the loop may do at once. Work is never less than reductions.
+    #[inline]
+    pub(crate) fn allowance(&self) -> usize {
+        let turn = self.turn_ends.since(self.effort()).saturating_add(GRACE);
+        self.fuel().min(turn).min(self.tuning.slice as u64) as usize
     }
 
     #[inline]
-    pub(super) fn afford(&self, reductions: u64) -> Result<(), Stop> {
+    pub(crate) fn afford(&self, reductions: u64) -> Result<(), Stop> {
         if reductions > self.fuel() { Err(Stop::Fuel) } else { Ok(()) }
     }
 
+    /// Counts reductions that an allowance has covered.
     #[inline]
-    pub(super) fn count_beta(&mut self) -> Result<(), Stop> {
+    pub(crate) fn count_afforded(&mut self, reductions: u64) {
+        self.clock += reductions;
+    }
+
+    #[inline]
+    pub(crate) fn count_beta(&mut self) -> Result<(), Stop> {
         self.afford(1)?;
         self.clock += 1;
         Ok(())
     }
 
     #[inline]
-    pub(super) fn count_unfolding(&mut self) -> Result<(), Stop> {
+    pub(crate) fn count_unfolding(&mut self) -> Result<(), Stop> {
         self.count_beta()?;
         self.stats.unfoldings += 1;
         Ok(())
     }
 
     #[inline]
-    pub(super) fn count_rewrite(&mut self) -> Result<(), Stop> {
+    pub(crate) fn count_rewrite(&mut self) -> Result<(), Stop> {
         self.count_beta()?;
         self.stats.rewrites += 1;
         Ok(())
     }
 
-    pub(super) fn refund_rewrite(&mut self) {
+    pub(crate) fn refund_rewrite(&mut self) {
         self.clock -= 1;
         self.stats.rewrites = self.stats.rewrites.saturating_sub(1);
     }
@@ -109,103 +169,85 @@ impl Budget {
     /// Going under a binder applies a function to a variable. That is no reduction of the term,
     /// so it is paid for in advance.
     #[inline]
-    pub(super) fn credit(&mut self, binders: usize) {
+    pub(crate) fn credit(&mut self, binders: usize) {
         self.clock -= binders as u64;
     }
 
     /// Notes that values may be cyclic, because something is recursive.
-    pub(super) fn expect_cycles(&mut self) {
+    pub(crate) fn expect_cycles(&mut self) {
         self.may_have_cycles = true;
     }
 
     /// Marks a step that follows remembered work. Around a cycle such steps go on for ever with
     /// no reduction, so where there may be one, fuel covers them too.
     #[inline]
-    pub(super) fn idle(&mut self) -> Result<(), Stop> {
+    pub(crate) fn idle(&mut self) -> Result<(), Stop> {
         if self.may_have_cycles { self.count_idle_step() } else { Ok(()) }
     }
 
     /// Counts a fraction of a reduction.
     #[inline]
-    pub(super) fn count_idle_step(&mut self) -> Result<(), Stop> {
+    pub(crate) fn count_idle_step(&mut self) -> Result<(), Stop> {
         self.idle_steps += 1;
         if self.idle_steps.is_multiple_of(IDLE_STEPS) { self.count_unfolding() } else { Ok(()) }
     }
 
-    /// A measure of all the work done so far, reductions or not.
+    /// Counts a step of any loop that may run long. Tells whether it is time to poll.
     #[inline]
-    pub(super) fn effort(&self) -> u64 {
-        self.clock.wrapping_add(self.ticks)
-    }
-}
-
-impl Machine {
-    /// Sets the limits of later calls. Each outermost call gets the whole of the fuel, and shares
-    /// it with the calls that host functions make from within it.
-    pub fn set_limits(&mut self, limits: Limits) {
-        self.budget.next_limits = Some(limits);
+    pub(crate) fn tick(&mut self) -> bool {
+        self.ticks += 1;
+        self.ticks.is_multiple_of(POLL_INTERVAL)
     }
 
-    /// The work done since the machine was made, or since [`reset_stats`](Self::reset_stats).
-    pub fn stats(&self) -> Stats {
-        let Budget { clock, start, stats, .. } = self.budget;
-        Stats {
-            beta: clock.saturating_sub(start + stats.unfoldings + stats.rewrites),
-            peak_memory: stats.peak_memory.max(self.memory()),
-            ..stats
-        }
-    }
-
-    /// Zeroes the counts.
-    pub fn reset_stats(&mut self) {
-        self.budget.start = self.budget.clock;
-        self.budget.stats = Stats::default();
-    }
-
-    /// Marks a step of any loop that may run long. It never collects.
     #[inline]
-    pub(super) fn tick(&mut self) -> Result<(), Stop> {
-        self.budget.ticks += 1;
-        if self.budget.ticks.is_multiple_of(POLL_INTERVAL) { self.poll() } else { Ok(()) }
+    pub(crate) fn count_steps(&mut self, steps: usize) {
+        self.ticks += steps as u64;
     }
 
-    /// Checks that the steps outside the interpreter are in proportion to the fuel.
-    pub(super) fn check_steps(&self) -> Result<(), Stop> {
-        let steps = self.budget.ticks.saturating_sub(self.budget.first_tick);
-        let allowance = step_allowance(self.budget.granted, self.code.len());
-        if steps > allowance { Err(Stop::Fuel) } else { Ok(()) }
+    #[inline]
+    pub(crate) fn effort(&self) -> Effort {
+        Effort(self.clock + self.ticks)
     }
 
-    /// Checks every limit but the number of reductions.
-    #[cold]
-    pub(super) fn poll(&mut self) -> Result<(), Stop> {
-        if self.code.is_exhausted() {
-            return Err(Stop::TermSize);
+    #[inline]
+    pub(crate) fn is_turn_over(&self) -> bool {
+        self.effort() >= self.turn_ends
+    }
+
+    #[inline]
+    pub(crate) fn set_usage(&mut self, account: Account, bytes: usize) {
+        self.usage[account as usize] = bytes;
+    }
+
+    pub(crate) fn usage(&self, account: Account) -> usize {
+        self.usage[account as usize]
+    }
+
+    /// The bytes that count against the memory limit, as the parts last gave them.
+    pub(crate) fn memory(&self) -> usize {
+        self.usage.iter().sum()
+    }
+
+    pub(crate) fn note_peak(&mut self) {
+        self.stats.peak_memory = self.stats.peak_memory.max(self.memory());
+    }
+
+    /// Checks every limit but the number of reductions. The input allows steps by its `nodes`.
+    pub(crate) fn poll(&mut self, nodes: usize) -> Result<(), Stop> {
+        if self.ticks.saturating_sub(self.first_tick) > step_allowance(self.granted, nodes) {
+            return Err(Stop::Fuel);
         }
-        self.check_steps()?;
-        self.stack.note_depth();
-        let memory = self.memory();
-        let budget = &mut self.budget;
-        budget.stats.peak_memory = budget.stats.peak_memory.max(memory);
-        budget.limits.poll(budget.clock.saturating_sub(budget.start), memory)
+        self.note_peak();
+        self.limits.poll(self.clock.saturating_sub(self.start), self.memory())
     }
 
-    /// The bytes that count against the memory limit.
-    pub(super) fn memory(&self) -> usize {
-        self.heap.bytes() + self.memory_beside_heap()
+    /// The counts since the last reset.
+    pub(crate) fn counts(&self) -> Stats {
+        let others = self.stats.unfoldings + self.stats.rewrites;
+        Stats { beta: self.clock.saturating_sub(self.start + others), ..self.stats }
     }
 
-    pub(super) fn memory_beside_heap(&self) -> usize {
-        let readers = self.outer_readers.iter().chain([&self.reader]);
-        self.stack.bytes()
-            + self.budget.borrowed
-            + self.code.bytes()
-            + self.imports.bytes()
-            + self.rules.bytes()
-            + self.host.bytes()
-            + occupied(&self.tasks)
-            + occupied(&self.held)
-            + self.solver.bytes()
-            + readers.map(|reader| reader.bytes()).sum::<usize>()
+    pub(crate) fn reset_counts(&mut self) {
+        (self.start, self.stats) = (self.clock, Stats::default());
     }
 }

@@ -22,7 +22,7 @@ pub enum Engine {
 }
 
 impl Engine {
-    pub(super) fn refuse(self, what: impl fmt::Display) -> Error {
+    pub(crate) fn refuse(self, what: impl fmt::Display) -> Error {
         let name = match self {
             Self::Lazy => "lazy",
             Self::Kn => "kn",

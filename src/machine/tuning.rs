@@ -30,6 +30,30 @@ macro_rules! tuning {
 }
 
 tuning! {
+    /// The least limit of the heap, in words.
+    nursery: 16, 1 << 17;
+    /// The arguments in one cell. A longer spine is a chain of cells.
+    arguments: 1, 64;
+    /// A chain of unfoldings longer than this loses its middle in a collection, so that a loop
+    /// through definitions runs in constant space.
+    chain: 0, 32;
+    /// The free variables of a flat closure.
+    captures: 1, 63;
+    /// The smallest code that is worth a sweep.
+    sweep: 16, 1 << 14;
+    /// The applications and lambdas from which a node with two parents is evaluated only once.
+    shared_weight: 1, 64;
+    /// How often such a node may be looked up in vain between two collections.
+    shared_misses: 1, 32;
+    /// The variables of a renaming that is merged with the substitution over it.
+    renaming: 0, 4;
+    /// The work that the loop does between two looks at the limits.
+    slice: 0, (1 << 15) - 1;
+    /// The frames in one segment of a captured continuation.
+    segment: 1, 16;
+    /// An abandoned stack deeper than this is collected first, since most of its updates are dead.
+    deep_stack: 0, 1 << 12;
+
     /// The frames that one block pushes.
     frames: 2, 32;
     /// The operands of one block, which bound its registers.
@@ -47,14 +71,32 @@ tuning! {
     guards: 1, 20;
     /// The fields that a guard loads.
     fields: 0, 12;
-    /// Code stops growing at this many sites, or at one for each node if this is not tiny.
+    /// The sites at which code stops growing. For each this many nodes it may have as many again.
     sites: 1, 1 << 12;
+    /// How deep linking follows definitions and fixed points. This bounds its recursion.
+    link_nesting: 0, 24;
+    /// The nodes that linking may visit. For each this many nodes it may visit four times as many.
+    link_visits: 0, 1 << 16;
+
+    /// The effort of the first turn at the arguments of two applications of one constant.
+    first_turn: 1, 1 << 12;
+    /// The effort after which a comparison first probes the pairs that wait.
+    first_round: 1, 1 << 12;
+    /// The least effort that an inner attempt or a probe gets.
+    least_turn: 1, 32;
+    /// The least effort that a callback gets before waiting pairs may interrupt it.
+    callback_turn: 1, 1 << 22;
+    /// A verdict that took less effort than this is cheaper to reach again than to store.
+    worth_remembering: 0, 16;
+    /// The reasons for being stuck that are kept, however small the heap is.
+    reasons: 0, 1 << 16;
 }
 
 /// Lists the rare paths.
 macro_rules! events {
     ($($(#[$doc:meta])* $name:ident,)*) => {
-        /// A fallback, or another path that small terms seldom take.
+        /// A fallback, or another path that small terms seldom take. The property tests fail
+        /// unless they reach each one.
         #[derive(Clone, Copy, Debug)]
         pub(crate) enum Event {
             $($(#[$doc])* $name,)*
@@ -65,8 +107,46 @@ macro_rules! events {
 }
 
 events! {
-    /// A site gained a guard.
+    Collection,
+    ChainShortened,
+    RewriteDropped,
+    Sweep,
+    WideStep,
+    LongSpine,
+    SharedHit,
+    SharedGivenUp,
+    RenamingMerged,
+    FunctionRewrapped,
+    EnvironmentSubstituted,
+    LongContinuation,
+    DeepStackCollected,
+
     Guard,
+    BlockFull,
+    BetasSpent,
+    EagerSpent,
+    EvaluatedEarly,
+    EarlyEvaluationUndone,
+    LooksSpent,
+    GuardsSpent,
+    TooManyFields,
+    SitesSpent,
+    LinkedTooDeep,
+    LinkVisitsSpent,
+
+    TurnEnded,
+    InnerAttemptGivenUp,
+    ProbeProved,
+    ProbeRefuted,
+    ProbeCut,
+    PairsFolded,
+    CallbackCut,
+    VerdictRecalled,
+    ReasonsForgotten,
+    Woken,
+    Strengthened,
+    EtaContracted,
+    RewriteByHook,
 }
 
 /// How often each event has happened.

@@ -28,6 +28,8 @@ pub enum SignatureError {
     UnboundOnRight(u32),
     /// The left side has more than 2^20 nodes as a tree.
     PatternTooLarge,
+    /// A pattern mentions the constant of this name, so it cannot gain a definition.
+    Matched(String),
 }
 
 impl fmt::Display for SignatureError {
@@ -44,6 +46,13 @@ impl fmt::Display for SignatureError {
             }
             Self::DefinedInPattern(name) => {
                 write!(formatter, "`{}` is defined, so it would never match", name.escape_debug())
+            }
+            Self::Matched(name) => {
+                write!(
+                    formatter,
+                    "a rule matches on `{}`, so it cannot be defined",
+                    name.escape_debug()
+                )
             }
             Self::NotAPattern(what) => write!(formatter, "{what} is not a pattern"),
             Self::NotMiller(index) => write!(

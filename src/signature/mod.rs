@@ -102,7 +102,8 @@ impl Signature {
 
     /// Defines an opaque constant, with its [index](Constant::index) as its priority.
     ///
-    /// The body may mention any constant, this one too, but has no loose index.
+    /// The body may mention any constant, this one too, but has no loose index. A constant that a
+    /// pattern mentions cannot be defined, since it would no longer match.
     pub fn define(
         &self,
         constant: Constant,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Rule, SignatureError, rule};
+use super::{Pattern, Rule, SignatureError, rule};
 use crate::term::{Id, Term, Terms};
 
 #[derive(Default)]
@@ -26,6 +26,8 @@ struct Entry {
     /// The positions in the log of this constant's changes, in order.
     changes: Vec<usize>,
     content: Content,
+    /// Whether a pattern mentions it.
+    is_matched: bool,
 }
 
 enum Content {
@@ -91,7 +93,8 @@ impl Table {
         let constant = self.len() as u32;
         let name: Arc<str> = name.into();
         self.by_name.insert(Arc::clone(&name), constant);
-        self.entries.push(Entry { name, changes: Vec::new(), content: Content::Rules(Vec::new()) });
+        let (changes, content) = (Vec::new(), Content::Rules(Vec::new()));
+        self.entries.push(Entry { name, changes, content, is_matched: false });
         constant
     }
 
@@ -103,6 +106,10 @@ impl Table {
         priority: u32,
     ) -> Result<(), SignatureError> {
         self.expect_opaque(constant)?;
+        // What had been rewritten would then differ from what had not.
+        if self.entries[constant as usize].is_matched {
+            return Err(SignatureError::Matched(self.name(constant).to_string()));
+        }
         let body = self.store(terms, body, Some(constant));
         *self.change(constant) = Content::Defined { body, priority };
         Ok(())
@@ -129,6 +136,11 @@ impl Table {
         let checked = rule::check(self, terms, terms.id(left), terms.id(right))?;
         if !matches!(self.entries[checked.head as usize].content, Content::Rules(_)) {
             return Err(self.not_opaque(checked.head));
+        }
+        for pattern in &checked.patterns {
+            if let Pattern::Constant { constant, .. } = *pattern {
+                self.entries[constant as usize].is_matched = true;
+            }
         }
         let (left, right) =
             (self.store(terms, left, None), self.store(terms, right, Some(checked.head)));

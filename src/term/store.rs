@@ -1,5 +1,7 @@
 //! The arena of terms, and its constructors.
 
+use std::sync::{Arc, OnceLock, Weak};
+
 use super::id::Tag;
 use super::{Constant, Id, Name, Names, Natural, Primitive, Shape, Stamp};
 
@@ -80,6 +82,8 @@ pub struct Terms {
     names: Names,
     /// The one signature whose constants occur here, once any does.
     signature: Option<Stamp>,
+    /// Lives as long as the stamp does, so that a machine can tell when to forget the store.
+    life: OnceLock<Arc<()>>,
 }
 
 impl Default for Terms {
@@ -103,6 +107,7 @@ impl Terms {
             naturals: Vec::new(),
             names: Names::default(),
             signature: None,
+            life: OnceLock::new(),
         }
     }
 
@@ -113,6 +118,7 @@ impl Terms {
         self.naturals.clear();
         self.names.clear();
         self.signature = None;
+        self.life = OnceLock::new();
     }
 
     /// How many nodes are stored: applications, lambdas and domains. Leaves take no room.
@@ -226,6 +232,11 @@ impl Terms {
 
     pub(crate) fn stamp(&self) -> Stamp {
         self.stamp
+    }
+
+    /// Dangles once the store is cleared or dropped.
+    pub(crate) fn life(&self) -> Weak<()> {
+        Arc::downgrade(self.life.get_or_init(Arc::default))
     }
 
     /// Panics if the store holds constants of a signature other than this one.

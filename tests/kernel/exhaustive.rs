@@ -1,14 +1,18 @@
 //! Every term up to a size, on every machine.
 
-use lamrho::{Engine, Machine, Options, Signature, Term, Terms};
+use lamrho::{Engine, Machine, Signature, Term, Terms};
 
 use crate::fixture::setting;
 use crate::harness::judge::{self, Expected, Task};
+use crate::harness::tuning;
 
 /// Each term may use the loose indices below this.
 const LOOSE: usize = 2;
 
 const FUEL: u64 = 60;
+
+/// So many terms in a row run on the same machines, which then draw another tier and tuning.
+const TERMS_PER_TUNING: u64 = 8;
 
 const TASKS: [Task; 4] = [
     Task::Normalize(Engine::Lazy),
@@ -79,13 +83,20 @@ fn every_small_term_agrees_with_the_oracle() {
     let largest = setting("LAMRHO_SIZE", 9);
     let census = Census::new(largest);
     let signature = Signature::new();
-    let machine = |options| Machine::with_options(&signature, options);
-    let mut machines = TASKS.map(|task| machine(Options::new().engine(task.engine())));
-    let mut comparers = [false, true].map(|eta| (eta, machine(Options::new().eta(eta))));
+    let draw = |seed| {
+        let machine = |options| Machine::with_options(&signature, options);
+        let options = tuning::from_seed(seed);
+        let machines = TASKS.map(|task| machine(options.clone().engine(task.engine())));
+        (machines, [false, true].map(|eta| (eta, machine(options.clone().eta(eta)))))
+    };
+    let (mut machines, mut comparers) = draw(0);
     let mut terms = Terms::new();
     let mut checked = 0_u64;
     for size in 1..=largest {
         for number in 0..census.counts[size][LOOSE] {
+            if checked.is_multiple_of(TERMS_PER_TUNING) {
+                (machines, comparers) = draw(checked);
+            }
             terms.clear();
             let term = census.term(&mut terms, size, LOOSE, number);
             for (task, machine) in TASKS.into_iter().zip(&mut machines) {

@@ -5,8 +5,8 @@ use std::fmt::Debug;
 use std::str::FromStr;
 
 use lamrho::{
-    Constant, Engine, Error, Machine, Options, Signature, SignatureError, Stop, Term, Terms,
-    Unfold, Value, syntax,
+    Constant, Engine, Error, Limits, Machine, Options, Signature, SignatureError, Stop, Term,
+    Terms, Unfold, Value, syntax,
 };
 
 pub(crate) const ENGINES: [Engine; 3] = [Engine::Lazy, Engine::Kn, Engine::Cek];
@@ -120,4 +120,16 @@ pub(crate) fn assert_stopped<T: Debug>(result: Result<T, Error>, stop: Stop) {
 /// A number from the environment.
 pub(crate) fn setting<T: FromStr<Err: Debug>>(name: &str, default: T) -> T {
     env::var(name).map_or(default, |text| text.parse().expect(name))
+}
+
+pub(crate) type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// The verdict of a fresh machine with ample limits.
+pub(crate) fn convertible(signature: &Signature, left: &str, right: &str) -> Result<bool, Error> {
+    let mut terms = Terms::new();
+    let [left, right] =
+        [left, right].map(|text| syntax::parse(text, signature, &mut terms).unwrap());
+    let mut machine = Machine::new(signature);
+    machine.set_limits(Limits::new().fuel(50_000_000).memory(1 << 30));
+    machine.convertible(&terms, left, right)
 }

@@ -17,6 +17,10 @@ fn assert_refused(machine: &mut Machine, bad: Value) {
     let mut terms = Terms::new();
     let index = terms.variable(0);
     assert!(panics(|| machine.keep(bad)));
+    assert!(panics(|| machine.release(bad)));
+    assert!(panics(|| machine.replace(bad, good)));
+    assert!(panics(|| machine.replace(good, bad)));
+    assert!(panics(|| machine.variable_domain(bad)));
     assert!(panics(|| machine.evaluate(&terms, index, &[bad])));
     assert!(panics(|| machine.apply(bad, &[good])));
     assert!(panics(|| machine.apply(good, &[bad])));
@@ -100,4 +104,19 @@ fn constants_and_terms_from_elsewhere_are_caught() {
     assert!(panics(|| machine().normalize(&mut foreign.terms, term)));
     assert!(panics(|| machine().normalize(&mut Terms::new(), term)));
     assert!(panics(|| machine().pin(foreign.signature.revision())));
+}
+
+#[test]
+fn a_released_value_is_caught_when_its_place_is_taken() {
+    let mut machine = Machine::new(&Signature::new());
+    let outer = machine.natural(1).unwrap();
+    let kept = machine.keep(outer);
+    machine.scope(|machine| {
+        let inner = machine.natural(2).unwrap();
+        machine.scope(|machine| [outer, kept, inner].map(|value| machine.release(value)));
+        let other = machine.natural(3).unwrap();
+        machine.keep(other);
+        [outer, kept, inner].into_iter().for_each(|value| assert_refused(machine, value));
+    });
+    assert_refused(&mut machine, outer);
 }

@@ -75,15 +75,13 @@ fn fuel_stops_a_walk_that_reduces_nothing() {
     let id = fixture.parse("id");
     let [left, right] = [(); 2].map(|()| doubling(&mut fixture, 60));
     let [folded_left, folded_right] = [left, right].map(|side| fixture.terms.apply(id, side));
-    // By value the whole tree is built first, and the memory limit is what ends that.
-    for engine in [Engine::Lazy, Engine::Kn] {
-        let mut machine = fixture.machine(engine);
-        machine.set_limits(Limits::new().fuel(100));
-        assert_stopped(machine.normalize(&mut fixture.terms, left), Stop::Fuel);
-        assert_stopped(machine.convertible(&fixture.terms, left, right), Stop::Fuel);
-        assert_stopped(machine.convertible(&fixture.terms, folded_left, folded_right), Stop::Fuel);
-        assert_usable(&mut fixture, &mut machine);
-    }
+    // By need it stays a graph. By value the whole tree is built first, and memory ends that.
+    let mut machine = fixture.machine(Engine::Kn);
+    machine.set_limits(Limits::new().fuel(100));
+    assert_stopped(machine.normalize(&mut fixture.terms, left), Stop::Fuel);
+    assert_stopped(machine.convertible(&fixture.terms, left, right), Stop::Fuel);
+    assert_stopped(machine.convertible(&fixture.terms, folded_left, folded_right), Stop::Fuel);
+    assert_usable(&mut fixture, &mut machine);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! The machines, through the public interface: against the oracle, and in directed cases.
 
 mod by_value;
+mod costs;
 mod deep;
 mod exhaustive;
+mod fairness;
 mod fixture;
 mod handles;
 pub mod harness;
@@ -13,3 +15,4 @@ mod regressions;
 mod rules;
 mod signature;
 mod terms;
+mod verdicts;

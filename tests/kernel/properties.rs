@@ -39,7 +39,7 @@ fn hold(
     cases: u32,
     inputs: impl Strategy<Value = Vec<u8>>,
     floors: &[(&str, usize)],
-) -> Report {
+) {
     let cases = setting("LAMRHO_CASES", cases);
     let config = Config {
         cases,
@@ -67,7 +67,6 @@ fn hold(
         let count = report.counts()[event];
         assert!(100 * count >= floor * cases as usize, "`{event}` only {count} times");
     }
-    report
 }
 
 fn bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
@@ -84,6 +83,37 @@ fn seeded_bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
 fn the_tiers_agree() {
     let floors = [("answered", 70), ("hot", 55), ("viewed a long spine", 5)];
     hold(check::tiers, 10_000, seeded_bytes(512), &floors);
+}
+
+#[test]
+fn conversion_keeps_its_laws() {
+    let floors = [("equal", 100), ("different", 100), ("chained", 30), ("closed", 100)];
+    hold(check::laws, 500, bytes(2_000), &floors);
+}
+
+#[test]
+fn binders_and_callbacks_agree_with_the_oracle() {
+    let floors = [("equal", 10), ("equal by the hook", 3), ("different", 10)];
+    hold(check::patterns, 2_000, seeded_bytes(512), &floors);
+}
+
+#[test]
+fn the_generators_reach_every_fallback() {
+    let mut report = Report::default();
+    let checks: [(Check, u64); 6] = [
+        (check::patterns, 500),
+        (check::tiers, 2_000),
+        (check::laws, 200),
+        (check::conversion, 100),
+        (check::session, 300),
+        (check::by_value, 100),
+    ];
+    for (check, cases) in checks {
+        (0..cases).for_each(|seed| check(&tuning::bytes(seed, 3_000), &mut report));
+    }
+    println!("{:?}", report.events());
+    let missed: Vec<_> = report.events().iter().filter(|&&(_, count)| count == 0).collect();
+    assert!(!report.events().is_empty() && missed.is_empty(), "never reached: {missed:?}");
 }
 
 #[test]

@@ -124,7 +124,7 @@ impl FreeSets {
     }
 
     /// Whether the set may hold an index of at least `bound`.
-    pub(super) fn reaches(&self, set: Free, bound: u32) -> bool {
+    pub(crate) fn reaches(&self, set: Free, bound: u32) -> bool {
         set == Free::WIDE || self.indices(set).any(|index| index >= bound)
     }
 

@@ -2,130 +2,119 @@
 
 use std::mem;
 
-use super::{Form, NodeId};
+use super::source::{Code, Form};
+use super::stores::{Imported, Stores};
+use super::symbols::{Origin, Symbol};
 use crate::error::Stop;
-use crate::machine::Machine;
-use crate::machine::heap::{Kind, occupied};
-use crate::machine::symbols::Origin;
-use crate::term::{Fold, Id, Name, Shape, Stamp, Terms};
+use crate::machine::budget::{Account, Budget};
+use crate::machine::heap::{Heap, Kind, NodeId, Ref, spine};
+use crate::machine::options::Engine;
+use crate::signature::Meaning;
+use crate::term::{Fold, Id, Name, Shape, Terms};
 
-/// What has been imported from one store.
-#[derive(Default)]
-pub(crate) struct Imported {
-    store: Option<Stamp>,
-    /// By cell of the store; [`NodeId::NONE`] where nothing has.
-    pub(super) nodes: Vec<NodeId>,
-    /// By name of the store.
-    names: Vec<ImportedName>,
-    /// How many cells have been imported since the last sweep.
-    unswept: usize,
-}
-
-/// What a name of a store has become, so far, as a binder's and as a free variable.
-#[derive(Clone, Copy)]
-struct ImportedName {
-    hint: Name,
-    free: NodeId,
-}
-
-impl Imported {
-    #[inline]
-    fn name(&mut self, name: Name) -> &mut ImportedName {
-        let position = name.0 as usize;
-        if position >= self.names.len() {
-            let unknown = ImportedName { hint: Name::ANONYMOUS, free: NodeId::NONE };
-            self.names.resize(position + 1, unknown);
-        }
-        &mut self.names[position]
-    }
-
-    fn bytes(&self) -> usize {
-        occupied(&self.nodes) + occupied(&self.names)
-    }
-
-    /// Forgets all but `nodes`.
-    pub(super) fn start_afresh(&mut self) {
-        self.names.clear();
-        self.unswept = 0;
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Imports {
-    pub(super) signature: Imported,
-    /// The host's stores, the most recently used first.
-    pub(super) stores: [Imported; 3],
-    /// The stack of the [`Fold`], kept for its buffer.
-    pending: Vec<(Id, Option<NodeId>)>,
-}
-
-impl Imports {
-    pub(crate) fn bytes(&self) -> usize {
-        self.tables().map(Imported::bytes).sum()
-    }
-
-    /// How many cells of the signature and of recent stores have come since the last sweep.
-    pub(super) fn unswept(&self) -> usize {
-        self.tables().map(|table| table.unswept).sum()
-    }
-
-    fn tables(&self) -> impl Iterator<Item = &Imported> {
-        self.stores.iter().chain([&self.signature])
-    }
-}
-
-impl Machine {
+impl Code {
     /// Imports a term of one of the host's stores.
-    pub(crate) fn import(&mut self, terms: &Terms, root: Id) -> Result<NodeId, Stop> {
-        terms.check_signature(self.signature.stamp());
-        let stores = &mut self.imports.stores;
-        if stores[0].store != Some(terms.stamp()) {
-            let known = stores.iter().position(|table| table.store == Some(terms.stamp()));
-            let last = known.unwrap_or(stores.len() - 1);
-            stores[..=last].rotate_right(1);
-            if known.is_none() {
-                stores[0].store = Some(terms.stamp());
-                stores[0].nodes.clear();
-                stores[0].start_afresh();
-            }
-        }
-        self.import_into(|imports| &mut imports.stores[0], terms, root)
+    #[inline]
+    pub(crate) fn import(
+        &mut self,
+        heap: &mut Heap,
+        budget: &mut Budget,
+        (terms, root): (&Terms, Id),
+    ) -> Result<NodeId, Stop> {
+        terms.check_signature(self.symbols.signature.stamp());
+        self.import_into(|stores| stores.of(terms), heap, budget, (terms, root))
     }
 
     /// Imports a term of the signature's store.
-    pub(crate) fn import_meaning(&mut self, terms: &Terms, root: Id) -> Result<NodeId, Stop> {
-        self.import_into(|imports| &mut imports.signature, terms, root)
+    pub(crate) fn import_meaning(
+        &mut self,
+        heap: &mut Heap,
+        budget: &mut Budget,
+        term: (&Terms, Id),
+    ) -> Result<NodeId, Stop> {
+        self.import_into(|stores| &mut stores.signature, heap, budget, term)
+    }
+
+    /// Imports the body of a symbol that is defined.
+    pub(crate) fn import_definition(
+        &mut self,
+        heap: &mut Heap,
+        budget: &mut Budget,
+        symbol: Symbol,
+    ) -> Result<NodeId, Stop> {
+        let signature = self.symbols.signature.clone();
+        let table = signature.read();
+        if let Origin::Constant(constant) = self.symbols[symbol].origin
+            && let Meaning::Defined { body, .. } = table.meaning(constant, usize::MAX)
+        {
+            return self.import_meaning(heap, budget, (table.terms(), body));
+        }
+        unreachable!("the symbol is defined")
     }
 
     #[inline]
     fn import_into(
         &mut self,
-        table: impl Fn(&mut Imports) -> &mut Imported,
-        terms: &Terms,
-        root: Id,
+        table: impl Fn(&mut Stores) -> &mut Imported,
+        heap: &mut Heap,
+        budget: &mut Budget,
+        (terms, root): (&Terms, Id),
     ) -> Result<NodeId, Stop> {
-        let known = root.cell().and_then(|cell| table(&mut self.imports).nodes.get(cell).copied());
+        let known = root.cell().and_then(|cell| table(&mut self.stores).nodes.get(cell).copied());
         if let Some(node) = known.and_then(NodeId::get) {
             return Ok(node);
         }
-        let imported = mem::take(table(&mut self.imports));
-        let mut pending = mem::take(&mut self.imports.pending);
+        let imported = mem::take(table(&mut self.stores));
+        let mut pending = mem::take(&mut self.stores.pending);
         pending.clear();
-        let mut importer = Importer { machine: self, imported, terms };
+        // The other engines repeat shared work, as substitution does.
+        let heavy = if self.engine == Engine::Lazy { budget.tuning.shared_weight } else { 1 << 8 };
+        let mut importer = Importer { code: self, heap, budget, imported, terms, heavy };
         let result = importer.run(terms, root, &mut pending);
         let imported = importer.imported;
-        *table(&mut self.imports) = imported;
-        self.budget.borrowed = 0;
+        *table(&mut self.stores) = imported;
+        budget.set_usage(Account::Walk, 0);
         pending.shrink_to(1 << 12);
-        self.imports.pending = pending;
+        self.stores.pending = pending;
         result
+    }
+
+    #[inline]
+    pub(crate) fn symbol(&mut self, heap: &mut Heap, origin: Origin) -> Result<Symbol, Stop> {
+        self.symbols.find(origin).map_or_else(|| self.new_symbol(heap, origin), Ok)
+    }
+
+    #[inline]
+    pub(crate) fn symbol_node(&mut self, heap: &mut Heap, origin: Origin) -> Result<NodeId, Stop> {
+        let symbol = self.symbol(heap, origin)?;
+        Ok(self.symbols[symbol].node)
+    }
+
+    #[cold]
+    fn new_symbol(&mut self, heap: &mut Heap, origin: Origin) -> Result<Symbol, Stop> {
+        let symbol = self.symbols.next();
+        let bare = heap.cell(Kind::Spine, &[symbol.0, 0, 0], &[Ref::NULL; 2])?;
+        let node = match (self.engine, origin) {
+            (Engine::Lazy, _) => self.atom(heap.address(bare)),
+            (Engine::Cek, Origin::Primitive(primitive)) if !primitive.is_control() => {
+                heap.set_word(bare, spine::PRIMITIVE, primitive as u32 + 1);
+                self.atom(heap.address(bare))
+            }
+            _ => self.add(Form::Constant(symbol)),
+        };
+        self.symbols.add(origin, bare, node);
+        Ok(symbol)
     }
 }
 
 struct Importer<'a> {
-    machine: &'a mut Machine,
+    code: &'a mut Code,
+    heap: &'a mut Heap,
+    budget: &'a mut Budget,
     imported: Imported,
     terms: &'a Terms,
+    /// The weight from which a node with two parents is shared.
+    heavy: usize,
 }
 
 impl Fold for Importer<'_> {
@@ -148,8 +137,8 @@ impl Fold for Importer<'_> {
     }
 
     fn watch(&mut self, stack_bytes: usize) -> Result<(), Stop> {
-        self.machine.budget.borrowed = self.imported.bytes() + stack_bytes;
-        self.machine.poll()
+        self.budget.set_usage(Account::Walk, self.imported.bytes() + stack_bytes);
+        self.code.poll(self.heap, self.budget)
     }
 
     #[inline(always)]
@@ -159,35 +148,54 @@ impl Fold for Importer<'_> {
         first: Option<NodeId>,
         last: Option<NodeId>,
     ) -> Result<NodeId, Stop> {
-        let (first, Some(last)) = (first.unwrap_or(NodeId::NONE), last) else {
-            return self.leaf(id);
-        };
+        let Some(last) = last else { return self.leaf(id) };
+        if self.budget.tick() {
+            self.code.poll(self.heap, self.budget)?;
+        }
+        let weight = first.map_or(0, |first| self.adopt(first)).saturating_add(self.adopt(last));
+        let first = first.unwrap_or(NodeId::NONE);
         let form = match self.terms.shape(id) {
             Shape::Lambda { name, .. } => {
                 Form::Lambda { name: self.hint(name), domain: first, body: last }
             }
             _ => Form::Application(first, last),
         };
-        self.machine.tick()?;
-        Ok(self.machine.code.add(form))
+        let node = self.code.add(form);
+        self.code.entries[node.index()].weight = weight.saturating_add(1);
+        Ok(node)
     }
 }
 
 impl Importer<'_> {
+    /// Counts one more parent of a node, and gives its weight.
+    #[inline(always)]
+    fn adopt(&mut self, child: NodeId) -> u8 {
+        let entry = &mut self.code.entries[child.index()];
+        let weight = entry.weight;
+        if usize::from(weight) >= self.heavy {
+            match entry.parents {
+                0 => entry.parents = 1,
+                1 => self.code.share(child),
+                _ => {}
+            }
+        }
+        weight
+    }
+
     #[inline]
     fn leaf(&mut self, id: Id) -> Result<NodeId, Stop> {
-        let machine = &mut *self.machine;
+        let Self { code, heap, .. } = self;
         match self.terms.shape(id) {
-            Shape::Variable(index) => Ok(machine.code.variable(index)),
-            Shape::Constant(index) => machine.symbol_node(Origin::Constant(index)),
-            Shape::Primitive(primitive) => machine.symbol_node(Origin::Primitive(primitive)),
+            Shape::Variable(index) => Ok(code.variable(index)),
+            Shape::Constant(index) => code.symbol_node(heap, Origin::Constant(index)),
+            Shape::Primitive(primitive) => code.symbol_node(heap, Origin::Primitive(primitive)),
             Shape::Natural(number) => {
-                machine.allocate_natural(number).map(|natural| machine.code.atom(natural))
+                heap.allocate_natural(number).map(|natural| code.atom(heap.address(natural)))
             }
             Shape::Free(name) => {
                 let known = &mut self.imported.name(name).free;
                 if *known == NodeId::NONE {
-                    *known = machine.free_node(self.terms.text(name))?;
+                    *known = free_node(code, heap, self.terms.text(name))?;
                 }
                 Ok(*known)
             }
@@ -199,20 +207,19 @@ impl Importer<'_> {
     fn hint(&mut self, name: Name) -> Name {
         let known = &mut self.imported.name(name).hint;
         if *known == Name::ANONYMOUS {
-            *known = self.machine.code.names.hint(self.terms.text(name), name);
+            *known = self.code.names.hint(self.terms.text(name), name);
         }
         *known
     }
 }
 
-impl Machine {
-    fn free_node(&mut self, text: &str) -> Result<NodeId, Stop> {
-        let name = self.code.names.intern(text);
-        if let Some(node) = *self.code.free_names.at(name.0 as usize) {
-            return Ok(node);
-        }
-        let node = self.code.atom(self.heap.cell(Kind::Free, &[name.0])?);
-        *self.code.free_names.at(name.0 as usize) = Some(node);
-        Ok(node)
+fn free_node(code: &mut Code, heap: &mut Heap, text: &str) -> Result<NodeId, Stop> {
+    let name = code.names.intern(text);
+    if let Some(node) = *code.free_names.at(name.0 as usize) {
+        return Ok(node);
     }
+    let cell = heap.cell(Kind::Free, &[name.0], &[])?;
+    let node = code.atom(heap.address(cell));
+    *code.free_names.at(name.0 as usize) = Some(node);
+    Ok(node)
 }

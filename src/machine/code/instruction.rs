@@ -12,7 +12,7 @@ pub(crate) const MAX_ARITY: usize = 4;
 pub(crate) const MIN_CAPTURES: usize = 3;
 /// As many as a byte names, so that no access needs a check.
 pub(crate) const REGISTERS: usize = 256;
-pub(super) const MAX_OPERANDS: usize = 6;
+pub(crate) const MAX_OPERANDS: usize = 6;
 
 /// What a frame does with the value that reaches it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,11 +77,34 @@ pub(crate) struct Entry {
     pub(crate) charge: Charge,
     /// The block's first instruction.
     pub(crate) start: u32,
-    /// Where [`partial_starts`](super::Code::partial_starts) lists the blocks for 1, 2, … arguments,
+    /// Where [`partial_starts`](super::source::Code::partial_starts) lists the blocks for 1, 2, … arguments,
     /// up to one fewer than the arity.
     pub(crate) partials: u32,
     pub(crate) arity: u8,
     pub(crate) captures: u8,
+    /// The node's applications and lambdas as a tree, up to 255.
+    pub(super) weight: u8,
+    /// How many imported nodes have it as a child, up to 2. Light nodes do not count them.
+    pub(super) parents: u8,
+}
+
+impl Entry {
+    pub(super) const UNCOMPILED: Self = Self {
+        charge: Charge::UNCOMPILED,
+        start: 0,
+        partials: 0,
+        arity: 0,
+        captures: 0,
+        weight: 0,
+        parents: 0,
+    };
+}
+
+/// A `Count` instruction that has run out, and the header of what it was about to enter.
+#[derive(Clone, Copy)]
+pub(crate) struct HotSite {
+    pub(crate) instruction: Instruction,
+    pub(crate) header: Header,
 }
 
 /// A digit in a name is the number of operands, or of fields for a guard.
@@ -200,13 +223,13 @@ impl Operation {
 }
 
 impl Instruction {
-    pub(super) fn new(operation: Operation, register: u8, given: &[u8], word: u32) -> Self {
+    pub(crate) fn new(operation: Operation, register: u8, given: &[u8], word: u32) -> Self {
         let operands = std::array::from_fn(|position| given.get(position).copied().unwrap_or(0));
         Self { operation, register, operands, word, target: 0 }
     }
 
     /// A guard's operands are the number of its fields, a spare byte, and its charge.
-    pub(super) fn guard(
+    pub(crate) fn guard(
         register: u8,
         header: Header,
         fields: usize,

@@ -6,17 +6,17 @@ mod free;
 mod import;
 mod instruction;
 mod labels;
-mod link;
-mod plan;
+mod sharing;
 mod source;
+mod stores;
 mod sweep;
-mod symbolic;
+mod symbols;
 mod verify;
 
-pub(crate) use compile::HotSite;
-pub(crate) use import::Imports;
+pub(crate) use emit::Step;
 pub(crate) use instruction::{
-    Charge, Entry, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, REGISTERS, Tag,
+    Charge, Entry, HotSite, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, REGISTERS, Tag,
 };
-pub(crate) use source::{Code, Form, NodeId};
-pub(crate) use symbolic::Symbolic;
+pub(crate) use source::{Code, Form};
+pub(crate) use symbols::{Meaning, Origin, Symbol, Symbols};
+pub(crate) use verify::verify;

@@ -3,34 +3,18 @@
 //! A closure holds the values of its node's free indices in increasing order. That depends on the
 //! node alone, so a shared subterm is compiled once, whatever binders it stands under.
 
-use super::compile::Site;
 use super::free::{Free, FreeSets};
+use super::instruction::{Entry, HotSite, Instruction};
 use super::labels::Labels;
-use super::{Charge, Entry, HotSite, Instruction};
-use crate::machine::heap::{Header, Ref, occupied};
-use crate::machine::symbols::Symbol;
+use super::sharing::Sharing;
+use super::stores::Stores;
+use super::symbols::{Symbol, Symbols};
+use crate::error::Stop;
+use crate::machine::budget::{Account, Budget};
+use crate::machine::heap::{Address, Header, Heap, NodeId, Ref, occupied};
+use crate::machine::options::Engine;
+use crate::machine::tuning::Tuning;
 use crate::term::{Name, Table};
-
-/// A position in [`Code::nodes`] and [`Code::entries`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct NodeId(pub(crate) u32);
-
-impl NodeId {
-    /// No node.
-    pub(crate) const NONE: Self = Self(u32::MAX);
-    /// What fits a closure's header.
-    pub(super) const LIMIT: usize = 1 << 29;
-
-    #[inline]
-    pub(crate) fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    #[inline]
-    pub(crate) fn get(self) -> Option<Self> {
-        (self != Self::NONE).then_some(self)
-    }
-}
 
 /// A node's children come before it, except the `target` of a `Recursive`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,31 +44,63 @@ pub(super) struct Node {
 }
 
 /// Everything that closures refer to.
-#[derive(Default)]
 pub(crate) struct Code {
+    pub(crate) engine: Engine,
+    pub(super) most_captures: usize,
     pub(super) nodes: Vec<Node>,
+    /// For each node: the number of fields in its closures, and how to enter them.
+    pub(crate) captures: Vec<u8>,
     pub(crate) entries: Vec<Entry>,
     pub(crate) instructions: Vec<Instruction>,
     pub(crate) partial_starts: Vec<u32>,
-    pub(super) sites: Vec<Site>,
-    pub(super) site_bytes: usize,
     /// A site that waits to be extended.
     pub(crate) hot: Option<HotSite>,
     /// Roots of the heap.
-    pub(crate) atoms: Vec<Ref>,
+    pub(crate) atoms: Vec<Address>,
     pub(crate) names: Labels,
     pub(crate) sets: FreeSets,
     /// The nodes of the low indices, which all terms share.
     variables: Vec<NodeId>,
-    /// The atom of each closed lambda that code refers to, and the node of each free name.
-    pub(super) closed_functions: Table<Option<u32>>,
-    pub(super) function_atoms: Vec<u32>,
+    /// The atom of each closed lambda that code refers to, and those atoms in order.
+    closed_functions: Table<Option<u32>>,
+    function_atoms: Vec<u32>,
+    /// The node of each free name.
     pub(super) free_names: Table<Option<NodeId>>,
     /// `\t.\f.f` and `\t.\f.t`.
     pub(crate) booleans: Option<[NodeId; 2]>,
+    pub(crate) sharing: Sharing,
+    pub(crate) symbols: Symbols,
+    pub(crate) stores: Stores,
+    /// The size at which the code is next swept.
+    pub(super) next_sweep: usize,
 }
 
 impl Code {
+    pub(crate) fn new(symbols: Symbols, engine: Engine, tuning: &Tuning) -> Self {
+        Self {
+            engine,
+            most_captures: tuning.captures,
+            nodes: Vec::new(),
+            captures: Vec::new(),
+            entries: Vec::new(),
+            instructions: Vec::new(),
+            partial_starts: Vec::new(),
+            hot: None,
+            atoms: Vec::new(),
+            names: Labels::default(),
+            sets: FreeSets::default(),
+            variables: Vec::new(),
+            closed_functions: Table::default(),
+            function_atoms: Vec::new(),
+            free_names: Table::default(),
+            booleans: None,
+            sharing: Sharing::default(),
+            symbols,
+            stores: Stores::default(),
+            next_sweep: 0,
+        }
+    }
+
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.nodes.len()
@@ -131,7 +147,7 @@ impl Code {
     #[inline]
     pub(crate) fn object_size(&self, header: Header) -> usize {
         1 + if header.is_closure() {
-            usize::from(self.entries[header.node().index()].captures)
+            usize::from(self.captures[header.node().index()])
         } else {
             header.length()
         }
@@ -153,15 +169,13 @@ impl Code {
         // The machine stops with an error well before this.
         assert!(self.len() < NodeId::LIMIT);
         let node = NodeId(self.len() as u32);
+        let (free, captures) = match free.len() {
+            count if count > self.most_captures => (Free::WIDE, 0),
+            count => (free, count as u8),
+        };
         self.nodes.push(Node { form, free });
-        let captures = free.len() as u8;
-        self.entries.push(Entry {
-            charge: Charge::UNCOMPILED,
-            start: 0,
-            partials: 0,
-            arity: 0,
-            captures,
-        });
+        self.captures.push(captures);
+        self.entries.push(Entry { captures, ..Entry::UNCOMPILED });
         node
     }
 
@@ -185,9 +199,50 @@ impl Code {
         self.variables[index as usize]
     }
 
-    pub(crate) fn atom(&mut self, object: Ref) -> NodeId {
+    pub(crate) fn atom(&mut self, object: Address) -> NodeId {
         self.atoms.push(object);
         self.add(Form::Atom(self.atoms.len() as u32 - 1))
+    }
+
+    /// The object of the atom at a position.
+    #[inline]
+    pub(crate) fn atom_at(&self, heap: &Heap, position: u32) -> Ref {
+        heap.at(self.atoms[position as usize])
+    }
+
+    /// The position of an atom for a closed lambda, which never changes and so serves all its uses.
+    pub(crate) fn closed_function(&mut self, heap: &mut Heap, node: NodeId) -> Result<u32, Stop> {
+        if let Some(position) = *self.closed_functions.at(node.index()) {
+            return Ok(position);
+        }
+        let (function, position) = (heap.allocate(self.header(node), &[], &[])?, self.atoms.len());
+        self.atoms.push(heap.address(function));
+        self.function_atoms.push(position as u32);
+        Ok(*self.closed_functions.at(node.index()).insert(position as u32))
+    }
+
+    /// Whether the node has two parents in a store, and is too large to evaluate twice.
+    #[inline]
+    pub(crate) fn is_shared(&self, node: NodeId) -> bool {
+        self.entries[node.index()].parents > 1
+    }
+
+    /// Makes the loop leave the thunks of a node to the table of shared instances.
+    #[cold]
+    pub(crate) fn share(&mut self, node: NodeId) {
+        let is_thunk = !self.is_lambda(node);
+        let entry = &mut self.entries[node.index()];
+        entry.parents = 2;
+        if is_thunk {
+            self.sharing.watch(node, &mut entry.charge);
+        }
+    }
+
+    /// Ties a knot that [`add`](Self::add) could not, since it points forwards.
+    pub(crate) fn set_target(&mut self, knot: NodeId, lambda: NodeId) {
+        if let Form::Recursive { target, .. } = &mut self.nodes[knot.index()].form {
+            *target = lambda;
+        }
     }
 
     /// Whether an atom is a closed function.
@@ -210,13 +265,20 @@ impl Code {
         self.booleans.insert(booleans)[usize::from(truth)]
     }
 
-    pub(super) fn next_instruction(&self) -> u32 {
+    pub(crate) fn next_instruction(&self) -> u32 {
         self.instructions.len() as u32
     }
 
-    /// Whether the tables are so near what 32 bits can count that the machine must stop.
-    pub(crate) fn is_exhausted(&self) -> bool {
-        self.len() > NodeId::LIMIT - (1 << 22) || self.instructions.len() > 1 << 31
+    /// Checks every limit but the number of reductions, with the heap and the code as they are now.
+    #[cold]
+    pub(crate) fn poll(&self, heap: &Heap, budget: &mut Budget) -> Result<(), Stop> {
+        // The tables must stay well within what 32 bits can count.
+        if self.len() > NodeId::LIMIT - (1 << 22) || self.instructions.len() > 1 << 31 {
+            return Err(Stop::TermSize);
+        }
+        budget.set_usage(Account::Heap, heap.bytes());
+        budget.set_usage(Account::Code, self.bytes());
+        budget.poll(self.len())
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -226,7 +288,9 @@ impl Code {
             + occupied(&self.atoms)
             + occupied(&self.partial_starts)
             + self.names.bytes()
-            + self.site_bytes
+            + occupied(&self.captures)
+            + self.sharing.bytes()
+            + self.stores.bytes()
             + self.sets.bytes()
     }
 }

@@ -2,92 +2,88 @@
 
 use std::mem;
 
-use super::{Code, Form, NodeId};
-use crate::error::Stop;
-use crate::machine::Machine;
-use crate::machine::heap::{Kind, Ref, template, variable};
+use super::source::{Code, Form};
+use crate::machine::heap::{Heap, Kind, NodeId, template, variable, wide};
+use crate::machine::tuning::Tuning;
 use crate::term::Name;
 
-/// The fewest nodes that are worth a sweep.
-const SMALLEST_SWEEP: usize = 1 << 14;
-
-impl Machine {
+impl Code {
     /// Whether the code has twice the size that is known to be, or to have been, in use.
-    pub(crate) fn is_sweep_due(&self) -> bool {
-        if self.options.collect_always {
-            return self.code.size() > self.next_sweep.max(64);
-        }
-        // With its leaves and its name, a cell adds about two to the size.
-        self.code.size() > (self.next_sweep + 4 * self.imports.unswept()).max(SMALLEST_SWEEP)
+    #[inline]
+    pub(crate) fn is_sweep_due(&self, tuning: &Tuning) -> bool {
+        // With its leaves and its name, a cell adds about two to the size. A tiny threshold asks
+        // for sweeps, whether or not they can free anything.
+        let is_eager = tuning.sweep < 1 << 8;
+        let in_use = self.next_sweep + if is_eager { 0 } else { 4 * self.stores.unswept() };
+        self.size() > in_use.max(tuning.sweep)
     }
 
-    /// Keeps the nodes that closures, the signature and the host's current store refer to, and
-    /// drops all compiled code. No computation may be under way.
-    pub(crate) fn sweep(&mut self) -> Result<(), Stop> {
-        // With no gaps, the heap can be walked.
-        self.compact(&mut [])?;
-        for older in &mut self.imports.stores[1..] {
-            *older = Default::default();
-        }
-        self.imports.stores[0].start_afresh();
-        self.imports.signature.start_afresh();
+    /// Keeps the nodes that closures, symbols, stores in use and `others` refer to, and drops all
+    /// compiled code. The heap has just been collected, and no computation is under way.
+    pub(crate) fn sweep(&mut self, heap: &mut Heap, others: &mut [&mut NodeId], tuning: &Tuning) {
+        let mut new = Code::new(self.symbols.take(), self.engine, tuning);
+        new.stores = mem::take(&mut self.stores);
+        new.stores.prune();
 
-        let old = mem::take(&mut self.code);
         let mut roots = Vec::new();
         let note = |node| {
             roots.push(node);
             node
         };
-        self.replace_references(&old, note, |name, _| name);
-        let mut new = Code::default();
-        let mut hints = Hints(vec![None; old.names.len()]);
-        let places = copy_reachable(&old, &mut new, &mut hints, roots);
-        let rename = |name, is_free| match is_free {
-            true => new.names.intern(old.names.text(name)),
-            false => hints.copy(name, &old, &mut new),
-        };
-        self.replace_references(&old, |node| places[node.index()], rename);
-        self.code = new;
-        self.next_sweep = 2 * self.code.size() + self.heap.len() / 8 + self.imports.bytes() / 64;
-        Ok(())
+        self.replace_nodes(heap, &mut new, others, note);
+        let mut hints = Hints(vec![None; self.names.len()]);
+        let places = copy_reachable(self, &mut new, &mut hints, roots);
+        self.replace_nodes(heap, &mut new, others, |node| places[node.index()]);
+        self.replace_names(heap, &mut new, &mut hints);
+        new.next_sweep = 2 * new.size() + heap.len() / 8 + new.stores.bytes() / 64;
+        *self = new;
     }
 
-    /// Replaces each node and name that is referred to from outside the code. `rename` is told
-    /// whether the name is a free variable's.
-    fn replace_references(
-        &mut self,
-        old: &Code,
+    /// Replaces each node that is referred to from outside the code.
+    fn replace_nodes(
+        &self,
+        heap: &mut Heap,
+        new: &mut Code,
+        others: &mut [&mut NodeId],
         mut replace: impl FnMut(NodeId) -> NodeId,
-        mut rename: impl FnMut(Name, bool) -> Name,
     ) {
-        let heap = &mut self.heap;
-        let mut object = Ref(4);
-        while (object.0 as usize) < 4 * heap.len() {
+        let mut next = heap.first_object();
+        while let Some(object) = next {
+            next = heap.object_after(object, &self.captures);
             let header = heap.header(object);
             match header.kind() {
                 None => heap.set_header(object, header.with_node(replace(header.node()))),
                 Some(Kind::WideFunction | Kind::WideThunk) => {
-                    heap.set_word(object, 1, replace(NodeId(heap.word(object, 1))).0);
-                }
-                Some(kind @ (Kind::Free | Kind::Variable | Kind::Template)) => {
-                    let field = match kind {
-                        Kind::Variable => variable::NAME,
-                        Kind::Template => template::NAME,
-                        _ => 1,
-                    };
-                    let name = rename(Name(heap.word(object, field)), kind == Kind::Free);
-                    heap.set_word(object, field, name.0);
+                    let node = replace(NodeId(heap.word(object, wide::NODE)));
+                    heap.set_word(object, wide::NODE, node.0);
                 }
                 Some(_) => {}
             }
-            object.0 += 4 * old.object_size(header) as u32;
         }
-        let imported = [&mut self.imports.signature, &mut self.imports.stores[0]];
-        let imported = imported.into_iter().flat_map(|table| &mut table.nodes);
-        for node in imported.chain(self.symbols.nodes_mut()).chain(self.rules.nodes_mut()) {
+        let others = others.iter_mut().map(|node| &mut **node);
+        for node in new.stores.nodes_mut().chain(new.symbols.nodes_mut()).chain(others) {
             if *node != NodeId::NONE {
                 *node = replace(*node);
             }
+        }
+    }
+
+    /// The closures in the heap have their new nodes by now.
+    fn replace_names(&self, heap: &mut Heap, new: &mut Code, hints: &mut Hints) {
+        let mut next = heap.first_object();
+        while let Some(object) = next {
+            next = heap.object_after(object, &new.captures);
+            let (field, is_free) = match heap.header(object).kind() {
+                Some(Kind::Free) => (1, true),
+                Some(Kind::Variable) => (variable::NAME, false),
+                Some(Kind::Template) => (template::NAME, false),
+                _ => continue,
+            };
+            let name = match Name(heap.word(object, field)) {
+                name if is_free => new.names.intern(self.names.text(name)),
+                name => hints.copy(name, self, new),
+            };
+            heap.set_word(object, field, name.0);
         }
     }
 }
@@ -140,10 +136,12 @@ fn copy_reachable(
                 knots[knots.len() - 1]
             }
         };
+        let (from, to) = (old.entries[index], &mut new.entries[places[index].index()]);
+        (to.weight, to.parents) = (from.weight, from.parents);
     }
     for knot in knots {
-        if let Form::Recursive { target, .. } = &mut new.nodes[knot.index()].form {
-            *target = places[target.index()];
+        if let Form::Recursive { target, .. } = new.form(knot) {
+            new.set_target(knot, places[target.index()]);
         }
     }
     places

@@ -6,9 +6,9 @@
 use smallvec::SmallVec;
 
 use super::instruction::{Charge, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, REGISTERS, Tag};
-use super::source::{Code, Form, NodeId};
-use crate::machine::Engine;
-use crate::machine::heap::{Header, Kind, application};
+use super::source::{Code, Form};
+use crate::machine::heap::{Header, Kind, NodeId, application};
+use crate::machine::options::Engine;
 
 /// Which invariant a block breaks.
 pub(crate) type Flaw = &'static str;
@@ -33,11 +33,13 @@ struct Verifier<'a> {
 }
 
 /// Checks the blocks of a node's entry, and those that start at `path` and lie behind its guards.
-pub(crate) fn verify(code: &Code, engine: Engine, node: NodeId, path: &[u32]) -> Result<(), Flaw> {
+pub(crate) fn verify(code: &Code, node: NodeId, path: &[u32]) -> Result<(), Flaw> {
+    let engine = code.engine;
     let entry = code.entries[node.index()];
     let arity = usize::from(entry.arity);
     require(arity <= MAX_ARITY && (arity > 0) == code.is_lambda(node), "the arity is wrong")?;
     require(entry.charge.betas() >= arity as u64, "the charge lacks the arguments' reductions")?;
+    require(entry.captures == code.captures[node.index()], "the captures are miscounted")?;
     let captures = usize::from(entry.captures);
     for taken in arity.min(1)..=arity {
         let mut registers =

@@ -3,17 +3,17 @@
 
 #![allow(unsafe_code)]
 
-use super::Frame;
+use super::stack::Frame;
 use super::state::{CEK, LAZY, State};
 use crate::machine::code::{HotSite, Instruction, Operation};
-use crate::machine::heap::{Header, Ref};
+use crate::machine::heap::{Address, Header};
 
 // Each method is an unsafe step of the loop as a whole, and needs the invariants of `State`.
 #[allow(unsafe_op_in_unsafe_fn)]
 impl State<'_> {
     /// Runs a block, and gives its head.
     #[inline(always)]
-    pub(super) unsafe fn block<const ENGINE: u8>(&mut self, start: u32) -> Ref {
+    pub(super) unsafe fn block<const ENGINE: u8>(&mut self, start: u32) -> Address {
         let mut next = self.instruction(start as usize);
         loop {
             let instruction = &*next;
@@ -82,20 +82,20 @@ impl State<'_> {
 
     #[inline(always)]
     unsafe fn allocate<const COUNT: usize>(&mut self, instruction: &Instruction) {
-        self.receive(Ref(self.free as u32));
+        self.receive(Address(self.free as u32));
         self.build::<COUNT>(instruction);
     }
 
     #[inline(always)]
     unsafe fn answer<const COUNT: usize>(&mut self, instruction: &Instruction) {
-        let (thunk, value) = (self.register(instruction.register), Ref(self.free as u32));
+        let (thunk, value) = (self.register(instruction.register), Address(self.free as u32));
         self.allocate::<COUNT>(instruction);
         self.field(thunk, 0).write(Header::indirection(value).0);
     }
 
     #[inline(always)]
-    unsafe fn build<const COUNT: usize>(&mut self, instruction: &Instruction) -> Ref {
-        let object = Ref(self.free as u32);
+    unsafe fn build<const COUNT: usize>(&mut self, instruction: &Instruction) -> Address {
+        let object = Address(self.free as u32);
         self.append(instruction.word);
         for &operand in &instruction.operands[..COUNT] {
             self.append(self.register(operand).0);
@@ -118,7 +118,7 @@ impl State<'_> {
     unsafe fn enter<const ENGINE: u8, const COUNT: usize>(
         &mut self,
         instruction: &Instruction,
-    ) -> Ref {
+    ) -> Address {
         self.push_operands::<ENGINE, COUNT>(instruction);
         self.register(instruction.register)
     }
@@ -142,7 +142,7 @@ impl State<'_> {
             if !header.is_indirection() {
                 return None;
             }
-            object = Ref(header.0);
+            object = Address(header.0);
             self.registers.add(usize::from(instruction.register)).write(object);
             if self.field(object, 0).read() != instruction.word {
                 return None;
@@ -154,7 +154,7 @@ impl State<'_> {
         }
         self.meter = meter;
         for field in 0..fields {
-            self.receive(Ref(self.field(object, 1 + field).read_volatile()));
+            self.receive(Address(self.field(object, 1 + field).read_volatile()));
         }
         Some(self.instruction(instruction.target as usize))
     }

@@ -6,66 +6,68 @@
 
 use smallvec::SmallVec;
 
-use super::{Frame, Tag};
+use super::evaluator::Evaluator;
+use super::stack::Frame;
 use crate::error::Stop;
-use crate::machine::Machine;
+use crate::machine::code::Tag;
 use crate::machine::heap::{Kind, Ref};
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
 
-const SEGMENT: usize = 16;
 const PARENT: usize = 1;
 const FRAMES: usize = 2;
 
-impl Machine {
+impl Evaluator {
     /// `(#callcc, F : S) → (F, k : S)`, where `k` is `S`.
-    pub(super) fn call_with_continuation(&mut self) -> Result<Ref, Stop> {
-        self.budget.afford(1)?;
-        self.reserve_frames(1)?;
+    pub(super) fn call_with_continuation(&mut self, core: &mut Core) -> Result<Ref, Stop> {
+        core.budget.afford(1)?;
+        self.reserve(core, 1)?;
         let (function, frames) = self.stack.frames.split_last().expect("there is an argument");
-        let function = function.object();
+        let function = core.heap.at(function.object());
         let is_boundary = |frame: &Frame| frame.tag() == Tag::Boundary;
         let boundary = frames.iter().rposition(is_boundary).expect("there is a barrier");
-        let mut continuation = frames[boundary].object();
-        for chunk in frames[boundary + 1..].chunks(SEGMENT) {
-            let mut fields = SmallVec::<[u32; SEGMENT + 4]>::from_slice(&[continuation.0]);
-            fields.extend(chunk.iter().map(|frame| frame.0));
-            continuation = self.heap.cell(Kind::Continuation, &fields)?;
+        let mut continuation = core.heap.at(frames[boundary].object());
+        for chunk in frames[boundary + 1..].chunks(core.budget.tuning.segment) {
+            let mut words = SmallVec::<[u32; 20]>::from_slice(&[core.heap.address(continuation).0]);
+            words.extend(chunk.iter().map(|frame| frame.0));
+            continuation = core.heap.cell(Kind::Continuation, &words, &[])?;
         }
-        if continuation == Ref::NULL {
-            continuation = self.heap.cell(Kind::Continuation, &[Ref::NULL.0])?;
+        if continuation.is_null() {
+            continuation = core.heap.cell(Kind::Continuation, &[], &[Ref::NULL])?;
         }
-        self.budget.count_rewrite()?;
-        self.reinstate(continuation);
-        self.stack.frames.push(Frame::new(Tag::Argument, continuation));
+        core.budget.count_rewrite()?;
+        self.reinstate(core, continuation);
+        self.push(core, Tag::Argument, continuation);
         Ok(function)
     }
 
     /// `(k, V : S) → (V, k's frames)`.
-    pub(super) fn throw(&mut self, continuation: Ref) -> Result<Ref, Stop> {
-        self.budget.count_rewrite()?;
-        let value = self.stack.top().object();
-        self.reinstate(continuation);
+    pub(super) fn throw(&mut self, core: &mut Core, continuation: Ref) -> Result<Ref, Stop> {
+        core.budget.count_rewrite()?;
+        let value = core.heap.at(self.stack.top().object());
+        self.reinstate(core, continuation);
         Ok(value)
     }
 
-    fn reinstate(&mut self, continuation: Ref) {
+    fn reinstate(&mut self, core: &Core, continuation: Ref) {
         self.stack.frames.truncate(self.stack.barrier() + 1);
-        self.stack.frames.push(Frame::new(Tag::Boundary, continuation));
+        self.push(core, Tag::Boundary, continuation);
     }
 
     /// Brings back the segment that the top frame points at, if it points at one.
-    pub(super) fn underflow(&mut self, value: Ref) -> Result<Ref, Stop> {
+    pub(super) fn underflow(&mut self, core: &mut Core) -> Result<(), Stop> {
         let top = self.stack.top();
         if top.tag() == Tag::Boundary && top != Frame::BARRIER {
-            self.reserve_frames(SEGMENT)?;
+            self.reserve(core, core.budget.tuning.segment)?;
             self.stack.discard(1);
-            let parent = self.heap.field(top.object(), PARENT);
-            if parent != Ref::NULL {
-                self.stack.frames.push(Frame::new(Tag::Boundary, parent));
+            let segment = core.heap.at(top.object());
+            if let Some(parent) = core.heap.field(segment, PARENT).get() {
+                core.note(Event::LongContinuation);
+                self.push(core, Tag::Boundary, parent);
             }
-            self.stack
-                .frames
-                .extend(self.heap.fields(top.object(), FRAMES).iter().map(|&word| Frame(word)));
+            let frames = core.heap.fields(segment, FRAMES).iter();
+            self.stack.frames.extend(frames.map(|&word| Frame(word)));
         }
-        Ok(value)
+        Ok(())
     }
 }

@@ -21,18 +21,30 @@
 
 use std::mem::MaybeUninit;
 
+use super::stack::{Frame, Stack};
 use super::state::{CEK, Exit, LAZY, State};
-use super::{Frame, Tag};
-use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, NodeId};
-use crate::machine::heap::{Header, Kind, Ref, SLACK, application, spine};
-use crate::machine::natural::{Small, compute_small};
+use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, Tag};
+use crate::machine::heap::{Address, Header, Kind, NodeId, SLACK, application, spine};
+use crate::machine::value::{Core, Small, compute_small};
 use crate::term::Primitive;
+
+/// Enters `object` and runs for at most `allowance` work.
+#[inline(never)]
+pub(super) fn interpret<const ENGINE: u8>(
+    core: &mut Core,
+    stack: &mut Stack,
+    object: Address,
+    allowance: usize,
+) -> (Address, Exit) {
+    // SAFETY: `run` keeps the invariants of the state.
+    unsafe { State::lend(core, stack, allowance, |state| state.run::<ENGINE>(object)) }
+}
 
 // Each method is an unsafe step of the loop as a whole, and needs the invariants of `State`.
 #[allow(unsafe_op_in_unsafe_fn)]
 impl State<'_> {
     #[inline(always)]
-    pub(super) unsafe fn run<const ENGINE: u8>(&mut self, mut object: Ref) -> (Ref, Exit) {
+    unsafe fn run<const ENGINE: u8>(&mut self, mut object: Address) -> (Address, Exit) {
         // Pays for a step, or leaves the loop before it.
         macro_rules! pay {
             ($charge:expr) => {
@@ -67,7 +79,7 @@ impl State<'_> {
                     continue;
                 }
             } else if header.is_indirection() {
-                object = Ref(header.0);
+                object = Address(header.0);
                 continue;
             } else if header.is_thunk_closure() {
                 // thunk
@@ -79,7 +91,7 @@ impl State<'_> {
                 continue;
             } else if header.is(Kind::Apply) && ENGINE != CEK {
                 // thunk, with no code
-                let function = Ref(self.field(object, application::FUNCTION).read());
+                let function = Address(self.field(object, application::FUNCTION).read());
                 if Header(self.field(function, 0).read()).is_neutral() {
                     self.field(object, 0).write(header.into_rigid().0);
                     continue;
@@ -112,7 +124,7 @@ impl State<'_> {
                 pay!(Charge::new(3, 1));
                 *self.rewrites += 1;
                 self.stack = self.stack.sub(arity);
-                object = Ref(self.free as u32);
+                object = Address(self.free as u32);
                 result.iter().for_each(|&word| self.append(word));
             } else if !header.is_value() || self.frame(0).is_argument() {
                 return (object, Exit::RARE);
@@ -149,7 +161,7 @@ impl State<'_> {
 
     /// If a spine is a primitive with small naturals on top, its arity and the words of its result.
     #[inline(always)]
-    unsafe fn compute(&self, spine: Ref) -> Option<(usize, [u32; 3])> {
+    unsafe fn compute(&self, spine: Address) -> Option<(usize, [u32; 3])> {
         const SMALL: Header = Header::cell(Kind::Natural, 2);
         let number = |frame: Frame| {
             let word = |field| self.field(frame.object(), field).read();
@@ -176,7 +188,7 @@ impl State<'_> {
     /// registers. Gives their number, as an error if there are too few. It pops none.
     #[inline(always)]
     unsafe fn load_arguments(&mut self, arity: usize) -> Result<usize, usize> {
-        self.registers.write(Ref(self.frame(0).0));
+        self.registers.write(Address(self.frame(0).0));
         for position in 1..MAX_ARITY {
             if position >= arity {
                 return Ok(position);
@@ -184,7 +196,7 @@ impl State<'_> {
             if !self.frame(position).is_argument() {
                 return Err(position);
             }
-            self.registers.add(position).write(Ref(self.frame(position).0));
+            self.registers.add(position).write(Address(self.frame(position).0));
         }
         Ok(MAX_ARITY)
     }
@@ -193,21 +205,21 @@ impl State<'_> {
     /// number, with whatever follows the closure, is faster than counting. The copy is by words,
     /// since a wider load would wait for the stores that have just made the closure.
     #[inline(always)]
-    unsafe fn load_captures(&mut self, closure: Ref, count: u8) {
-        let captures = self.field(closure, 0).add(1).cast::<MaybeUninit<Ref>>();
-        let registers = self.registers.add(MAX_ARITY).cast::<MaybeUninit<Ref>>();
+    unsafe fn load_captures(&mut self, closure: Address, count: u8) {
+        let captures = self.field(closure, 0).add(1).cast::<MaybeUninit<Address>>();
+        let registers = self.registers.add(MAX_ARITY).cast::<MaybeUninit<Address>>();
         let copy = |position| registers.add(position).write(captures.add(position).read_volatile());
         const { assert!(MIN_CAPTURES <= SLACK) };
         (0..MIN_CAPTURES).for_each(copy);
         self.unset = self.registers.add(MAX_ARITY + MIN_CAPTURES);
         for position in MIN_CAPTURES..usize::from(count) {
-            self.receive(Ref(self.field(closure, 1 + position).read_volatile()));
+            self.receive(Address(self.field(closure, 1 + position).read_volatile()));
         }
     }
 
     /// Arranges for a thunk to get its value. Meanwhile it keeps nothing alive.
     #[inline(always)]
-    pub(super) unsafe fn begin_thunk<const ENGINE: u8>(&mut self, thunk: Ref) {
+    pub(super) unsafe fn begin_thunk<const ENGINE: u8>(&mut self, thunk: Address) {
         if ENGINE == LAZY {
             self.push(Frame::new(Tag::UPDATE, thunk));
             self.field(thunk, 0).write(Header::BLACKHOLE.0);
@@ -215,8 +227,8 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    unsafe fn extend_rigid(&mut self, function: Ref) -> Ref {
-        let object = Ref(self.free as u32);
+    unsafe fn extend_rigid(&mut self, function: Address) -> Address {
+        let object = Address(self.free as u32);
         self.append(0);
         self.append(function.0);
         let count = self.append_arguments();
@@ -225,9 +237,11 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    unsafe fn extend_spine(&mut self, function: Ref) -> Ref {
-        let object = Ref(self.free as u32);
-        for word in [0, self.field(function, spine::SYMBOL).read(), 0, 0, Ref::NULL.0, function.0] {
+    unsafe fn extend_spine(&mut self, function: Address) -> Address {
+        let object = Address(self.free as u32);
+        for word in
+            [0, self.field(function, spine::SYMBOL).read(), 0, 0, Address::NULL.0, function.0]
+        {
             self.append(word);
         }
         let count = self.append_arguments();
@@ -245,7 +259,7 @@ impl State<'_> {
             self.append(self.frame(0).0);
             self.stack = self.stack.sub(1);
             count += 1;
-            if !self.frame(0).is_argument() || count == application::MAX_ARGUMENTS {
+            if !self.frame(0).is_argument() || count == *self.most_arguments {
                 return count;
             }
         }

@@ -1,25 +1,25 @@
 //! The continuation of an evaluation: a stack of tagged references.
 
 use crate::error::Stop;
-use crate::machine::Engine;
 use crate::machine::code::Tag;
-use crate::machine::heap::{Copier, Ref, grow};
+use crate::machine::heap::{Address, Copier, Ref, grow};
+use crate::machine::options::Engine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
-pub(crate) struct Frame(pub(crate) u32);
+pub(super) struct Frame(pub(super) u32);
 
 impl Frame {
     /// Lies under each evaluation. A host function's evaluations nest above their caller's.
-    pub(crate) const BARRIER: Self = Self::new(Tag::Boundary, Ref::NULL);
+    pub(super) const BARRIER: Self = Self::new(Tag::Boundary, Address::NULL);
 
     #[inline]
-    pub(crate) const fn new(tag: Tag, object: Ref) -> Self {
+    pub(super) const fn new(tag: Tag, object: Address) -> Self {
         Self(object.0 | tag as u32)
     }
 
     #[inline]
-    pub(crate) fn tag(self) -> Tag {
+    pub(super) fn tag(self) -> Tag {
         match self.0 & 0b11 {
             0 => Tag::Argument,
             1 => Tag::Pending,
@@ -29,29 +29,28 @@ impl Frame {
     }
 
     #[inline]
-    pub(crate) fn is_argument(self) -> bool {
+    pub(super) fn is_argument(self) -> bool {
         self.0 & 0b11 == 0
     }
 
     #[inline]
-    pub(crate) fn object(self) -> Ref {
-        Ref(self.0 & !0b11)
+    pub(super) fn object(self) -> Address {
+        Address(self.0 & !0b11)
     }
 }
 
 #[derive(Default)]
-pub(crate) struct Stack {
+pub(super) struct Stack {
     pub(super) frames: Vec<Frame>,
-    /// What an evaluation was about to enter when it failed. Its frames are then still here, so
-    /// that it can be resumed, until [`settle`](crate::machine::Machine::settle) removes them.
-    pub(crate) interrupted: Option<Ref>,
+    /// What an evaluation was about to enter when it paused. Its frames are then still here.
+    pub(super) interrupted: Option<Ref>,
     /// The most frames seen, which is the memory touched.
     deepest: usize,
 }
 
 impl Stack {
     #[inline]
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.frames.len()
     }
 
@@ -92,37 +91,39 @@ impl Stack {
         self.frames.iter().rposition(|&frame| frame == Frame::BARRIER).expect("there is a barrier")
     }
 
-    pub(crate) fn note_depth(&mut self) {
+    pub(super) fn note_depth(&mut self) {
         self.deepest = self.deepest.max(self.len());
     }
 
-    pub(crate) fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         size_of::<Frame>() * self.deepest.max(self.len())
     }
 
     /// Gives the memory of a deep evaluation back.
-    pub(crate) fn shrink(&mut self) {
+    pub(super) fn shrink(&mut self) {
         self.frames.shrink_to(1 << 16);
         self.deepest = self.deepest.min(self.frames.capacity());
     }
 
     /// Copies what the frames keep alive. An update keeps nothing alive.
-    pub(crate) fn copy_roots(&mut self, copier: &mut Copier<'_>, engine: Engine) {
-        for frame in &mut self.frames {
+    pub(super) fn copy_roots(&mut self, copier: &mut Copier<'_>, engine: Engine) {
+        let Self { frames, interrupted, deepest: _ } = self;
+        copier.work += frames.len();
+        for frame in frames {
             if engine != Engine::Lazy || frame.tag() != Tag::UPDATE {
                 *frame = Frame::new(frame.tag(), copier.copy(frame.object()));
             }
         }
-        self.interrupted = self.interrupted.map(|object| copier.copy(object));
+        interrupted.iter_mut().for_each(|object| copier.keep(object));
     }
 
     /// Removes the updates of thunks that nothing refers to. A chain of tail calls through thunks
     /// so takes no stack in the end.
-    pub(crate) fn drop_dead_updates(&mut self, copier: &Copier<'_>, engine: Engine) {
+    pub(super) fn drop_dead_updates(&mut self, copier: &Copier<'_>, engine: Engine) {
         if engine == Engine::Lazy {
             self.frames.retain_mut(|frame| {
                 frame.tag() != Tag::UPDATE
-                    || (copier.survivor(frame.object()))
+                    || (copier.survivor_at(frame.object()))
                         .map(|thunk| *frame = Frame::new(Tag::UPDATE, thunk))
                         .is_some()
             });

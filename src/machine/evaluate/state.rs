@@ -9,15 +9,17 @@
 //! - a block reads only registers that it has set, and ends in an `Enter`;
 //! - a charge covers what its step allocates and pushes, and the allowance fits heap and stack;
 //! - a barrier, which is no argument, lies under the frames of an evaluation.
+//!
+//! The block verifier checks those that a compiler must keep, and the heap verifier the others.
 
 #![allow(unsafe_code)]
 
 use std::mem::MaybeUninit;
 
-use super::Frame;
-use crate::machine::Machine;
-use crate::machine::code::{Charge, Entry, HotSite, Instruction, NodeId, REGISTERS};
-use crate::machine::heap::{Header, Ref};
+use super::stack::{Frame, Stack};
+use crate::machine::code::{Charge, Entry, HotSite, Instruction, REGISTERS};
+use crate::machine::heap::{Address, Header, NodeId};
+use crate::machine::value::Core;
 
 pub(super) const LAZY: u8 = 0;
 pub(super) const KN: u8 = 1;
@@ -46,8 +48,8 @@ pub(super) struct State<'a> {
     pub(super) meter: i32,
     /// The first register, and the next that is unset. A block sets them in order, so the place of
     /// a store is known without a load, and the processor need not hold back the loads after it.
-    pub(super) registers: *mut Ref,
-    pub(super) unset: *mut Ref,
+    pub(super) registers: *mut Address,
+    pub(super) unset: *mut Address,
     entries: &'a [Entry],
     instructions: *mut Instruction,
     pub(super) partial_starts: &'a [u32],
@@ -55,53 +57,61 @@ pub(super) struct State<'a> {
     /// The nodes of false and true, once there are any, and the count of primitives applied.
     pub(super) booleans: &'a Option<[NodeId; 2]>,
     pub(super) rewrites: &'a mut u64,
-    pub(super) atoms: &'a [Ref],
+    pub(super) atoms: &'a [Address],
+    pub(super) most_arguments: &'a usize,
     #[cfg(debug_assertions)]
     bounds: (usize, std::ops::Range<*mut Frame>, usize),
 }
 
-impl Machine {
-    /// Enters `object` and runs for at most `allowance` work.
-    #[inline(never)]
-    pub(super) fn interpret<const ENGINE: u8>(
-        &mut self,
-        object: Ref,
+impl State<'_> {
+    /// Lends the heap and the stack to `run`, for at most `allowance` work.
+    ///
+    /// # Safety
+    ///
+    /// `run` keeps the invariants at the top of this file.
+    #[inline(always)]
+    pub(super) unsafe fn lend(
+        core: &mut Core,
+        stack: &mut Stack,
         allowance: usize,
-    ) -> (Ref, Exit) {
-        let allowance = allowance.min(self.heap.room()).min(self.stack.room());
-        let bottom = self.stack.frames.as_mut_ptr();
-        debug_assert!(self.stack.frames.first() == Some(&Frame::BARRIER));
-        let mut registers = MaybeUninit::<[Ref; REGISTERS]>::uninit();
+        run: impl FnOnce(&mut State<'_>) -> (Address, Exit),
+    ) -> (Address, Exit) {
+        let allowance = allowance.min(core.heap.room()).min(stack.room());
+        let bottom = stack.frames.as_mut_ptr();
+        debug_assert!(stack.frames.first() == Some(&Frame::BARRIER));
+        let mut registers = MaybeUninit::<[Address; REGISTERS]>::uninit();
         let registers = registers.as_mut_ptr().cast();
-        // SAFETY: the invariants at the top of this file hold, and the allowance now fits.
+        // SAFETY: the invariants hold, and the allowance now fits.
         unsafe {
             let mut state = State {
-                heap: self.heap.base(),
-                free: 4 * self.heap.len(),
-                stack: bottom.add(self.stack.len()),
+                heap: core.heap.base(),
+                free: 4 * core.heap.len(),
+                stack: bottom.add(stack.len()),
                 meter: (allowance as i32) << 16,
                 registers,
                 unset: registers,
-                entries: &self.code.entries,
-                instructions: self.code.instructions.as_mut_ptr(),
-                partial_starts: &self.code.partial_starts,
-                hot: &mut self.code.hot,
-                booleans: &self.code.booleans,
-                rewrites: &mut self.budget.stats.rewrites,
-                atoms: &self.code.atoms,
+                entries: &core.code.entries,
+                instructions: core.code.instructions.as_mut_ptr(),
+                partial_starts: &core.code.partial_starts,
+                hot: &mut core.code.hot,
+                booleans: &core.code.booleans,
+                rewrites: &mut core.budget.stats.rewrites,
+                atoms: &core.code.atoms,
+                most_arguments: &core.budget.tuning.arguments,
                 #[cfg(debug_assertions)]
                 bounds: (
-                    4 * (self.heap.len() + allowance),
-                    bottom..bottom.add(self.stack.len() + allowance),
-                    self.code.instructions.len(),
+                    4 * (core.heap.len() + allowance),
+                    bottom..bottom.add(stack.len() + allowance),
+                    core.code.instructions.len(),
                 ),
             };
-            let outcome = state.run::<ENGINE>(object);
-            self.heap.set_len(state.free / 4);
-            self.stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
+            let outcome = run(&mut state);
+            core.heap.set_len(state.free / 4);
+            stack.frames.set_len(state.stack.offset_from_unsigned(bottom));
             // A charge that the meter could not cover was taken from it all the same.
             let unpaid = if state.meter < 0 { outcome.1.0.0 } else { 0 };
-            self.budget.clock += Charge(state.meter - unpaid).betas();
+            let betas = Charge(state.meter - unpaid).betas();
+            core.budget.count_afforded(betas);
             outcome
         }
     }
@@ -111,8 +121,8 @@ impl Machine {
 #[allow(unsafe_op_in_unsafe_fn)]
 impl State<'_> {
     #[inline(always)]
-    pub(super) unsafe fn field(&self, object: Ref, field: usize) -> *mut u32 {
-        debug_assert!(object != Ref::NULL && object.0 as usize + 4 * field < self.free);
+    pub(super) unsafe fn field(&self, object: Address, field: usize) -> *mut u32 {
+        debug_assert!(object != Address::NULL && object.0 as usize + 4 * field < self.free);
         self.heap.byte_add(object.0 as usize).add(field)
     }
 
@@ -141,14 +151,14 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    pub(super) unsafe fn register(&self, register: u8) -> Ref {
+    pub(super) unsafe fn register(&self, register: u8) -> Address {
         debug_assert!(self.registers.add(usize::from(register)) < self.unset);
         self.registers.add(usize::from(register)).read()
     }
 
     /// Sets the next register.
     #[inline(always)]
-    pub(super) unsafe fn receive(&mut self, object: Ref) {
+    pub(super) unsafe fn receive(&mut self, object: Address) {
         debug_assert!(self.unset < self.registers.add(REGISTERS));
         self.unset.write(object);
         self.unset = self.unset.add(1);

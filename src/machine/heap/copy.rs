@@ -1,46 +1,60 @@
-//! Cheney's copying collection. The machine supplies the roots.
+//! Cheney's copying collection. The other parts supply the roots.
 
 #![allow(unsafe_code)]
 
-use super::{Header, Heap, Kind, Ref, spine};
+use super::memory::Heap;
+use super::object::{Address, Header, Kind, Ref, spine};
 use crate::error::Stop;
-use crate::machine::code::Entry;
-
-/// A glued chain of unfoldings longer than this loses its middle, so that a loop through
-/// definitions runs in constant space.
-const LONGEST_CHAIN: usize = 32;
+use crate::machine::tuning::{Event, Tally};
 
 /// How many words ahead of the scan objects are fetched.
 const LOOKAHEAD: usize = 64;
 
-/// A collection under way. Every [`Ref`] given to it must be null or point at an object that was
-/// valid when it began; the machine upholds that by visiting each of its roots exactly once.
+/// A collection under way. Every object given to it must be null or have been valid when it began;
+/// each part upholds that by tracing each of its roots exactly once.
 pub(crate) struct Copier<'a> {
     heap: &'a mut Heap,
-    entries: &'a [Entry],
+    /// The number of fields in the closures of each node.
+    captures: &'a [u8],
+    longest_chain: usize,
+    tally: &'a mut Tally,
     from: *mut u32,
     to: *mut u32,
     /// Words copied, and how many of them have had their fields copied too.
     copied: usize,
     scanned: usize,
+    /// A measure of the work that roots and weak tables have taken, in words.
+    pub(crate) work: usize,
 }
 
 impl<'a> Copier<'a> {
-    pub(crate) fn new(heap: &'a mut Heap, entries: &'a [Entry]) -> Result<Self, Stop> {
+    pub(crate) fn new(
+        heap: &'a mut Heap,
+        captures: &'a [u8],
+        longest_chain: usize,
+        tally: &'a mut Tally,
+    ) -> Result<Self, Stop> {
         heap.reserve(0)?;
         if heap.spare.capacity() < heap.top {
             (heap.spare, heap.touched[1]) = (Heap::space_for(heap.top)?, 0);
         }
-        heap.set_header(Ref::NULL, Header::moved(Ref::NULL));
+        heap.set_header(Ref::NULL, Header::moved(Address::NULL));
         let (from, to) = (heap.space.base(), heap.spare.base());
         // SAFETY: the spare space holds at least `top >= 1` words.
         unsafe { to.write(Header::BLACKHOLE.0) };
-        Ok(Self { heap, entries, from, to, copied: 1, scanned: 1 })
+        Ok(Self { heap, captures, longest_chain, tally, from, to, copied: 1, scanned: 1, work: 0 })
+    }
+
+    /// Keeps a root alive, and points it at its object's new place.
+    #[inline]
+    pub(crate) fn keep(&mut self, root: &mut Ref) {
+        self.work += 2;
+        *root = Ref::new(self.copy(self.heap.address(*root)), self.heap.era.wrapping_add(1));
     }
 
     /// Copies an object, unless it has been, and gives its new place. Indirections vanish.
     #[inline]
-    pub(crate) fn copy(&mut self, mut object: Ref) -> Ref {
+    pub(crate) fn copy(&mut self, mut object: Address) -> Address {
         // SAFETY: `object` is valid, so its header gives its size and a closure's node has an
         // entry. Each object is copied once, so the copies fit a space as large as the old one.
         unsafe {
@@ -55,6 +69,9 @@ impl<'a> Copier<'a> {
                     object = self.end_of_indirections(object);
                     continue;
                 }
+                if header.is(Kind::Spine) && self.drop_rewritten(self.heap.at(object)) {
+                    continue;
+                }
                 let size = self.size(header);
                 debug_assert!(self.copied + size <= self.heap.top);
                 let target = self.to.add(self.copied);
@@ -63,7 +80,7 @@ impl<'a> Copier<'a> {
                     // Volatile keeps this a plain loop: most objects are too short for `memcpy`.
                     target.add(field).write(source.add(field).read_volatile());
                 }
-                let copy = Ref((self.copied * 4) as u32);
+                let copy = Address((self.copied * 4) as u32);
                 self.copied += size;
                 source.write(Header::moved(copy).0);
                 return copy;
@@ -73,14 +90,35 @@ impl<'a> Copier<'a> {
 
     /// Follows indirections, and shortens them so that no chain is walked twice.
     #[inline]
-    fn end_of_indirections(&mut self, mut object: Ref) -> Ref {
+    fn end_of_indirections(&mut self, first: Address) -> Address {
+        let mut object = self.heap.at(first);
         let end = self.heap.resolve(object);
         while object != end {
-            let next = self.heap.header(object).target();
-            self.heap.set_header(object, Header::indirection(end));
+            let next = self.heap.field(object, 0);
+            self.heap.set_header(object, Header::indirection(end.address));
             object = next;
         }
-        end
+        end.address
+    }
+
+    /// Puts its result in the place of a rewritten spine, so that its arguments can die. Tells
+    /// whether it did. The spine stays if they are known to live anyway, or are variables, since
+    /// it shows that the value is the same term as another.
+    #[inline]
+    fn drop_rewritten(&mut self, spine: Ref) -> bool {
+        let heap = &mut *self.heap;
+        let is_free = |part| {
+            let header = heap.inspect(part).1;
+            header.is_moved() || header.is(Kind::Variable)
+        };
+        if !heap.is_rewritten(spine) || heap.references(spine, spine::FUNCTION).all(is_free) {
+            return false;
+        }
+        let result = heap.resolve(heap.field(spine, spine::UNFOLDED));
+        if result != spine {
+            heap.set_header(spine, Header::indirection(result.address));
+        }
+        self.tally.when(result != spine, Event::RewriteDropped)
     }
 
     /// # Safety
@@ -89,9 +127,9 @@ impl<'a> Copier<'a> {
     #[inline]
     unsafe fn size(&self, header: Header) -> usize {
         if header.is_closure() {
-            debug_assert!(header.node().index() < self.entries.len());
-            // SAFETY: every node has an entry.
-            1 + usize::from(unsafe { self.entries.get_unchecked(header.node().index()) }.captures)
+            debug_assert!(header.node().index() < self.captures.len());
+            // SAFETY: every node has its number of captures.
+            1 + usize::from(*unsafe { self.captures.get_unchecked(header.node().index()) })
         } else {
             1 + header.length()
         }
@@ -114,12 +152,13 @@ impl<'a> Copier<'a> {
                 };
                 if kind == Some(Kind::Spine) {
                     let unfolded = object.add(spine::UNFOLDED);
-                    unfolded.write(self.shorten_unfoldings(Ref(unfolded.read())).0);
+                    let first = self.heap.at(Address(unfolded.read()));
+                    unfolded.write(self.shorten_unfoldings(first).address.0);
                 }
                 for field in kind.map_or(1, Kind::first_reference)..size {
                     self.prefetch(self.scanned + field + LOOKAHEAD);
                     let word = object.add(field).read();
-                    object.add(field).write(self.copy(Ref(word & !3)).0 | word & 3);
+                    object.add(field).write(self.copy(Address(word & !3)).0 | word & 3);
                 }
                 self.scanned += size;
             }
@@ -145,8 +184,10 @@ impl<'a> Copier<'a> {
     fn shorten_unfoldings(&mut self, first: Ref) -> Ref {
         let next = |heap: &Heap, object: Ref| {
             let object = heap.resolve(object);
-            let unfolded =
-                heap.header(object).is(Kind::Spine).then(|| heap.field(object, spine::UNFOLDED));
+            // What a hook has allowed must stay where it can be undone.
+            let is_link = heap.header(object).is(Kind::Spine)
+                && heap.word(object, spine::STATE) != spine::BY_HOOK;
+            let unfolded = is_link.then(|| heap.field(object, spine::UNFOLDED));
             unfolded.filter(|&unfolded| unfolded != Ref::NULL && heap.resolve(unfolded) != object)
         };
         let (mut last, mut length) = (first, 0);
@@ -154,13 +195,13 @@ impl<'a> Copier<'a> {
         while let Some(unfolded) = next(self.heap, last).filter(|_| length < self.heap.top) {
             (last, length) = (unfolded, length + 1);
         }
-        if length <= LONGEST_CHAIN {
+        if !self.tally.when(length > self.longest_chain, Event::ChainShortened) {
             return first;
         }
         let mut link = first;
         for _ in 0..length {
             let Some(unfolded) = next(self.heap, link) else { break };
-            self.heap.set_word(self.heap.resolve(link), spine::UNFOLDED, last.0);
+            self.heap.set_word(self.heap.resolve(link), spine::UNFOLDED, last.address.0);
             link = unfolded;
         }
         last
@@ -169,17 +210,26 @@ impl<'a> Copier<'a> {
     /// The new place of an object, if something else kept it alive.
     #[inline]
     pub(crate) fn survivor(&self, object: Ref) -> Option<Ref> {
-        let header = self.heap.header(self.heap.resolve(object));
+        let address = self.survivor_at(self.heap.address(object))?;
+        Some(Ref::new(address, self.heap.era.wrapping_add(1)))
+    }
+
+    #[inline]
+    pub(crate) fn survivor_at(&self, address: Address) -> Option<Address> {
+        let header = self.heap.inspect(self.heap.at(address)).1;
         header.is_moved().then(|| header.target())
     }
 
-    /// Moves the survivors back to the start of the space, which is still in the cache.
-    pub(crate) fn finish(self) {
+    /// Moves the survivors back to the start of the space, which is still in the cache. Gives the
+    /// [`work`](Self::work).
+    pub(crate) fn finish(self) -> usize {
         debug_assert_eq!(self.scanned, self.copied);
         // SAFETY: the spaces are distinct, and no more was copied than the old one held.
         unsafe { self.from.copy_from_nonoverlapping(self.to, self.copied) };
         let [space, spare] = self.heap.touched;
         self.heap.touched = [space.max(self.heap.top), spare.max(self.copied)];
         self.heap.top = self.copied;
+        self.heap.era = self.heap.era.wrapping_add(1);
+        self.work
     }
 }

@@ -1,23 +1,104 @@
 //! The layout of objects: a header word, then raw words, then references.
 
-use crate::machine::code::NodeId;
+use std::hash::{Hash, Hasher};
 
-/// The byte offset of an object in the heap. Its low two bits are zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+/// The byte offset of an object, as the heap, the stack and the loop hold it. Its low two bits are
+/// zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub(crate) struct Ref(pub(crate) u32);
+pub(crate) struct Address(pub(crate) u32);
 
-impl Ref {
+impl Address {
     /// No object. The heap keeps its first word free for this.
     pub(crate) const NULL: Self = Self(0);
+}
+
+/// An object, as all code but the loop and the collector holds it.
+///
+/// It is valid until the next collection, which must replace it if it is to be used after that. A
+/// debug build stamps it with the number of collections, so one that was not fails at its next use.
+#[derive(Clone, Copy, Debug, Eq)]
+pub(crate) struct Ref {
+    pub(super) address: Address,
+    #[cfg(debug_assertions)]
+    era: u32,
+}
+
+impl Ref {
+    pub(crate) const NULL: Self = Self::new(Address::NULL, 0);
+
+    #[inline(always)]
+    pub(super) const fn new(address: Address, _era: u32) -> Self {
+        Self {
+            address,
+            #[cfg(debug_assertions)]
+            era: _era,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn checked(self, _era: u32) -> Address {
+        #[cfg(debug_assertions)]
+        assert!(self.era == _era || self.is_null(), "a reference was not rooted in a collection");
+        self.address
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_null(self) -> bool {
+        self.address == Address::NULL
+    }
+
+    #[inline]
+    pub(crate) fn get(self) -> Option<Self> {
+        (!self.is_null()).then_some(self)
+    }
+}
+
+impl PartialEq for Ref {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        #[cfg(debug_assertions)]
+        if !self.is_null() {
+            other.checked(self.era);
+        }
+        self.address == other.address
+    }
+}
+
+impl Hash for Ref {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.address.hash(state);
+    }
+}
+
+/// The code of a closure: a position among the machine's nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    /// No node.
+    pub(crate) const NONE: Self = Self(u32::MAX);
+    /// What fits a closure's header.
+    pub(crate) const LIMIT: usize = 1 << 29;
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
+    pub(crate) fn get(self) -> Option<Self> {
+        (self != Self::NONE).then_some(self)
+    }
 }
 
 /// The first word of an object.
 ///
 /// | Low bits | The rest | Object |
 /// | --- | --- | --- |
-/// | `00` | a [`Ref`] | an indirection: an updated thunk or a rewritten spine |
-/// | `01` | a [`Ref`] | moved by the collection under way |
+/// | `00` | an [`Address`] | an indirection: an updated thunk or a rewritten spine |
+/// | `01` | an [`Address`] | moved by the collection under way |
 /// | `010` | a [`NodeId`] | a thunk `M[ρ]`; ρ follows, one word for each free variable of `M` |
 /// | `110` | a [`NodeId`] | the same for a lambda |
 /// | `11` | length (24), visited (1), [`Kind`] (5) | a cell of `length` more words |
@@ -54,10 +135,16 @@ pub(crate) enum Kind {
     Apply,
     /// `node, environment`: an application with too many free variables to copy.
     WideThunk,
+    /// A thunk for a value under a substitution: see [`delayed`].
+    Delayed,
     /// A thunk under evaluation, which so keeps nothing alive.
     Blackhole,
     /// `length, value, parent, jump`: a link of a wide closure's environment.
     Binding,
+    /// Values for some variables: see [`substitution`].
+    Substitution,
+    /// One of them, in a search tree: see [`assignment`].
+    Assignment,
 }
 
 /// The fields of [`Kind::Rigid`] and [`Kind::Apply`].
@@ -70,15 +157,15 @@ pub(crate) mod application {
 
 /// The fields of [`Kind::Variable`].
 pub(crate) mod variable {
-    /// The de Bruijn level, for a binder that read-back went under; else one of the two below.
+    /// The de Bruijn level, for a binder that read-back went under.
     pub(crate) const LEVEL: usize = 1;
     pub(crate) const NO_LEVEL: u32 = u32::MAX;
-    /// Bound by a pattern. A match may leave it in a value that does not depend on it.
-    pub(crate) const ERASED: u32 = u32::MAX - 1;
     /// Two words: how many variables were made before this one.
     pub(crate) const SERIAL: usize = 2;
     pub(crate) const NAME: usize = 4;
     pub(crate) const DOMAIN: usize = 5;
+    /// Conversion makes one variable for the binders of two functions, which may each have a domain.
+    pub(crate) const OTHER_DOMAIN: usize = 6;
 }
 
 /// The fields of [`Kind::Spine`].
@@ -86,10 +173,14 @@ pub(crate) mod spine {
     pub(crate) const SYMBOL: usize = 1;
     /// The number of arguments, those of `FUNCTION` included.
     pub(crate) const COUNT: usize = 2;
-    /// The epoch in which the spine was found irreducible, or 0.
-    pub(crate) const STUCK: usize = 3;
-    /// On `Cek`, which has no epochs: for a bare primitive, one more than its position in the list.
-    pub(crate) const PRIMITIVE: usize = STUCK;
+    /// One of the two values below; or why the spine was found irreducible; or 0.
+    pub(crate) const STATE: usize = 3;
+    /// It has been rewritten for good, so a collection may put the result in its place.
+    pub(crate) const REWRITTEN: u32 = u32::MAX;
+    /// It has been rewritten on the word of a hook, which may yet be replaced.
+    pub(crate) const BY_HOOK: u32 = u32::MAX - 1;
+    /// On `Cek`, which has no such states: for a bare primitive, one more than its position.
+    pub(crate) const PRIMITIVE: usize = STATE;
     /// What it reduces to, once known. The spine stays glued to it.
     pub(crate) const UNFOLDED: usize = 4;
     /// The spine that this one extends; null in a bare constant.
@@ -103,12 +194,41 @@ pub(crate) mod template {
     pub(crate) const DOMAIN: usize = 2;
     pub(crate) const PARAMETER: usize = 3;
     pub(crate) const BODY: usize = 4;
-    /// The objects that mention the parameter, each after those that it refers to.
-    pub(crate) const OBJECTS: usize = 5;
+    /// What is still to be substituted in the body, or null.
+    pub(crate) const SUBSTITUTION: usize = 5;
+}
+
+/// The fields of [`Kind::WideFunction`] and [`Kind::WideThunk`].
+pub(crate) mod wide {
+    pub(crate) const NODE: usize = 1;
+    pub(crate) const ENVIRONMENT: usize = 2;
+}
+
+/// The fields of [`Kind::Delayed`].
+pub(crate) mod delayed {
+    pub(crate) const SUBJECT: usize = 1;
+    pub(crate) const SUBSTITUTION: usize = 2;
+}
+
+/// The fields of [`Kind::Substitution`]. A serial takes two words.
+pub(crate) mod substitution {
+    /// The serials of the oldest and the newest variable that it replaces.
+    pub(crate) const OLDEST: usize = 1;
+    pub(crate) const NEWEST: usize = 3;
+    /// Nothing that it is applied to mentions a variable with a higher serial than this.
+    pub(crate) const REACH: usize = 5;
+    pub(crate) const TREE: usize = 7;
+}
+
+/// The fields of [`Kind::Assignment`]. At depth `n`, bit `n` of a serial chooses the child.
+pub(crate) mod assignment {
+    pub(crate) const SERIAL: usize = 1;
+    pub(crate) const VALUE: usize = 3;
+    pub(crate) const CHILDREN: usize = 4;
 }
 
 impl Kind {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 17] = [
         Self::Rigid,
         Self::Variable,
         Self::Loose,
@@ -121,15 +241,20 @@ impl Kind {
         Self::Continuation,
         Self::Apply,
         Self::WideThunk,
+        Self::Delayed,
         Self::Blackhole,
         Self::Binding,
+        Self::Substitution,
+        Self::Assignment,
     ];
 
     /// The position of the first field that is a reference; all later ones are too.
     #[inline]
     pub(crate) fn first_reference(self) -> usize {
         match self {
-            Self::Rigid | Self::Apply | Self::Continuation | Self::Blackhole => 1,
+            Self::Rigid | Self::Apply | Self::Continuation | Self::Delayed | Self::Blackhole => 1,
+            Self::Substitution => substitution::TREE,
+            Self::Assignment => assignment::VALUE,
             Self::WideFunction | Self::WideThunk | Self::Binding => 2,
             Self::Template => template::DOMAIN,
             Self::Spine => spine::UNFOLDED,
@@ -157,12 +282,12 @@ impl Header {
     }
 
     #[inline]
-    pub(crate) fn indirection(target: Ref) -> Self {
+    pub(crate) fn indirection(target: Address) -> Self {
         Self(target.0)
     }
 
     #[inline]
-    pub(super) fn moved(target: Ref) -> Self {
+    pub(super) fn moved(target: Address) -> Self {
         Self(target.0 | 0b01)
     }
 
@@ -178,8 +303,8 @@ impl Header {
 
     /// Where an indirection points, or where a moved object went.
     #[inline]
-    pub(crate) fn target(self) -> Ref {
-        Ref(self.0 & !0b11)
+    pub(crate) fn target(self) -> Address {
+        Address(self.0 & !0b11)
     }
 
     #[inline]

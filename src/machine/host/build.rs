@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Value;
+use super::handles::Value;
+use super::machine::Machine;
 use crate::error::{Error, Stop};
+use crate::machine::code::Origin;
 use crate::machine::heap::{Kind, Ref, variable};
-use crate::machine::symbols::Origin;
-use crate::machine::{Engine, Machine};
+use crate::machine::options::{Engine, Unfold};
 use crate::term::{Constant, Natural, Term, Terms};
 
 impl Machine {
@@ -42,48 +43,50 @@ impl Machine {
         self.call(|machine| {
             if machine.options.engine == Engine::Cek {
                 for &entry in environment {
-                    let value = machine.evaluate_object(machine.object(entry))?;
-                    machine.rebind(entry, value);
+                    let value =
+                        machine.force_object(machine.handles.get(entry), Unfold::Definitions)?;
+                    machine.handles.set(entry, value);
                 }
             }
-            let node = machine.import(terms, root)?;
-            let closure = machine.closure(node, environment.len(), |machine, index| {
-                Ok(machine.object(environment[environment.len() - 1 - index as usize]))
+            let Self { core, handles, .. } = machine;
+            let node = core.code.import(&mut core.heap, &mut core.budget, (terms, root))?;
+            let closure = core.closure(node, environment.len(), |_, index| {
+                Ok(handles.get(environment[environment.len() - 1 - index as usize]))
             })?;
-            Ok(machine.handle(closure))
+            Ok(handles.add(closure))
         })
     }
 
     /// `function` applied to `arguments`. It is evaluated when something needs it.
     pub fn apply(&mut self, function: Value, arguments: &[Value]) -> Result<Value, Error> {
         self.build(|machine| {
-            let arguments: SmallVec<[u32; 8]> =
-                arguments.iter().map(|&value| machine.object(value).0).collect();
-            machine.application(machine.object(function), &arguments)
+            let arguments: SmallVec<[Ref; 8]> =
+                arguments.iter().map(|&value| machine.handles.get(value)).collect();
+            machine.core.application(machine.handles.get(function), &arguments)
         })
     }
 
     /// The value of a constant. All its uses on the lazy engine share one unfolding.
     pub fn constant(&mut self, constant: Constant) -> Result<Value, Error> {
-        let origin = Origin::Constant(self.signature.index(constant));
+        let origin = Origin::Constant(self.signature().index(constant));
         self.build(|machine| {
-            let node = machine.symbol_node(origin)?;
-            machine.top_closure(node)
+            let node = machine.core.code.symbol_node(&mut machine.core.heap, origin)?;
+            machine.core.top_closure(node)
         })
     }
 
     /// A native natural.
     pub fn natural(&mut self, number: impl Into<Natural>) -> Result<Value, Error> {
         let number = number.into();
-        self.build(|machine| machine.allocate_natural(&number))
+        self.build(|machine| machine.core.heap.allocate_natural(&number))
     }
 
     /// Wraps a Rust value, which is dropped some time after nothing refers to it. It is
     /// convertible with this one value alone, and cannot be read back as a term.
     pub fn host_value(&mut self, value: Arc<dyn Any + Send + Sync>) -> Result<Value, Error> {
         self.build(|machine| {
-            let cell = machine.heap.cell(Kind::Host, &[machine.host.values.len() as u32])?;
-            machine.host.values.push((cell, value));
+            let cell = machine.core.heap.cell(Kind::Host, &[machine.values.len() as u32], &[])?;
+            machine.values.push((cell, value));
             Ok(cell)
         })
     }
@@ -92,18 +95,17 @@ impl Machine {
     /// [`abstraction`](Self::abstraction).
     pub fn fresh(&mut self, name: &str, domain: Option<Value>) -> Result<Value, Error> {
         self.build(|machine| {
-            let name = machine.code.names.intern(name);
-            let domain = domain.map_or(Ref::NULL, |domain| machine.object(domain));
-            machine.new_variable(variable::NO_LEVEL, name, domain)
+            let name = machine.core.code.names.intern(name);
+            let domain = domain.map_or(Ref::NULL, |domain| machine.handles.get(domain));
+            machine.core.fresh(name, domain)
         })
     }
 
     /// The function that puts its argument in the place of a [fresh](Self::fresh) variable in
     /// `body`. A checker uses it to close the type that it inferred under a binder.
     ///
-    /// It takes time near the size of the values that `body` reaches and that were made after the
-    /// variable; or of all that it reaches, if a collection came between. Nested abstractions so
-    /// take quadratic time. The CEK engine does not support it.
+    /// It takes constant time. Applying the function copies only what mentions the variable and
+    /// is then looked at. The variable stays usable. The CEK engine does not support this.
     ///
     /// # Panics
     ///
@@ -113,15 +115,15 @@ impl Machine {
             return Err(Engine::Cek.refuse("abstraction"));
         }
         self.build(|machine| {
-            let variable = machine.heap.resolve(machine.object(variable));
+            let variable = machine.core.heap.resolve(machine.handles.get(variable));
             assert!(
-                machine.heap.header(variable).is(Kind::Variable),
+                machine.core.heap.header(variable).is(Kind::Variable),
                 "only a variable can be abstracted"
             );
-            machine.abstract_variable(
+            machine.core.abstraction(
                 variable,
-                machine.heap.field(variable, variable::DOMAIN),
-                machine.object(body),
+                machine.core.heap.field(variable, variable::DOMAIN),
+                machine.handles.get(body),
             )
         })
     }
@@ -129,9 +131,11 @@ impl Machine {
     #[inline]
     fn build(&mut self, make: impl FnOnce(&mut Self) -> Result<Ref, Stop>) -> Result<Value, Error> {
         self.call(|machine| {
-            machine.tick()?;
+            if machine.core.budget.tick() {
+                machine.poll()?;
+            }
             let object = make(machine)?;
-            Ok(machine.handle(object))
+            Ok(machine.handles.add(object))
         })
     }
 }

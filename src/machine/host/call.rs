@@ -1,9 +1,13 @@
-//! What every call from the host does before and after its own work.
+//! What every call from the host does before and after its own work, and while that pauses.
 
-use super::Job;
+use super::machine::{Interruption, Job, Machine};
 use crate::error::{Error, Stop};
-use crate::machine::Machine;
+use crate::machine::heap::{Ref, spine};
+use crate::machine::options::{Engine, Unfold};
 use crate::machine::read::Reader;
+use crate::machine::tuning::Event;
+use crate::machine::value::Pause;
+use crate::term::{Id, Terms};
 
 impl Machine {
     /// Runs one call. Handles must be turned into objects inside `body`, since this may collect.
@@ -12,10 +16,8 @@ impl Machine {
         &mut self,
         body: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        self.guard(|machine| {
-            machine.prepare()?;
-            body(machine)
-        })
+        let result = self.prepare().map_err(Error::from).and_then(|()| body(self));
+        result.inspect_err(|error| self.note_failure(error))
     }
 
     /// Goes on with the stopped call, which must be `job`.
@@ -24,96 +26,190 @@ impl Machine {
         job: Job,
         body: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        if self.host.depth > 0 || self.host.job != Some(job) {
+        if self.calls.depth > 0 || self.calls.job != Some(job) {
             return Err(Error::Unsupported(
                 "there is no stopped call of this kind to resume".into(),
             ));
         }
-        self.host.job = None;
-        self.budget.refuel(self.host.carried_fuel, self.heap.len());
-        self.guard(body)
+        self.calls.job = None;
+        self.core.budget.refuel(self.calls.carried_fuel, self.core.heap.len());
+        body(self).inspect_err(|error| self.note_failure(error))
     }
 
     /// Notes that the call which has just failed can be resumed, if it can.
     pub(super) fn suspend(&mut self, job: Job, error: &Error) -> bool {
         let can_resume =
-            self.host.depth == 0 && matches!(error, Error::Stopped(Stop::Fuel | Stop::Cancelled));
+            self.calls.depth == 0 && matches!(error, Error::Stopped(Stop::Fuel | Stop::Cancelled));
         if can_resume {
-            self.host.job = Some(job);
+            self.calls.job = Some(job);
         }
         can_resume
     }
 
-    /// Takes away what a failing `body` leaves on the stacks that its callers use.
+    /// The weak head form of an object. This may collect.
     #[inline]
-    fn guard<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
-        let (tasks, held) = (self.tasks.len(), self.held.len());
-        let result = body(self);
-        if let Err(error) = &result {
-            self.unwind(error, tasks, held);
-        }
-        result
+    pub(super) fn force_object(&mut self, object: Ref, unfold: Unfold) -> Result<Ref, Error> {
+        let outcome = self.solver.force(&mut self.core, &mut self.evaluator, object, unfold);
+        self.finish_forcing(outcome)
     }
 
+    #[inline]
+    pub(super) fn finish_forcing(&mut self, outcome: Result<Ref, Pause>) -> Result<Ref, Error> {
+        self.finish(outcome, |machine| {
+            machine.solver.resume_force(&mut machine.core, &mut machine.evaluator)
+        })
+    }
+
+    /// Whether the objects that `sides` gives are convertible. A callback may solve a constant
+    /// after one side was found stuck on it, and the comparison then starts again.
+    pub(super) fn compare_anew(
+        &mut self,
+        sides: impl Fn(&mut Self) -> Result<[Ref; 2], Stop>,
+    ) -> Result<bool, Error> {
+        loop {
+            let (epoch, pair) = (self.solver.epoch(), sides(self)?);
+            let outcome = self.solver.compare(&mut self.core, &mut self.evaluator, pair);
+            let equal = self.finish(outcome, |machine| {
+                machine.solver.resume_compare(&mut machine.core, &mut machine.evaluator)
+            })?;
+            if equal || epoch == self.solver.epoch() {
+                return Ok(equal);
+            }
+        }
+    }
+
+    pub(super) fn finish_reading(&mut self, terms: &mut Terms) -> Result<Id, Error> {
+        let mut go_on = |machine: &mut Self| {
+            let Self { core, evaluator, solver, reader, .. } = machine;
+            reader.go_on(core, evaluator, solver, terms)
+        };
+        let outcome = go_on(self);
+        self.finish(outcome, go_on)
+    }
+
+    /// Does what the parts pause for, until they have a result.
+    #[inline]
+    fn finish<T>(
+        &mut self,
+        mut outcome: Result<T, Pause>,
+        mut go_on: impl FnMut(&mut Self) -> Result<T, Pause>,
+    ) -> Result<T, Error> {
+        loop {
+            match outcome {
+                Ok(result) => return Ok(result),
+                Err(pause) => self.serve(pause)?,
+            }
+            outcome = go_on(self);
+        }
+    }
+
+    fn serve(&mut self, pause: Pause) -> Result<(), Error> {
+        match pause {
+            Pause::Collect(needed) => {
+                self.collect(needed as usize)?;
+                Ok(self.core.poll()?)
+            }
+            Pause::Call(callee) => Ok(self.answer(callee)?),
+            Pause::Turn => {
+                self.calls.interruption.get_or_insert(Interruption::Turn);
+                Err(Stop::Fuel.into())
+            }
+            Pause::Failed(error) => {
+                if matches!(*error, Error::Stopped(Stop::Fuel)) {
+                    self.calls.interruption = Some(Interruption::Stop(Stop::Fuel));
+                }
+                Err(*error)
+            }
+        }
+    }
+
+    /// What the call leaves in the parts stays until the next one, which may resume it.
     #[cold]
-    fn unwind(&mut self, error: &Error, tasks: usize, held: usize) {
+    fn note_failure(&mut self, error: &Error) {
+        let (calls, budget) = (&mut self.calls, &self.core.budget);
         // A step may take more fuel than one call is given, so what was too little carries over to
         // a resumption. A match starts again, and may lose its work, so then all of it does.
-        self.host.carried_fuel = match error {
-            Error::Stopped(Stop::Fuel) if self.tasks.len() > tasks => self.budget.granted,
-            Error::Stopped(Stop::Fuel) => self.budget.fuel(),
+        calls.carried_fuel = match error {
+            Error::Stopped(Stop::Fuel) if self.solver.was_matching() => budget.granted,
+            Error::Stopped(Stop::Fuel) => budget.fuel(),
             _ => 0,
         };
-        self.abandon_tasks(tasks);
-        self.held.truncate(held);
-        self.host.needs_tidying |= self.host.depth == 0;
-        match error {
-            Error::Stopped(stop) => self.host.stop = Some(*stop),
-            _ if self.host.depth == 0 => self.host.stop = None,
+        calls.needs_tidying = true;
+        match *error {
+            Error::Stopped(Stop::Fuel) if calls.interruption == Some(Interruption::Turn) => {}
+            Error::Stopped(stop) => calls.interruption = Some(Interruption::Stop(stop)),
+            _ if calls.depth == 0 => calls.interruption = None,
             _ => {}
         }
     }
 
     #[inline]
     fn prepare(&mut self) -> Result<(), Stop> {
-        if self.host.depth > 0 {
-            self.settle()?;
-        } else {
-            if self.budget.refuel(0, self.heap.len()) | self.host.needs_tidying {
+        if self.calls.depth == 0 {
+            if self.core.budget.refuel(0, self.core.heap.len()) | self.calls.needs_tidying {
                 self.tidy()?;
             }
-            if self.is_sweep_due() {
+            if self.core.code.is_sweep_due(&self.core.budget.tuning) {
                 self.sweep()?;
             }
+            self.core.memo.age();
+            self.solver.prune_reasons(&mut self.core);
+        } else if self.calls.needs_tidying {
+            self.clear_run()?;
+            self.calls.needs_tidying = false;
         }
         self.follow_signature();
-        if self.host.has_outdated_values && self.host.scoped.is_empty() && self.host.kept.is_empty()
-        {
-            self.host.has_outdated_values = self.host.depth > 0;
+        if self.calls.has_outdated_values && self.handles.is_empty() {
+            self.calls.has_outdated_values = self.calls.depth > 0;
         }
-        self.collect_if_due(&mut [])
+        if self.core.heap.is_full() { self.collect(0) } else { Ok(()) }
+    }
+
+    /// Drops what a failed call has left in the solver and the evaluator.
+    pub(super) fn clear_run(&mut self) -> Result<(), Stop> {
+        self.solver.abandon(&mut self.core);
+        let deep = self.core.budget.tuning.deep_stack.max(self.core.heap.len() / 8);
+        if self.core.is_lazy() && self.evaluator.is_paused() && self.evaluator.height() > deep {
+            self.core.note(Event::DeepStackCollected);
+            self.compact()?;
+        }
+        self.evaluator.abandon(&mut self.core, self.calls.height)
     }
 
     /// Clears away a failed call, and makes the machine fit its memory limit if it can.
     #[cold]
     fn tidy(&mut self) -> Result<(), Stop> {
-        (self.host.job, self.host.is_running) = (None, false);
-        (self.tasks, self.held, self.reader) = (Vec::new(), Vec::new(), Reader::default());
-        let was_short =
-            matches!(self.host.stop.take(), Some(Stop::Memory | Stop::HeapSize | Stop::TermSize));
-        let is_short = was_short || self.memory() > self.budget.limits.memory;
+        (self.calls.job, self.evaluator.is_running, self.reader) = (None, false, Reader::default());
+        self.solver.abandon(&mut self.core);
+        let was_short = matches!(
+            self.calls.interruption.take(),
+            Some(Interruption::Stop(Stop::Memory | Stop::HeapSize | Stop::TermSize))
+        );
+        let is_short = was_short || self.memory() > self.core.budget.limits.memory;
         if is_short {
-            self.forget_unfoldings();
-            self.solver.forget_verdicts();
-            self.imports = Default::default();
+            self.forget();
         }
-        self.settle()?;
-        self.stack.shrink();
+        self.clear_run()?;
+        self.evaluator.shrink();
+        self.account();
         if is_short {
             self.sweep()?;
-            self.collect(&mut [], 0)?;
+            self.collect(0)?;
         }
-        self.host.needs_tidying = false;
+        self.calls.needs_tidying = false;
         Ok(())
+    }
+
+    /// Forgets all that can be worked out again, to free its memory.
+    fn forget(&mut self) {
+        let core = &mut self.core;
+        for &mut bare in
+            core.code.symbols.bare_spines().filter(|_| core.code.engine == Engine::Lazy)
+        {
+            core.heap.set_field(bare, spine::UNFOLDED, Ref::NULL);
+            core.heap.set_word(bare, spine::STATE, 0);
+        }
+        (core.memo, core.code.stores) = Default::default();
+        self.solver.forget();
     }
 }

@@ -1,32 +1,37 @@
 //! Calls from the machine to the host.
 
+use std::mem;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Value;
+use super::handles::Value;
+use super::machine::{HostFunction, Interruption, Machine};
 use crate::error::{Error, Stop};
-use crate::machine::Machine;
-use crate::machine::heap::Ref;
-use crate::machine::symbols::Symbol;
-use crate::signature::{Signature, SignatureError};
+use crate::machine::code::{Origin, Symbol};
+use crate::machine::value::{Callee, Reply};
+use crate::signature::{Meaning, Signature, SignatureError};
 use crate::term::Constant;
 
-/// How deep callbacks may nest. They are the one thing that uses the native stack.
-const MAX_DEPTH: usize = 64;
-
-pub(crate) type HostFunction =
-    Arc<dyn Fn(&mut Machine, &[Value]) -> Result<Option<Value>, Error> + Send + Sync>;
-pub(crate) type Hook = Arc<dyn Fn(&mut Machine, Value, Value) -> Result<bool, Error> + Send + Sync>;
+/// Callbacks are the one thing that uses the native stack. Each starts with this much of it left,
+/// or else on a new segment.
+const RED_ZONE: usize = 256 << 10;
+const SEGMENT: usize = 4 << 20;
+/// With no memory limit, so much stack is taken for a recursion that never ends.
+const MOST_STACK: usize = 1 << 30;
 
 impl Signature {
     /// Gives an opaque constant its meaning by a Rust function of `arity` arguments.
     ///
     /// The function runs in a [scope](Machine::scope) of its own and may call back into the
-    /// machine, up to 64 callbacks deep. It gives the result, or `None` if the application is
+    /// machine, as deep as memory allows. It gives the result, or `None` if the application is
     /// stuck. The lazy engine passes the arguments unevaluated and remembers the answer, which
     /// should so depend on them alone. The CEK engine passes values, and evaluates a returned
     /// [application](Machine::apply) as a tail call.
+    ///
+    /// Conversion may cut a function short, to try something else first. A call that the function
+    /// makes then gives [`Stop::Fuel`], even with no limit set. The function should pass that on,
+    /// and will be called again if it is needed.
     ///
     /// ```
     /// use lamrho::{Head, Machine, Signature, Terms, Unfold, syntax};
@@ -63,69 +68,126 @@ impl Machine {
     /// This is the place for proof irrelevance and eta for structures.
     ///
     /// The hook runs like a [host function](Signature::define_host), and its answers are
-    /// remembered.
+    /// remembered until another hook is set. They must not depend on the order of the two sides.
+    /// Pairs are not always compared from left to right, so one may be asked about although the
+    /// pairs before it differ.
     pub fn set_hook(
         &mut self,
         hook: impl Fn(&mut Machine, Value, Value) -> Result<bool, Error> + Send + Sync + 'static,
     ) {
-        self.host.hook = Some(Arc::new(hook));
-        self.solver.forget_verdicts();
-        self.new_epoch();
+        self.hook = Some(Arc::new(hook));
+        self.solver.change_hook(&mut self.core);
     }
 
-    /// Applies a host function, and counts a rewrite if it gives a result.
-    pub(crate) fn call_function(
+    /// Calls the host on the arguments that a part has paused with, and gives it the reply.
+    pub(super) fn answer(&mut self, callee: Callee) -> Result<(), Stop> {
+        let reply = match callee {
+            Callee::Hook => {
+                let hook = self.hook.clone().expect("a hook is set");
+                self.call_back(|machine, sides| {
+                    hook(machine, sides[0], sides[1]).map(Reply::Verdict)
+                })?
+            }
+            Callee::Function(symbol) => {
+                let function = self.function(symbol);
+                // Paying first means that the function's effects are not repeated for lack of fuel.
+                self.core.budget.count_rewrite()?;
+                let reply = self.call_back(|machine, arguments| {
+                    let result = function(machine, arguments)?;
+                    Ok(Reply::Result(result.map(|result| machine.handles.get(result))))
+                });
+                if !matches!(reply, Ok(Reply::Result(Some(_)))) {
+                    self.core.budget.refund_rewrite();
+                }
+                reply?
+            }
+        };
+        self.solver.reply(&mut self.core, &mut self.evaluator, callee, reply);
+        Ok(())
+    }
+
+    fn function(&mut self, symbol: Symbol) -> HostFunction {
+        let symbols = &self.core.code.symbols;
+        let look_up = || {
+            let Origin::Constant(constant) = symbols[symbol].origin else { return None };
+            let table = symbols.signature.read();
+            let Meaning::Host { function, .. } = table.meaning(constant, usize::MAX) else {
+                return None;
+            };
+            function.downcast_ref::<HostFunction>().cloned()
+        };
+        let function = self
+            .functions
+            .entry(symbol)
+            .or_insert_with(|| look_up().expect("it is a host function"));
+        Arc::clone(function)
+    }
+
+    /// Runs the host's code, with the work under way put aside. Nothing collects after it returns.
+    fn call_back(
         &mut self,
-        symbol: Symbol,
-        arguments: &[Ref],
-    ) -> Result<Option<Ref>, Error> {
-        let function =
-            self.symbols[symbol].function.clone().expect("the symbol is a host function");
-        // Paying first means that the function's effects are not repeated for lack of fuel.
-        self.budget.count_rewrite()?;
-        let result = self.call_back(arguments, |machine, arguments| {
-            Ok(function(machine, arguments)?.map(|result| machine.object(result)))
-        });
-        if !matches!(result, Ok(Some(_))) {
-            self.budget.refund_rewrite();
-        }
-        result
-    }
-
-    pub(crate) fn call_hook(&mut self, left: Ref, right: Ref) -> Result<bool, Error> {
-        let hook = self.host.hook.clone().expect("a hook is set");
-        self.call_back(&[left, right], |machine, sides| hook(machine, sides[0], sides[1]))
-    }
-
-    /// Runs the host's code. This may collect, but not after `body` has returned a result.
-    fn call_back<T>(
-        &mut self,
-        objects: &[Ref],
-        body: impl FnOnce(&mut Self, &[Value]) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        if self.host.depth == MAX_DEPTH {
-            return Err(Stop::HostDepth.into());
-        }
-        let (depth, is_running) = (self.host.depth, self.host.is_running);
-        let outer_stop = self.host.stop.take();
-        self.host.depth += 1;
+        body: impl FnOnce(&mut Self, &[Value]) -> Result<Reply, Error>,
+    ) -> Result<Reply, Stop> {
+        let is_parked = self.evaluator.park(&mut self.core)?;
+        self.solver.suspend(&mut self.core);
+        let (depth, is_running) = (self.calls.depth, self.evaluator.is_running);
+        let height = mem::replace(&mut self.calls.height, self.evaluator.height());
+        let (outer_interruption, needs_tidying) =
+            (self.calls.interruption.take(), mem::take(&mut self.calls.needs_tidying));
+        self.calls.depth += 1;
         let result = self.scope(|machine| {
+            let Self { core, handles, .. } = machine;
             let values: SmallVec<[Value; 4]> =
-                objects.iter().map(|&object| machine.handle(object)).collect();
-            body(machine, &values)
+                core.arguments.drain(..).map(|object| handles.add(object)).collect();
+            machine.with_stack(|machine| body(machine, &values))
         });
-        assert!(self.host.depth == depth + 1, "a host function went on after a panic in another");
-        (self.host.depth, self.host.is_running) = (depth, is_running);
-        self.settle_in_place()?;
+        assert!(self.calls.depth == depth + 1, "a host function went on after a panic in another");
+        let cleared = self.evaluator.abandon(&mut self.core, self.calls.height);
+        (self.calls.depth, self.calls.height, self.calls.needs_tidying) =
+            (depth, height, needs_tidying);
+        self.evaluator.is_running = is_running;
+        self.solver.restore(&mut self.core);
+        let interruption = mem::replace(&mut self.calls.interruption, outer_interruption);
+        cleared?;
+        if is_parked {
+            self.evaluator.unpark(&self.core);
+        }
         self.follow_signature();
         // What a host makes of a stop, such as "stuck" or "different", is no fact.
-        match std::mem::replace(&mut self.host.stop, outer_stop) {
-            Some(stop) => Err(stop.into()),
-            // This is some other computation's fuel, and must not pass for a deadline here.
-            None if matches!(result, Err(Error::Stopped(Stop::Fuel))) => {
-                Err(Error::Host(Box::new(Stop::Fuel)))
+        Ok(match (interruption, result) {
+            (Some(Interruption::Stop(stop)), _) => Reply::Failed(stop.into()),
+            (Some(Interruption::Turn), _) => Reply::Cut,
+            // This is some other computation's fuel, and must not pass for this one's.
+            (None, Err(Error::Stopped(Stop::Fuel))) => {
+                Reply::Failed(Error::Host(Box::new(Stop::Fuel)))
             }
-            None => result,
+            (None, result) => result.unwrap_or_else(Reply::Failed),
+        })
+    }
+
+    /// Runs `body` with native stack to spare, which counts against the memory limit.
+    fn with_stack<T>(
+        &mut self,
+        body: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if stacker::remaining_stack().is_some_and(|left| left >= RED_ZONE) {
+            return body(self);
         }
+        let limit = self.core.budget.limits.memory;
+        if limit == usize::MAX && self.calls.stack_bytes >= MOST_STACK {
+            return Err(Stop::HostDepth.into());
+        }
+        // The system's refusal of a segment would be a panic, so it is asked first.
+        if Vec::<u8>::new().try_reserve_exact(16 * SEGMENT).is_err() {
+            return Err(Stop::Memory.into());
+        }
+        // The first segment is free, since it only stands in for a thread's own small stack.
+        let bytes = if self.calls.depth > 1 { SEGMENT } else { 0 };
+        self.calls.stack_bytes += bytes;
+        let result =
+            self.poll().map_err(Error::from).and_then(|()| stacker::grow(SEGMENT, || body(self)));
+        self.calls.stack_bytes -= bytes;
+        self.account();
+        result
     }
 }

@@ -5,11 +5,15 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Head, Value, Variable, View};
+use super::handles::Value;
+use super::machine::{Job, Machine};
+use super::view::{Head, Variable, View};
 use crate::error::Error;
+use crate::machine::budget::Account;
+use crate::machine::code::{Meaning, Origin};
 use crate::machine::heap::{Kind, Ref, variable};
-use crate::machine::symbols::{Meaning, Origin};
-use crate::machine::{Machine, Unfold};
+use crate::machine::options::Unfold;
+use crate::machine::solve::Solver;
 use crate::term::{Id, Name, Term, Terms};
 
 impl Machine {
@@ -17,7 +21,7 @@ impl Machine {
     pub fn force(&mut self, value: Value, unfold: Unfold) -> Result<Value, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, unfold)?;
-            Ok(machine.handle(forced))
+            Ok(machine.handles.add(forced))
         })
     }
 
@@ -40,8 +44,9 @@ impl Machine {
         self.call(|machine| {
             let forced = machine.force_value(value, unfold)?;
             let mut objects = SmallVec::<[Ref; 8]>::new();
-            let head = machine.gather(forced, |argument| objects.push(argument));
-            let arguments = objects.iter().rev().map(|&object| machine.handle(object)).collect();
+            let head = machine.core.gather(forced, |argument| objects.push(argument));
+            let arguments =
+                objects.iter().rev().map(|&object| machine.handles.add(object)).collect();
             Ok(View { head: machine.describe(head), arguments })
         })
     }
@@ -51,8 +56,8 @@ impl Machine {
     pub fn head(&mut self, value: Value, unfold: Unfold) -> Result<Value, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, unfold)?;
-            let head = machine.gather(forced, |_| {});
-            Ok(machine.handle(head))
+            let head = machine.core.gather(forced, |_| {});
+            Ok(machine.handles.add(head))
         })
     }
 
@@ -62,18 +67,20 @@ impl Machine {
     pub fn unfold(&mut self, value: Value) -> Result<Option<Value>, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, Unfold::Nothing)?;
-            if machine.heap.header(forced).is(Kind::Spine)
-                && let Meaning::Defined { body, .. } = machine.meaning(machine.symbol_of(forced))?
+            if machine.core.heap.header(forced).is(Kind::Spine)
+                && let Meaning::Defined { .. } =
+                    machine.core.meaning(machine.core.symbol_of(forced))
             {
-                let unfolded = machine.unfold_spine(forced, body)?;
-                return Ok(Some(machine.handle(unfolded)));
+                let unfolded = Solver::unfold(&mut machine.core, &machine.evaluator, forced)?;
+                return Ok(Some(machine.handles.add(unfolded)));
             }
             Ok(None)
         })
     }
 
     /// Forces a value and gives its domain, if it is a bare variable that has one. That is the
-    /// variable's type.
+    /// variable's type. One that conversion made for two binders has the domain of either; or
+    /// none, if they have domains that are not convertible.
     ///
     /// ```
     /// use lamrho::{Machine, Signature};
@@ -89,9 +96,7 @@ impl Machine {
     pub fn variable_domain(&mut self, value: Value) -> Result<Option<Value>, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, Unfold::Definitions)?;
-            let is_variable = machine.heap.header(forced).is(Kind::Variable);
-            let domain = is_variable.then(|| machine.heap.field(forced, variable::DOMAIN));
-            Ok(domain.filter(|&domain| domain != Ref::NULL).map(|domain| machine.handle(domain)))
+            machine.domain_of_variable(forced)
         })
     }
 
@@ -102,13 +107,30 @@ impl Machine {
     pub fn domain(&mut self, value: Value) -> Result<Option<Value>, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, Unfold::Definitions)?;
-            let domain = match machine.heap.header(forced) {
-                header if header.is_function() => machine.binder(forced)?.1,
-                header if header.is(Kind::Variable) => machine.heap.field(forced, variable::DOMAIN),
-                _ => Ref::NULL,
-            };
-            Ok((domain != Ref::NULL).then(|| machine.handle(domain)))
+            match machine.core.binder(forced)?.1.get() {
+                Some(domain) => Ok(Some(machine.handles.add(domain))),
+                None => machine.domain_of_variable(forced),
+            }
         })
+    }
+
+    fn domain_of_variable(&mut self, value: Ref) -> Result<Option<Value>, Error> {
+        const FIELDS: [usize; 2] = [variable::DOMAIN, variable::OTHER_DOMAIN];
+        if !self.core.heap.header(value).is(Kind::Variable) {
+            return Ok(None);
+        }
+        let domains = FIELDS.map(|field| {
+            self.core.heap.field(value, field).get().map(|domain| self.handles.add(domain))
+        });
+        let [Some(first), Some(second)] = domains else { return Ok(domains[0].or(domains[1])) };
+        let variable = self.handles.add(value);
+        let agree =
+            self.compare_anew(|machine| Ok([first, second].map(|side| machine.handles.get(side))))?;
+        // The verdict of a hook may be withdrawn, but only with the comparison that made the variable.
+        if agree {
+            self.core.heap.set_field(self.handles.get(variable), variable::OTHER_DOMAIN, Ref::NULL);
+        }
+        Ok(agree.then_some(first))
     }
 
     /// Whether two values are convertible. The domains of lambdas are ignored.
@@ -118,7 +140,7 @@ impl Machine {
     pub fn compare(&mut self, left: Value, right: Value) -> Result<bool, Error> {
         self.call(|machine| {
             machine.check_supported(Unfold::Definitions)?;
-            machine.compare_objects(machine.object(left), machine.object(right))
+            machine.compare_anew(|machine| Ok([left, right].map(|side| machine.handles.get(side))))
         })
     }
 
@@ -136,7 +158,7 @@ impl Machine {
     ) -> Result<Term, Error> {
         self.read_value(value, context, terms, |machine, object, terms| {
             machine.check_supported(unfold)?;
-            machine.read_object(object, unfold, terms);
+            machine.reader.set_out(object, unfold, terms);
             machine.finish_reading(terms)
         })
     }
@@ -149,7 +171,9 @@ impl Machine {
         context: &[Value],
         terms: &mut Terms,
     ) -> Result<Term, Error> {
-        self.read_value(value, context, terms, Self::quote_object)
+        self.read_value(value, context, terms, |machine, object, terms| {
+            machine.reader.quote(&mut machine.core, object, terms)
+        })
     }
 
     fn read_value(
@@ -160,10 +184,11 @@ impl Machine {
         read: impl FnOnce(&mut Self, Ref, &mut Terms) -> Result<Id, Error>,
     ) -> Result<Term, Error> {
         self.call(|machine| {
-            let object = machine.object(value);
-            let context: Vec<Ref> = context.iter().map(|&entry| machine.object(entry)).collect();
+            let object = machine.handles.get(value);
+            let context: Vec<Ref> =
+                context.iter().map(|&entry| machine.handles.get(entry)).collect();
             machine.with_reader(terms, false, |machine, terms| {
-                machine.start_reader(&context, terms)?;
+                machine.reader.start(&mut machine.core, &context, terms)?;
                 read(machine, object, terms)
             })
         })
@@ -177,37 +202,41 @@ impl Machine {
         is_resumable: bool,
         read: impl FnOnce(&mut Self, &mut Terms) -> Result<Id, Error>,
     ) -> Result<Term, Error> {
-        terms.check_signature(self.signature.stamp());
-        let (length, is_nested) = (terms.len(), self.host.depth > 0);
+        terms.check_signature(self.signature().stamp());
+        let (length, is_nested) = (terms.len(), self.calls.depth > 0);
         if is_nested {
-            self.outer_readers.push(mem::take(&mut self.reader));
+            let inner = self.reader.inner();
+            self.outer_readers.push(mem::replace(&mut self.reader, inner));
         }
         let result = read(self, terms);
         if let Err(error) = &result {
-            if is_resumable && self.suspend(super::Job::Normalize(terms.stamp()), error) {
+            if is_resumable && self.suspend(Job::Normalize(terms.stamp()), error) {
                 return result.map(|id| terms.term(id));
             }
             terms.storage().truncate(length);
         }
+        self.account();
+        self.core.budget.note_peak();
         match is_nested.then(|| self.outer_readers.pop()).flatten() {
             Some(outer) => self.reader = outer,
-            None => self.end_reader(),
+            None => self.reader.end(),
         }
+        self.core.budget.set_usage(Account::Reader, self.reader.total_bytes());
         result.map(|id| terms.term(id))
     }
 
     #[inline]
     fn force_value(&mut self, value: Value, unfold: Unfold) -> Result<Ref, Error> {
         self.check_supported(unfold)?;
-        self.force_object(self.object(value), unfold)
+        self.force_object(self.handles.get(value), unfold)
     }
 
     #[inline]
     fn check_supported(&self, unfold: Unfold) -> Result<(), Error> {
-        if unfold == Unfold::Nothing && !self.is_lazy() {
+        if unfold == Unfold::Nothing && !self.core.is_lazy() {
             return Err(self.options.engine.refuse("leaving definitions folded"));
         }
-        if self.host.has_outdated_values {
+        if self.calls.has_outdated_values {
             return Err(self
                 .options
                 .engine
@@ -217,19 +246,20 @@ impl Machine {
     }
 
     fn describe(&self, head: Ref) -> Head {
-        let word = || self.heap.word(head, 1);
-        match self.heap.header(head).kind() {
-            Some(Kind::Variable) => {
-                Head::Variable(Variable { machine: self.host.stamp, serial: self.serial(head) })
-            }
+        let word = || self.core.heap.word(head, 1);
+        match self.core.heap.header(head).kind() {
+            Some(Kind::Variable) => Head::Variable(Variable {
+                machine: self.handles.stamp(),
+                serial: self.core.serial(head),
+            }),
             Some(Kind::Loose) => Head::Loose(word()),
-            Some(Kind::Free) => Head::Free(self.code.names.text(Name(word())).into()),
-            Some(Kind::Spine) => match self.symbols[self.symbol_of(head)].origin {
-                Origin::Constant(index) => Head::Constant(self.signature.constant(index)),
+            Some(Kind::Free) => Head::Free(self.core.code.names.text(Name(word())).into()),
+            Some(Kind::Spine) => match self.core.code.symbols[self.core.symbol_of(head)].origin {
+                Origin::Constant(index) => Head::Constant(self.signature().constant(index)),
                 Origin::Primitive(primitive) => Head::Primitive(primitive),
             },
-            Some(Kind::Natural) => Head::Natural(self.read_natural(head)),
-            Some(Kind::Host) => Head::Host(Arc::clone(&self.host.values[word() as usize].1)),
+            Some(Kind::Natural) => Head::Natural(self.core.heap.natural(head)),
+            Some(Kind::Host) => Head::Host(Arc::clone(&self.values[word() as usize].1)),
             Some(Kind::Continuation) => Head::Continuation,
             _ => Head::Function,
         }

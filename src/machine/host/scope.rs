@@ -1,30 +1,10 @@
-//! Rooted handles, released by scope.
-
-use std::mem;
+//! How long handles last.
 
 use smallvec::SmallVec;
 
-use crate::machine::Machine;
+use super::handles::{Scope, Value};
+use super::machine::Machine;
 use crate::machine::heap::Ref;
-use crate::term::Stamp;
-
-/// A handle to a value of a [`Machine`], evaluated or not.
-///
-/// It keeps the value alive, and is valid until the innermost [scope](Machine::scope) that was
-/// open when it was made ends. Using it after that, or with another machine, panics.
-#[derive(Clone, Copy, Debug)]
-pub struct Value {
-    stamp: Stamp,
-    position: usize,
-}
-
-/// An open scope of a [`Machine`], to be given to [`close_scope`](Machine::close_scope).
-#[derive(Debug)]
-#[must_use = "its handles are released only when it is closed"]
-pub struct Scope {
-    stamp: Stamp,
-    depth: usize,
-}
 
 impl Machine {
     /// Runs `body`, and then releases the handles that were made in it.
@@ -51,9 +31,7 @@ impl Machine {
     /// Opens a scope, for a host that keeps its own stack and so cannot nest closures.
     #[inline]
     pub fn open_scope(&mut self) -> Scope {
-        let outer = mem::replace(&mut self.host.scope, Stamp::fresh());
-        self.host.outer_scopes.push((outer, self.host.scoped.len()));
-        Scope { stamp: self.host.scope, depth: self.host.outer_scopes.len() }
+        self.handles.open()
     }
 
     /// Ends a scope and any still open inside it. Each of `survivors` is replaced by a handle of
@@ -76,47 +54,57 @@ impl Machine {
     /// If the scope is another machine's, or has ended with an enclosing one.
     #[inline]
     pub fn close_scope(&mut self, scope: Scope, survivors: &mut [Value]) {
-        let scopes = &self.host.outer_scopes;
-        let stamp = scopes.get(scope.depth).map_or(self.host.scope, |&(stamp, _)| stamp);
-        assert!(stamp == scope.stamp, "the scope belongs to another machine, or has ended");
         let objects: SmallVec<[Ref; 4]> =
-            survivors.iter().map(|&value| self.object(value)).collect();
-        let (outer, length) = scopes[scope.depth - 1];
-        self.host.outer_scopes.truncate(scope.depth - 1);
-        self.host.scoped.truncate(length);
-        self.host.scope = outer;
+            survivors.iter().map(|&value| self.handles.get(value)).collect();
+        self.handles.close(scope);
         for (survivor, object) in survivors.iter_mut().zip(objects) {
-            *survivor = self.handle(object);
+            *survivor = self.handles.add(object);
         }
     }
 
-    /// A handle to the same value that lasts as long as the machine.
+    /// A handle to the same value that no scope ends. It lasts until it is
+    /// [released](Self::release).
     pub fn keep(&mut self, value: Value) -> Value {
-        self.host.kept.push(self.object(value));
-        Value { stamp: self.host.stamp, position: self.host.kept.len() - 1 }
+        self.handles.keep(self.handles.get(value))
     }
 
-    /// Points a valid handle at the value that its object was evaluated to.
-    pub(super) fn rebind(&mut self, value: Value, object: Ref) {
-        if value.stamp == self.host.stamp {
-            self.host.kept[value.position] = object;
-        } else {
-            self.host.scoped[value.position].0 = object;
-        }
+    /// Ends one handle, with all its copies, before its scope does.
+    ///
+    /// ```
+    /// use lamrho::{Machine, Signature};
+    ///
+    /// let mut machine = Machine::new(&Signature::new());
+    /// let cached = machine.scope(|machine| machine.natural(7).map(|seven| machine.keep(seven)))?;
+    /// machine.release(cached);
+    /// # Ok::<(), lamrho::Error>(())
+    /// ```
+    pub fn release(&mut self, value: Value) {
+        self.handles.release(value);
     }
 
-    #[inline]
-    pub(super) fn handle(&mut self, object: Ref) -> Value {
-        self.host.scoped.push((object, self.host.scope));
-        Value { stamp: self.host.scope, position: self.host.scoped.len() - 1 }
-    }
-
-    #[inline]
-    pub(super) fn object(&self, value: Value) -> Ref {
-        match self.host.scoped.get(value.position) {
-            Some(&(object, stamp)) if stamp == value.stamp => object,
-            _ if value.stamp == self.host.stamp => self.host.kept[value.position],
-            _ => panic!("the value belongs to another machine, or its scope has ended"),
-        }
+    /// Points `handle`, with all its copies, at the value of `other`. It lasts as long as before.
+    ///
+    /// A loop can so walk a lazy stream and keep none of what it has passed.
+    ///
+    /// ```
+    /// use lamrho::{Machine, Signature, Terms, Unfold, syntax};
+    ///
+    /// let (signature, mut terms) = (Signature::new(), Terms::new());
+    /// let text = r"from = \n. cons n (from (#succ n)); from #0";
+    /// let stream = syntax::parse(text, &signature, &mut terms)?;
+    /// let mut machine = Machine::new(&signature);
+    /// let rest = machine.evaluate(&terms, stream, &[])?;
+    /// for _ in 0..1000 {
+    ///     machine.scope(|machine| {
+    ///         let cell = machine.view(rest, Unfold::Definitions)?;
+    ///         machine.force(cell.arguments()[0], Unfold::Definitions)?;
+    ///         machine.replace(rest, cell.arguments()[1]);
+    ///         Ok::<(), lamrho::Error>(())
+    ///     })?;
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn replace(&mut self, handle: Value, other: Value) {
+        self.handles.set(handle, self.handles.get(other));
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Value;
+use super::handles::Value;
 use crate::term::{Constant, Natural, Primitive, Stamp};
 
 /// The identity of a [fresh](crate::Machine::fresh) variable, or of one that a machine made to go

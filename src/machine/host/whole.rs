@@ -2,10 +2,12 @@
 
 use std::mem;
 
-use super::{Job, Value};
+use super::handles::Value;
+use super::machine::{Job, Machine};
 use crate::error::{Error, Stop};
+use crate::machine::evaluate::check_is_closed;
 use crate::machine::heap::Ref;
-use crate::machine::{Engine, Machine, Unfold};
+use crate::machine::options::{Engine, Unfold};
 use crate::term::{Id, Term, Terms};
 
 impl Machine {
@@ -18,8 +20,8 @@ impl Machine {
         self.call(|machine| {
             let closure = machine.program(terms, root, true)?;
             machine.with_reader(terms, true, |machine, terms| {
-                machine.start_reader(&[], terms)?;
-                machine.read_object(closure, Unfold::Definitions, terms);
+                machine.reader.start(&mut machine.core, &[], terms)?;
+                machine.reader.set_out(closure, Unfold::Definitions, terms);
                 machine.finish_reading(terms)
             })
         })
@@ -34,7 +36,12 @@ impl Machine {
     pub fn resume_normalize(&mut self, terms: &mut Terms) -> Result<Term, Error> {
         self.resume(Job::Normalize(terms.stamp()), |machine| {
             machine.with_reader(terms, true, |machine, terms| {
-                machine.resume_reader(terms)?;
+                // Thunks keep the work of the lazy engine, and the stack that of the others.
+                let has_run = !machine.core.is_lazy();
+                if !has_run {
+                    machine.clear_run()?;
+                }
+                machine.reader.take_up(&mut machine.core, has_run, terms)?;
                 machine.finish_reading(terms)
             })
         })
@@ -56,12 +63,12 @@ impl Machine {
         self.call(|machine| {
             // Linking would give the two sides different copies of a recursive function.
             if left == right {
-                terms.check_signature(machine.signature.stamp());
+                terms.check_signature(machine.signature().stamp());
                 return Ok(true);
             }
-            let left = machine.program(terms, left, false)?;
-            let right = machine.program(terms, right, false)?;
-            machine.compare_objects(left, right)
+            machine.compare_anew(|machine| {
+                Ok([machine.program(terms, left, false)?, machine.program(terms, right, false)?])
+            })
         })
     }
 
@@ -91,16 +98,20 @@ impl Machine {
             return Err(self.options.engine.refuse("running a program; the cek machine does"));
         }
         self.call(|machine| {
-            machine.check_is_closed(terms, root)?;
+            check_is_closed(&mut machine.core, terms, root)?;
             let closure = machine.program(terms, root, false)?;
-            machine.running(|machine| machine.evaluate_object(closure))
+            machine.running(|machine| machine.force_object(closure, Unfold::Definitions))
         })
     }
 
     /// Goes on with a [`run`](Self::run), as [`resume_normalize`](Self::resume_normalize) does.
     pub fn resume_run(&mut self) -> Result<Value, Error> {
         self.resume(Job::Run, |machine| {
-            machine.running(|machine| Ok(machine.resume_evaluation()?.expect("a run was stopped")))
+            machine.running(|machine| {
+                let outcome =
+                    machine.solver.resume_force(&mut machine.core, &mut machine.evaluator);
+                machine.finish_forcing(outcome)
+            })
         })
     }
 
@@ -108,19 +119,20 @@ impl Machine {
         &mut self,
         run: impl FnOnce(&mut Self) -> Result<Ref, Error>,
     ) -> Result<Value, Error> {
-        let was_running = mem::replace(&mut self.host.is_running, true);
+        let was_running = mem::replace(&mut self.evaluator.is_running, true);
         let result = run(self);
-        self.host.is_running = was_running;
+        self.evaluator.is_running = was_running;
         if let Err(error) = &result {
             self.suspend(Job::Run, error);
         }
-        result.map(|value| self.handle(value))
+        result.map(|value| self.handles.add(value))
     }
 
-    /// The closure of a whole term. This never collects.
+    /// The closure of a whole term.
     fn program(&mut self, terms: &Terms, root: Id, link_definitions: bool) -> Result<Ref, Stop> {
-        let node = self.import(terms, root)?;
-        let node = if self.is_lazy() { self.link(node, link_definitions)? } else { node };
-        self.top_closure(node)
+        let Self { core, evaluator, .. } = self;
+        let node = core.code.import(&mut core.heap, &mut core.budget, (terms, root))?;
+        let node = evaluator.link(core, node, link_definitions)?;
+        core.top_closure(node)
     }
 }

@@ -1,118 +1,123 @@
 //! Writes the leaves of a term, and finds room for its nodes.
 
-use super::{CLOSED, Reach};
+use super::reader::{CLOSED, Reach, Reader};
 use crate::error::{Error, Stop};
-use crate::machine::Machine;
+use crate::machine::budget::Account;
+use crate::machine::code::Origin;
 use crate::machine::heap::{Kind, Ref, application, grow, variable};
-use crate::machine::symbols::Origin;
-use crate::term::{Id, Name, Natural, Primitive, Terms};
+use crate::machine::value::Core;
+use crate::term::{Hole, Id, Name, Natural, Primitive, Terms};
 
 /// The most nodes that one step of reading writes.
 const STEP: usize = application::MAX_ARGUMENTS + 8;
 /// The nodes written between two updates of the memory count.
 const BATCH: usize = 1 << 12;
 
-impl Machine {
+impl Reader {
     /// Makes sure that reading can go on while the store is shorter than the reader's `room`.
     #[cold]
-    pub(super) fn make_room(&mut self, terms: &mut Terms) -> Result<(), Stop> {
+    pub(super) fn make_room(&mut self, core: &mut Core, terms: &mut Terms) -> Result<(), Stop> {
         let length = terms.len();
         if length.max(terms.natural_count()) + 2 * (BATCH + STEP) > Terms::MAX_NODES {
             return Err(Stop::TermSize);
         }
         let storage = terms.storage();
         if storage.capacity() - length < 2 * STEP {
-            let most = self.budget.limits.memory.saturating_add(8 * self.reader.first_node);
+            let most =
+                core.budget.limits.memory.saturating_add(Terms::NODE_BYTES * self.first_node);
             grow(storage, 2 * STEP, most)?;
         }
-        self.reader.last_node = length;
-        self.reader.room = (storage.capacity() - STEP).min(length + BATCH);
+        self.last_node = length;
+        self.room = (storage.capacity() - STEP).min(length + BATCH);
+        core.budget.set_usage(Account::Reader, self.total_bytes());
         Ok(())
     }
 
     /// The term for a value that has no parts.
     pub(super) fn read_leaf(
         &mut self,
+        core: &mut Core,
         value: Ref,
         depth: u32,
         terms: &mut Terms,
     ) -> Result<Id, Error> {
-        Ok(match self.heap.header(value).kind() {
-            Some(Kind::Variable) => self.read_variable(value, depth, terms)?,
+        Ok(match core.heap.header(value).kind() {
+            Some(Kind::Variable) => self.read_variable(core, value, depth)?,
             Some(Kind::Loose) => {
-                self.reader.outermost = 0;
-                outer_index(
-                    depth,
-                    self.reader.context_length.saturating_add(self.heap.word(value, 1)),
-                )?
+                self.outermost = 0;
+                outer_index(depth, self.context_length.saturating_add(core.heap.word(value, 1)))?
             }
             Some(Kind::Free) => {
-                Id::free(self.code.names.export(Name(self.heap.word(value, 1)), terms))
+                Id::free(core.code.names.export(Name(core.heap.word(value, 1)), terms))
             }
-            Some(Kind::Natural) => self.write_natural(value, terms),
-            Some(Kind::Spine) => {
-                self.read_origin(self.symbols[self.symbol_of(value)].origin, terms)
-            }
+            Some(Kind::Natural) => self.write_natural(core, value, terms),
+            Some(Kind::Spine) => match core.code.symbols[core.symbol_of(value)].origin {
+                Origin::Constant(index) => {
+                    terms.push_constant(core.code.symbols.signature.constant(index))
+                }
+                Origin::Primitive(primitive) => Id::primitive(primitive),
+            },
             Some(Kind::Continuation) => Id::primitive(Primitive::Continuation),
             Some(Kind::Host) => return Err(Error::Unsupported("a host value has no term".into())),
-            _ => return Err(Error::Unsupported("a value that needs itself has no term".into())),
+            _ => return Err(needs_itself()),
         })
     }
 
     /// A big natural is stored once, so that the result is never far larger than the heap.
-    fn write_natural(&mut self, value: Ref, terms: &mut Terms) -> Id {
-        let is_big = self.small_natural(value).is_none();
-        if is_big && let Some(&(id, _)) = self.reader.known.get(&(value, CLOSED)) {
+    fn write_natural(&mut self, core: &mut Core, value: Ref, terms: &mut Terms) -> Id {
+        let is_big = core.heap.small_natural(value).is_none();
+        if is_big && let Some(&(id, _)) = self.known.get(&(value, CLOSED)) {
             return id;
         }
-        let id = terms.push_natural(self.read_natural(value));
-        self.reader.other_bytes += size_of::<Natural>() + 4 * self.heap.header(value).length();
+        let id = terms.push_natural(core.heap.natural(value));
+        self.other_bytes += size_of::<Natural>() + 4 * core.heap.header(value).length();
         if is_big {
-            self.reader.known.insert((value, CLOSED), (id, Reach::MAX));
+            self.known.insert((value, CLOSED), (id, Reach::MAX));
             // The next step looks at the limits.
-            self.reader.room = 0;
+            self.room = 0;
         }
         id
-    }
-
-    pub(super) fn read_origin(&self, origin: Origin, terms: &mut Terms) -> Id {
-        match origin {
-            Origin::Constant(index) => terms.push_constant(self.signature.constant(index)),
-            Origin::Primitive(primitive) => Id::primitive(primitive),
-        }
     }
 
     #[inline(always)]
     pub(super) fn read_variable(
         &mut self,
+        core: &Core,
         variable: Ref,
         depth: u32,
-        terms: &mut Terms,
     ) -> Result<Id, Error> {
-        let level = self.heap.word(variable, variable::LEVEL);
-        if level < depth && self.serial(variable) >= self.reader.first_variable {
-            self.reader.outermost = self.reader.outermost.min(level + 1);
+        let level = core.heap.word(variable, variable::LEVEL);
+        if level < depth && core.serial(variable) >= self.first_variable {
+            self.outermost = self.outermost.min(level + 1);
             return Ok(Id::variable(depth - 1 - level));
         }
-        self.read_outer_variable(variable, depth, terms)
+        self.read_outer_variable(core, variable, depth)
     }
 
     #[inline(never)]
-    fn read_outer_variable(
-        &mut self,
-        variable: Ref,
-        depth: u32,
-        terms: &mut Terms,
-    ) -> Result<Id, Error> {
-        self.reader.outermost = 0;
-        match self.reader.context.get(&self.serial(variable)) {
+    fn read_outer_variable(&mut self, core: &Core, variable: Ref, depth: u32) -> Result<Id, Error> {
+        self.outermost = 0;
+        match self.context.get(&core.serial(variable)) {
             Some(&index) => Ok(outer_index(depth, index)?),
-            None if self.heap.word(variable, variable::LEVEL) == variable::ERASED => {
-                Ok(Id::free(terms.intern("_")))
-            }
             None => Err(Error::OutOfScope),
         }
     }
+}
+
+/// Fills a hole with a lambda. Gives the holes of its domain, if `typed`, and of its body.
+pub(super) fn write_lambda(
+    core: &mut Core,
+    name: Name,
+    typed: bool,
+    hole: Hole,
+    terms: &mut Terms,
+) -> (Hole, Hole) {
+    let name = core.code.names.export(name, terms);
+    terms.open_lambda(hole, name, typed)
+}
+
+pub(super) fn needs_itself() -> Error {
+    Error::Unsupported("a value that needs itself has no term".into())
 }
 
 fn outer_index(depth: u32, index: u32) -> Result<Id, Stop> {

@@ -1,32 +1,21 @@
 //! Comparing two applications of one reducible constant.
 //!
-//! Equal arguments prove them equal, and reducing them decides it; either may take for ever where
-//! the other is quick. So the two take turns with growing allowances of fuel. Thunks keep the
-//! work of a turn that is cut short, and no verdict comes of it.
+//! Equal arguments prove them equal, and reducing them decides it; either may take for ever, or
+//! fail, where the other is quick. So the two take turns of growing length. Thunks keep the work of
+//! a turn that is cut short, and no verdict comes of it.
 //!
 //! Only the outermost attempt takes turns; if all did, the cost would be exponential in their
-//! depth. One inside it tries the arguments once, with a share that halves whenever it proves too
-//! little, so that together they waste no more than the outermost turn at the arguments.
+//! depth. One inside it tries the arguments once, with a share of the outermost turn. After `n` of
+//! them have been given up the next gets `1 / (n + 1)` of that share, so that they waste little.
 
-use super::{Step, Task};
+use super::solver::Solver;
+use super::task::{Attempt, Step, Task};
+use super::verdicts::Verdict;
 use crate::error::Stop;
-use crate::machine::Machine;
+use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::Ref;
-
-/// The fuel of the first turn at the arguments is 2 to this power.
-const FIRST_TURN: u32 = 12;
-const SMALLEST_SHARE: u64 = 32;
-
-#[derive(Clone, Copy)]
-pub(crate) struct Attempt {
-    pub(super) left: Ref,
-    pub(super) right: Ref,
-    /// The deadline to go back to, and the height of the `held` stack.
-    outer_deadline: u64,
-    held: u32,
-    /// Even turns compare the arguments, odd ones reduce. An inner attempt has none.
-    turn: Option<u8>,
-}
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
 
 impl Attempt {
     fn is_on_arguments(&self) -> bool {
@@ -34,82 +23,116 @@ impl Attempt {
     }
 }
 
-impl Machine {
+impl Solver {
     #[inline]
-    pub(super) fn start_attempt(&mut self, left: Ref, right: Ref, turn: u8) -> Result<Step, Stop> {
+    pub(super) fn start_attempt(
+        &mut self,
+        core: &mut Core,
+        pair: [Ref; 2],
+        turn: u8,
+    ) -> Result<Step, Stop> {
+        let (tuning, now) = (&core.budget.tuning, self.run.turns.now(&core.budget));
+        let attempts = &mut self.run.turns.attempts;
         let attempt = Attempt {
-            left,
-            right,
-            outer_deadline: self.budget.deadline,
-            held: u32::try_from(self.held.len()).map_err(|_| Stop::HeapSize)?,
-            turn: self.solver.share.is_none().then_some(turn),
+            pair,
+            outer_ends: attempts.end,
+            held: u32::try_from(self.run.held.len()).map_err(|_| Stop::HeapSize)?,
+            turn: attempts.share.is_none().then_some(turn),
         };
-        self.tasks.push(Task::Attempt(attempt));
-        let fuel = self.solver.share.unwrap_or_else(|| {
-            let for_arguments: u64 = 1 << (FIRST_TURN + u32::from(turn & !1)).min(60);
-            self.solver.share = Some(for_arguments / 2);
-            // Reducing is the way that always decides, so it gets more.
-            if attempt.is_on_arguments() { for_arguments } else { 4 * for_arguments }
-        });
-        self.budget.deadline = self.budget.clock.saturating_add(fuel).min(attempt.outer_deadline);
-        Ok(if attempt.is_on_arguments() {
-            self.compare_spines(left, right)
-        } else {
-            Step::Reduce(left, right)
+        let length = match attempts.share {
+            Some(share) if attempts.given_up == 0 => share.max(tuning.least_turn as u64),
+            Some(share) => (share / (attempts.given_up + 1)).max(tuning.least_turn as u64),
+            None => {
+                let for_arguments = (tuning.first_turn as u64) << (turn & !1).min(48);
+                (attempts.share, attempts.given_up) = (Some(for_arguments / 2), 0);
+                // Reducing is the way that always decides, so it gets more.
+                if attempt.is_on_arguments() { for_arguments } else { 4 * for_arguments }
+            }
+        };
+        attempts.end = attempts.end.min(now.after(length));
+        self.run.tasks.push(Task::Attempt(attempt));
+        self.set_alarm(core);
+        Ok(match attempt.is_on_arguments() {
+            true => self.compare_spines(core, pair),
+            false => Step::Reduce(pair[0], pair[1]),
         })
     }
 
     #[inline]
-    fn leave_attempt(&mut self, attempt: Attempt) {
-        self.budget.deadline = attempt.outer_deadline;
+    pub(super) fn leave_attempt(&mut self, attempt: Attempt) {
+        self.run.turns.attempts.end = attempt.outer_ends;
         if attempt.turn.is_some() {
-            self.solver.share = None;
+            self.run.turns.attempts.share = None;
         }
     }
 
     /// A turn has reached a verdict. Different arguments prove nothing.
     #[inline]
-    pub(super) fn end_attempt(&mut self, attempt: Attempt, equal: bool) -> Step {
+    pub(super) fn end_attempt(&mut self, core: &mut Core, attempt: Attempt, equal: bool) -> Step {
         self.leave_attempt(attempt);
-        if attempt.is_on_arguments() && !equal {
-            Step::Reduce(attempt.left, attempt.right)
-        } else {
-            Step::Compared(equal)
+        self.set_alarm(core);
+        match attempt.is_on_arguments() && !equal {
+            true => Step::Reduce(attempt.pair[0], attempt.pair[1]),
+            false => Step::Compared(equal),
         }
     }
 
-    /// Drops the tasks above `base`, and with them the deadlines of their attempts.
-    pub(crate) fn abandon_tasks(&mut self, base: usize) {
-        while self.tasks.len() > base {
-            match self.pop_task() {
-                Task::Attempt(attempt) => self.leave_attempt(attempt),
-                Task::Mode { compares_domains } => self.solver.compares_domains = compares_domains,
-                _ => {}
-            }
-        }
+    /// The time of an attempt is up. Gives what follows it.
+    pub(super) fn cut_attempt(
+        &mut self,
+        core: &mut Core,
+        evaluator: &mut Evaluator,
+    ) -> Result<Step, Stop> {
+        let end = self.run.turns.attempts.end;
+        let is_cause =
+            |task: &Task| matches!(task, Task::Attempt(attempt) if attempt.outer_ends > end);
+        let position =
+            self.run.tasks.iter().rposition(is_cause).expect("an attempt has set the end");
+        let attempt = self.drop_attempt(core, evaluator, position)?;
+        self.next_turn(core, attempt)
     }
 
-    /// A deadline has come. If it is that of an attempt above `base`, gives what follows it.
-    #[cold]
-    pub(super) fn end_attempt_in_time(&mut self, base: usize) -> Result<Step, Stop> {
-        self.check_steps()?;
-        let deadline = self.budget.deadline;
-        let is_cause = |task: &Task| matches!(task, Task::Attempt(attempt) if attempt.outer_deadline > deadline);
-        let position = self.tasks[base..].iter().rposition(is_cause).ok_or(Stop::Fuel)?;
-        self.abandon_tasks(base + position + 1);
-        self.settle()?;
-        let Task::Attempt(attempt) = self.pop_task() else { unreachable!("the cause is on top") };
-        self.held.truncate(attempt.held as usize);
-        self.leave_attempt(attempt);
-        let [left, right] = [attempt.left, attempt.right].map(|side| self.heap.resolve(side));
+    /// The attempt at a position has met an error, which the other way may not.
+    pub(super) fn fail_attempt(
+        &mut self,
+        core: &mut Core,
+        evaluator: &mut Evaluator,
+        position: usize,
+    ) -> Result<Step, Stop> {
+        let attempt = self.drop_attempt(core, evaluator, position)?;
+        if !attempt.is_on_arguments() {
+            return self.next_turn(core, attempt);
+        }
+        self.verdicts.insert(attempt.pair, Verdict::ArgumentsFail);
+        Ok(Step::Reduce(attempt.pair[0], attempt.pair[1]))
+    }
+
+    fn drop_attempt(
+        &mut self,
+        core: &mut Core,
+        evaluator: &mut Evaluator,
+        position: usize,
+    ) -> Result<Attempt, Stop> {
+        evaluator.settle(core)?;
+        let Task::Attempt(attempt) = self.run.tasks[position] else {
+            unreachable!("it is an attempt")
+        };
+        self.unwind(position);
+        Ok(attempt)
+    }
+
+    fn next_turn(&mut self, core: &mut Core, attempt: Attempt) -> Result<Step, Stop> {
+        let [left, right] = attempt.pair;
         match attempt.turn {
-            Some(turn) if self.have_same_head(left, right) => {
-                self.start_attempt(left, right, turn.saturating_add(1))
+            Some(turn) if core.have_same_head(left, right) => {
+                core.note(Event::TurnEnded);
+                self.start_attempt(core, attempt.pair, turn.saturating_add(1))
             }
-            // A rule has overwritten a side, so there are no arguments left to try.
+            // A collection has put its result in the place of a side, so it has no arguments left.
             Some(_) => Ok(Step::Compare(left, right)),
             None => {
-                self.solver.share = self.solver.share.map(|share| (share / 2).max(SMALLEST_SHARE));
+                core.note(Event::InnerAttemptGivenUp);
+                self.run.turns.attempts.given_up += 1;
                 Ok(Step::Reduce(left, right))
             }
         }

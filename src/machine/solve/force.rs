@@ -2,94 +2,140 @@
 
 use smallvec::SmallVec;
 
-use super::{Step, Task};
-use crate::error::{Error, Stop};
-use crate::machine::code::NodeId;
+use super::solver::{Reducible, Solver};
+use super::task::{Step, Task};
+use crate::error::Stop;
+use crate::machine::code::Origin;
+use crate::machine::evaluate::{Evaluator, refuse_primitive};
 use crate::machine::heap::{Kind, Ref, spine};
-use crate::machine::symbols::Meaning;
-use crate::machine::{Machine, Unfold};
+use crate::machine::options::Unfold;
+use crate::machine::tuning::Event;
+use crate::machine::value::{Core, Pause};
 
-impl Machine {
-    pub(super) fn force_step(&mut self, object: Ref, unfold: Unfold) -> Result<Step, Error> {
-        let value = self.evaluate_object(object)?;
-        if !self.heap.header(value).is(Kind::Spine) || self.is_inert(value) {
+impl Solver {
+    pub(super) fn force_step(
+        &mut self,
+        core: &mut Core,
+        evaluator: &mut Evaluator,
+        object: Ref,
+        unfold: Unfold,
+    ) -> Result<Step, Pause> {
+        let value = evaluator
+            .evaluate(core, object)
+            .map_err(|pause| self.wait(Task::Force(unfold), pause))?;
+        if !core.heap.header(value).is(Kind::Spine) {
             return Ok(Step::Forced(value));
         }
-        match self.meaning(self.symbol_of(value))? {
-            Meaning::Opaque => {
-                self.heap.set_word(value, spine::STUCK, self.symbols.epoch);
-                Ok(Step::Forced(value))
+        match self.reducible(core, core.symbol_of(value))? {
+            Reducible::ByDefinition { .. } if unfold == Unfold::Definitions => {
+                Ok(Step::Force(Self::unfold(core, evaluator, value)?, unfold))
             }
-            Meaning::Defined { .. } if unfold == Unfold::Nothing => Ok(Step::Forced(value)),
-            Meaning::Defined { body, .. } => {
-                Ok(Step::Force(self.unfold_spine(value, body)?, unfold))
+            Reducible::Perhaps if !self.is_inert(core, value) => {
+                self.rewrite_step(core, value, unfold)
             }
-            Meaning::Primitive(primitive) if primitive.is_control() => {
-                Err(self.refuse_primitive(primitive))
-            }
-            _ => self.rewrite_step(value, unfold),
+            _ => Ok(Step::Forced(value)),
         }
     }
 
-    /// What a spine unfolds to, when its head is defined as `body`. Each spine that it extends
-    /// gets its own unfolding, so their other users share the work.
-    pub(crate) fn unfold_spine(&mut self, spine: Ref, body: NodeId) -> Result<Ref, Stop> {
-        let known = self.heap.field(spine, spine::UNFOLDED);
-        if known != Ref::NULL {
-            self.budget.idle()?;
+    /// What a spine with a defined head unfolds to. Each spine that it extends gets its own
+    /// unfolding, so their other users share the work.
+    pub(crate) fn unfold(core: &mut Core, evaluator: &Evaluator, spine: Ref) -> Result<Ref, Stop> {
+        if let Some(known) = core.heap.field(spine, spine::UNFOLDED).get() {
+            core.budget.idle()?;
             return Ok(known);
         }
-        self.budget.count_unfolding()?;
+        core.budget.count_unfolding()?;
         let mut chain = SmallVec::<[Ref; 4]>::new();
         let mut link = spine;
-        while link != Ref::NULL && self.heap.field(link, spine::UNFOLDED) == Ref::NULL {
+        while !link.is_null() && core.heap.field(link, spine::UNFOLDED).is_null() {
             chain.push(link);
-            link = self.heap.field(link, spine::FUNCTION);
+            link = core.heap.field(link, spine::FUNCTION);
         }
-        let mut unfolded = match link {
-            Ref::NULL => self.top_closure(body)?,
-            _ => self.heap.field(link, spine::UNFOLDED),
+        let mut unfolded = match link.get() {
+            None => evaluator.definition(core, core.symbol_of(spine))?,
+            Some(link) => core.heap.field(link, spine::UNFOLDED),
         };
         for &link in chain.iter().rev() {
-            unfolded = self.reapply(unfolded, link)?;
-            self.heap.set_word(link, spine::UNFOLDED, unfolded.0);
+            unfolded = reapply(core, unfolded, link)?;
+            core.heap.set_field(link, spine::UNFOLDED, unfolded);
         }
         Ok(unfolded)
     }
 
-    /// `function` applied to the arguments that `spine` adds to its prefix.
-    fn reapply(&mut self, function: Ref, spine: Ref) -> Result<Ref, Stop> {
-        let arguments =
-            SmallVec::<[u32; 16]>::from_slice(self.heap.fields(spine, spine::ARGUMENTS));
-        self.application(function, &arguments)
-    }
-
     /// A spine whose head has rules, is a primitive or is a host function.
-    fn rewrite_step(&mut self, spine: Ref, unfold: Unfold) -> Result<Step, Error> {
-        let known = self.heap.field(spine, spine::UNFOLDED);
-        if known != Ref::NULL {
-            self.budget.idle()?;
+    fn rewrite_step(&mut self, core: &mut Core, spine: Ref, unfold: Unfold) -> Result<Step, Pause> {
+        if let Some(known) = self.known_result(core, spine) {
+            core.budget.idle()?;
             return Ok(Step::Force(known, unfold));
         }
-        let count = self.count(spine) as usize;
-        let own = self.heap.header(spine).length() - spine::FUNCTION;
-        if count == 0 || count - own < self.symbols[self.symbol_of(spine)].rules.longest {
-            return self.start_match(spine, unfold);
+        let symbol = core.symbol_of(spine);
+        if let Origin::Primitive(primitive) = core.code.symbols[symbol].origin
+            && primitive.is_control()
+        {
+            return Err(refuse_primitive(core.engine(), primitive).into());
+        }
+        let count = core.count(spine) as usize;
+        let own = core.heap.header(spine).length() - spine::FUNCTION;
+        if count == 0 || count - own < self.heads[symbol.0 as usize].rules.longest {
+            return self.start_match(core, spine, unfold);
         }
         // The prefix has all that any rule needs. It may be shared, so it is rewritten first.
-        let (prefix, is_intact) = self.prefix(spine);
-        let function = if is_intact { self.heap.field(prefix, spine::UNFOLDED) } else { prefix };
-        if function != Ref::NULL {
-            self.budget.idle()?;
-            let result = self.reapply(function, spine)?;
-            self.overwrite(spine, result);
+        let (leanings, (prefix, is_intact)) = (self.moment.leanings, core.prefix(spine));
+        if let Some(function) =
+            if is_intact { self.known_result(core, prefix) } else { Some(prefix) }
+        {
+            core.budget.idle()?;
+            let result = reapply(core, function, spine)?;
+            self.record_rewrite(core, spine, result, leanings);
             Ok(Step::Force(result, unfold))
-        } else if self.is_inert(prefix) {
-            self.heap.set_word(spine, spine::STUCK, self.symbols.epoch);
+        } else if self.is_inert(core, prefix) {
+            core.heap.set_word(spine, spine::STATE, core.heap.word(prefix, spine::STATE));
             Ok(Step::Forced(spine))
         } else {
-            self.tasks.push(Task::Retry(spine, unfold));
+            self.run.tasks.push(Task::Retry(spine, unfold));
             Ok(Step::Force(prefix, Unfold::Nothing))
         }
     }
+
+    /// What a spine has been rewritten to.
+    #[inline]
+    fn known_result(&mut self, core: &Core, spine: Ref) -> Option<Ref> {
+        let result = core.heap.field(spine, spine::UNFOLDED).get()?;
+        let by_hook = core.heap.word(spine, spine::STATE) == spine::BY_HOOK;
+        self.moment.leanings = self.moment.leanings.wrapping_add(by_hook.into());
+        Some(result)
+    }
+
+    /// Glues a spine to what it was rewritten to, in work that began at this count of `leanings`.
+    ///
+    /// A collection may then drop it, so that its arguments can die. It stays if it is a bare
+    /// constant, if more arguments could bring an earlier rule into play, or if it rests on the hook.
+    #[inline]
+    pub(super) fn record_rewrite(
+        &mut self,
+        core: &mut Core,
+        spine: Ref,
+        result: Ref,
+        leanings: u32,
+    ) {
+        let longest = self.heads[core.symbol_of(spine).0 as usize].rules.longest;
+        let state =
+            if core.budget.tally.when(leanings != self.moment.leanings, Event::RewriteByHook) {
+                self.by_hook.push(spine);
+                spine::BY_HOOK
+            } else if core.count(spine) as usize >= longest.max(1) {
+                spine::REWRITTEN
+            } else {
+                0
+            };
+        core.heap.set_field(spine, spine::UNFOLDED, result);
+        core.heap.set_word(spine, spine::STATE, state);
+    }
+}
+
+/// `function` applied to the arguments that `spine` adds to its prefix.
+#[inline]
+fn reapply(core: &mut Core, function: Ref, spine: Ref) -> Result<Ref, Stop> {
+    let arguments: SmallVec<[Ref; 16]> = core.heap.references(spine, spine::ARGUMENTS).collect();
+    core.application(function, &arguments)
 }

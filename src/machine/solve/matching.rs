@@ -1,33 +1,20 @@
 //! Runs the tests of a spine's rules. A test that needs a value forced or two compared suspends
 //! the match as a task.
 
+use std::mem;
+
 use smallvec::SmallVec;
 
+use super::reasons::Reason;
 use super::rules::{Action, END, Slot, Test, argument_slot};
-use super::{Step, Task};
-use crate::error::{Error, Stop};
-use crate::machine::code::Form;
-use crate::machine::heap::{Kind, Ref, spine, variable};
-use crate::machine::symbols::{Origin, Symbol};
-use crate::machine::{Machine, Unfold};
-use crate::term::{Name, Primitive};
-
-/// A match under way. Its slots are on the `held` stack, around the spine at `base`.
-#[derive(Clone, Copy)]
-pub(crate) struct Matching {
-    base: u32,
-    symbol: Symbol,
-    /// The number of arguments.
-    count: u32,
-    group: u32,
-    /// [`END`] until one of the group is chosen.
-    rule: u32,
-    test: u32,
-    /// When the match began. If it fails, the spine is stuck as of then.
-    epoch: u32,
-    /// How to force the result.
-    unfold: Unfold,
-}
+use super::solver::Solver;
+use super::task::{Matching, Step, Task};
+use crate::error::Stop;
+use crate::machine::code::{Form, Origin};
+use crate::machine::heap::{Kind, Ref, spine};
+use crate::machine::options::Unfold;
+use crate::machine::value::{Callee, Core, Pause};
+use crate::term::Primitive;
 
 impl Matching {
     #[inline]
@@ -39,79 +26,107 @@ impl Matching {
 /// How a test went.
 enum Outcome {
     Decided(bool),
-    /// It passes if these are convertible.
-    Compare(Ref, Ref),
+    /// This step will tell.
+    Waiting(Step),
 }
 
-impl Machine {
-    pub(super) fn start_match(&mut self, spine: Ref, unfold: Unfold) -> Result<Step, Error> {
+impl Solver {
+    pub(super) fn start_match(
+        &mut self,
+        core: &mut Core,
+        spine: Ref,
+        unfold: Unfold,
+    ) -> Result<Step, Pause> {
         // A recursive constant can make a spine its own argument.
-        self.budget.idle()?;
-        let (symbol, count, bottom) = (self.symbol_of(spine), self.count(spine), self.held.len());
-        let head = self.hold_arguments(spine);
-        if head != self.symbols[symbol].bare {
-            // A prefix was overwritten before a longer rule was added.
-            let arguments: SmallVec<[u32; 8]> =
-                self.held.drain(bottom..).rev().map(|held| held.0).collect();
-            let result = self.application(head, &arguments)?;
-            self.budget.idle()?;
-            self.overwrite(spine, result);
+        core.budget.idle()?;
+        let (symbol, count, held) = (core.symbol_of(spine), core.count(spine), &mut self.run.held);
+        let bottom = held.len();
+        let head = core.gather(spine, |argument| held.push(argument));
+        if head != core.code.symbols[symbol].bare {
+            // A prefix was rewritten for good before a longer rule was added.
+            let arguments: SmallVec<[Ref; 8]> = held.drain(bottom..).rev().collect();
+            let result = core.application(head, &arguments)?;
+            self.record_rewrite(core, spine, result, self.moment.leanings);
             return Ok(Step::Force(result, unfold));
         }
-        let base = u32::try_from(self.held.len()).map_err(|_| Stop::HeapSize)?;
-        self.held.push(spine);
-        let (group, epoch) = (self.symbols[symbol].rules.first_group, self.symbols.epoch);
-        self.run_match(
-            Matching { base, symbol, count, group, rule: END, test: 0, epoch, unfold },
-            None,
-        )
+        let base = u32::try_from(held.len()).map_err(|_| Stop::HeapSize)?;
+        held.push(spine);
+        let matching = Matching {
+            base,
+            symbol,
+            count,
+            group: self.heads[symbol.0 as usize].rules.first_group,
+            rule: END,
+            test: 0,
+            blockers: self.run.blockers.len() as u32,
+            moment: self.moment,
+            unfold,
+            is_contracted: false,
+        };
+        self.run_match(core, matching, None)
     }
 
-    #[inline]
-    pub(super) fn resume_match(&mut self, matching: Matching, forced: Ref) -> Result<Step, Error> {
-        self.run_match(matching, Some(forced))
-    }
-
-    pub(super) fn resume_match_after_comparison(
+    /// A comparison, a strengthening or the host has said whether the match can go on.
+    pub(super) fn resume_match(
         &mut self,
+        core: &mut Core,
         mut matching: Matching,
-        equal: bool,
-    ) -> Result<Step, Error> {
-        self.advance(&mut matching, equal);
-        self.run_match(matching, None)
+        passed: bool,
+    ) -> Result<Step, Pause> {
+        if !passed {
+            self.run.blockers.push(self.reasons.anything());
+        }
+        self.advance(&mut matching, passed);
+        self.run_match(core, matching, None)
     }
 
-    /// `forced` is the weak head form of the next test's subject, if it is known.
-    fn run_match(
+    /// `given` is the value that the next test, or the call of the host, has waited for.
+    pub(super) fn run_match(
         &mut self,
+        core: &mut Core,
         mut matching: Matching,
-        mut forced: Option<Ref>,
-    ) -> Result<Step, Error> {
-        // The weak head form of a slot, or else the match waits for it.
+        mut given: Option<Ref>,
+    ) -> Result<Step, Pause> {
+        macro_rules! wait {
+            ($step:expr) => {{
+                self.run.tasks.push(Task::Match(matching));
+                return Ok($step);
+            }};
+        }
+        // The weak head form of a slot. Under eta, a test for a head also sees through `\x.f x`.
         macro_rules! head_form {
-            ($slot:expr) => {{
-                let subject = self.held[matching.at($slot)];
-                match forced.take().or_else(|| self.already_forced(subject)) {
-                    Some(value) => value,
-                    None => {
-                        self.tasks.push(Task::Match(matching));
-                        return Ok(Step::Force(subject, Unfold::Definitions));
-                    }
+            ($slot:expr, $wants_head:expr) => {{
+                let subject = self.run.held[matching.at($slot)];
+                let Some(value) = given.take().or_else(|| self.already_forced(core, subject))
+                else {
+                    wait!(Step::Force(subject, Unfold::Definitions))
+                };
+                if self.eta
+                    && $wants_head
+                    && !mem::take(&mut matching.is_contracted)
+                    && core.heap.header(value).is_function()
+                {
+                    matching.is_contracted = true;
+                    self.run.blockers.push(self.reasons.anything());
+                    wait!(self.contract(core, value)?)
                 }
+                value
             }};
         }
         loop {
             if matching.rule == END {
                 let Some(&group) = self.rules.groups.get(matching.group as usize) else {
-                    return Ok(self.give_up(matching));
+                    return Ok(self.give_up(core, matching));
                 };
                 let rule = match group.switch {
                     _ if group.arity > matching.count as usize => END,
                     None => group.first,
                     Some(slot) => {
-                        let value = head_form!(slot);
-                        let rule = self.first_case(matching.group, value);
-                        forced = (rule != END).then_some(value);
+                        let value = head_form!(slot, true);
+                        // The rules for other constants fail here, whatever those for this one do.
+                        self.note_blocker(core, value);
+                        let rule = self.first_case(core, matching.group, value);
+                        given = (rule != END).then_some(value);
                         rule
                     }
                 };
@@ -120,45 +135,60 @@ impl Machine {
             }
             let rule = self.rules.rules[matching.rule as usize];
             if matching.test == rule.tests[1] {
-                match self.fire(matching, rule.action)? {
-                    Some(step) => return Ok(step),
-                    None => self.advance(&mut matching, false),
-                }
-                continue;
+                return self.fire(core, matching, rule.action, given);
             }
             let (slot, test) = self.rules.tests[matching.test as usize];
             let subject = match test {
                 Test::Avoid { .. } | Test::Abstract { .. } | Test::Same { .. } => {
-                    self.held[matching.at(slot)]
+                    // What such a test has waited for is its subject, strengthened.
+                    if let Some(strengthened) = given.take() {
+                        self.run.held[matching.at(slot)] = strengthened;
+                        matching.test += 1;
+                        continue;
+                    }
+                    self.run.held[matching.at(slot)]
                 }
-                _ => head_form!(slot),
+                _ => head_form!(slot, !matches!(test, Test::Lambda { .. })),
             };
-            match self.test(matching, slot, subject, test)? {
-                Outcome::Decided(passed) => self.advance(&mut matching, passed),
-                Outcome::Compare(left, right) => {
-                    self.tasks.push(Task::Match(matching));
-                    self.set_mode(matches!(test, Test::Avoid { .. }));
-                    return Ok(Step::Compare(left, right));
+            match self.test(core, matching, (slot, subject), test)? {
+                Outcome::Decided(passed) => {
+                    if !passed {
+                        self.note_blocker(core, subject);
+                    }
+                    self.advance(&mut matching, passed);
                 }
+                Outcome::Waiting(step) => wait!(step),
             }
         }
     }
 
     #[inline]
-    fn already_forced(&self, object: Ref) -> Option<Ref> {
-        let object = self.heap.resolve(object);
-        let header = self.heap.header(object);
-        (if header.is(Kind::Spine) { self.is_inert(object) } else { header.is_value() })
+    fn already_forced(&self, core: &mut Core, object: Ref) -> Option<Ref> {
+        let object = core.heap.latest(object);
+        let header = core.heap.header(object);
+        (if header.is(Kind::Spine) { self.is_inert(core, object) } else { header.is_value() })
             .then_some(object)
+    }
+
+    /// Notes what would have to change for a forced value to reduce.
+    #[inline]
+    fn note_blocker(&mut self, core: &Core, value: Ref) {
+        if core.heap.header(value).is(Kind::Spine) {
+            let reason = match core.heap.word(value, spine::STATE) {
+                0 => self.reasons.symbol(core.symbol_of(value)),
+                state => Reason(state),
+            };
+            self.run.blockers.push(reason);
+        }
     }
 
     /// The first rule of a group that asks for this value's constant.
     #[inline]
-    fn first_case(&self, group: u32, value: Ref) -> u32 {
-        if !self.heap.header(value).is(Kind::Spine) {
+    fn first_case(&self, core: &Core, group: u32, value: Ref) -> u32 {
+        if !core.heap.header(value).is(Kind::Spine) {
             return END;
         }
-        self.rules.cases.get(&(group, self.symbol_of(value))).map_or(END, |&[first, _]| first)
+        self.rules.cases.get(&(group, core.symbol_of(value))).map_or(END, |&[first, _]| first)
     }
 
     /// Moves on to the next test, or after a failure to the next rule.
@@ -178,7 +208,7 @@ impl Machine {
         match self.rules.rules.get(rule as usize) {
             Some(rule) => {
                 matching.test = rule.tests[0];
-                self.held.resize(matching.at(0) + rule.slots as usize, Ref::NULL);
+                self.run.held.resize(matching.at(0) + rule.slots as usize, Ref::NULL);
             }
             None => matching.group = self.rules.groups[matching.group as usize].next,
         }
@@ -187,155 +217,150 @@ impl Machine {
     #[inline]
     fn test(
         &mut self,
+        core: &mut Core,
         matching: Matching,
-        slot: Slot,
-        subject: Ref,
+        (slot, subject): (Slot, Ref),
         test: Test,
     ) -> Result<Outcome, Stop> {
-        let header = self.heap.header(subject);
+        let (header, held) = (core.heap.header(subject), &mut self.run.held[..]);
         let passed = match test {
             Test::Constant { symbol, count, parts } => {
-                self.is_spine_of(subject, symbol, count)
-                    && self.take_apart(subject, matching.at(parts), count).is_some()
+                core.is_spine_of(subject, symbol, count)
+                    && take_apart(core, subject, &mut held[matching.at(parts)..][..count as usize])
+                        .is_some()
             }
             Test::Bound { variable, count, parts } => {
                 header.is_neutral()
-                    && self.take_apart(subject, matching.at(parts), count)
-                        == Some(self.held[matching.at(variable)])
+                    && take_apart(core, subject, &mut held[matching.at(parts)..][..count as usize])
+                        == Some(held[matching.at(variable)])
             }
-            Test::Lambda { parts } if header.is_function() || self.options.eta => {
-                let (name, domain) = if header.is_function() {
-                    self.binder(subject)?
-                } else {
-                    (Name::ANONYMOUS, Ref::NULL)
-                };
-                let parameter = self.new_variable(variable::ERASED, name, domain)?;
-                self.held[matching.at(parts)] = parameter;
-                self.held[matching.at(parts + 1)] = self.body(subject, parameter)?;
+            Test::Lambda { parts } if header.is_function() || self.eta => {
+                let (name, domain) = core.binder(subject)?;
+                let parameter = core.fresh(name, domain)?;
+                held[matching.at(parts)] = parameter;
+                held[matching.at(parts + 1)] = core.body(subject, parameter)?;
                 true
             }
             Test::Lambda { .. } => false,
-            Test::Literal(node) => match self.code.form(node) {
+            Test::Literal(node) => match core.code.form(node) {
                 Form::Atom(position) => {
-                    self.is_same_atom(subject, self.code.atoms[position as usize])
+                    core.is_same_atom(subject, core.code.atom_at(&core.heap, position))
                 }
                 _ => unreachable!("a literal is an atom"),
             },
             Test::Successor { parts } if header.is(Kind::Natural) => {
-                self.held[matching.at(parts)] =
-                    self.compute(Primitive::Predecessor, subject, subject)?;
-                self.small_natural(subject) != Some(0)
+                held[matching.at(parts)] =
+                    core.compute(Primitive::Predecessor, subject, subject)?;
+                core.heap.small_natural(subject) != Some(0)
             }
             Test::Successor { parts } => {
-                let successor = self.symbol(Origin::Primitive(Primitive::Successor))?;
-                self.is_spine_of(subject, successor, 1)
-                    && self.take_apart(subject, matching.at(parts), 1).is_some()
+                let successor =
+                    core.code.symbol(&mut core.heap, Origin::Primitive(Primitive::Successor))?;
+                core.is_spine_of(subject, successor, 1)
+                    && take_apart(core, subject, &mut held[matching.at(parts)..][..1]).is_some()
             }
             Test::Number => {
-                self.held[matching.at(slot)] = subject;
+                held[matching.at(slot)] = subject;
                 header.is(Kind::Natural)
             }
             Test::Avoid { variable } => {
-                return self.avoid(subject, self.held[matching.at(variable)]);
+                let variable = held[matching.at(variable)];
+                return Ok(Outcome::Waiting(Step::Strengthen { object: subject, variable }));
             }
             Test::Abstract { variable } => {
                 // The domain could mention another variable of the pattern, so it is left out.
-                self.held[matching.at(slot)] =
-                    self.abstract_variable(self.held[matching.at(variable)], Ref::NULL, subject)?;
+                held[matching.at(slot)] =
+                    core.abstraction(held[matching.at(variable)], Ref::NULL, subject)?;
                 true
             }
             Test::Same { earlier } => {
-                return Ok(Outcome::Compare(self.held[matching.at(earlier)], subject));
+                let step = Step::Compare(held[matching.at(earlier)], subject);
+                self.run.turns.start_comparing(&core.budget);
+                self.set_alarm(core);
+                return Ok(Outcome::Waiting(step));
             }
         };
         Ok(Outcome::Decided(passed))
     }
 
-    /// Puts a value's arguments in `held[first..]` and gives its head, if it has `count` of them.
-    #[inline]
-    fn take_apart(&mut self, value: Ref, first: usize, count: u32) -> Option<Ref> {
-        let mut held = std::mem::take(&mut self.held);
-        let mut parts = held[first..][..count as usize].iter_mut().rev();
-        let mut fits = true;
-        let head = self.gather(value, |argument| match parts.next() {
-            Some(part) => *part = argument,
-            None => fits = false,
-        });
-        fits &= parts.next().is_none();
-        self.held = held;
-        fits.then_some(head)
-    }
-
-    /// A value that mentions a variable may still not depend on it. It does not, exactly if it is
-    /// convertible with itself for another variable, domains and all.
-    fn avoid(&mut self, subject: Ref, variable: Ref) -> Result<Outcome, Stop> {
-        let objects = match self.paths_to(variable, subject)? {
-            Some(objects) if self.mentions(variable, &objects, subject)? => objects,
-            _ => return Ok(Outcome::Decided(true)),
-        };
-        let domain = self.heap.field(variable, variable::DOMAIN);
-        let other = self.new_variable(variable::ERASED, Name::ANONYMOUS, domain)?;
-        Ok(Outcome::Compare(subject, self.replace((variable, other), &objects, subject)?.0))
-    }
-
-    /// Applies a rule that has matched. `None` if it is a host function that declines.
-    fn fire(&mut self, matching: Matching, action: Action) -> Result<Option<Step>, Error> {
-        let arity = self.rules.groups[matching.group as usize].arity;
-        let argument =
-            |machine: &Self, position| machine.held[matching.at(argument_slot(position))];
-        let result = match action {
-            Action::Rewrite { right, variables: [first, end] } => {
-                self.budget.count_rewrite()?;
-                let range = first as usize..end as usize;
-                let length =
-                    self.rules.variables[range.clone()].last().map_or(0, |&(index, _)| index + 1);
-                self.closure(right, length as usize, |machine, index| {
-                    let variables = &machine.rules.variables[range.clone()];
+    /// Applies a rule that has matched. A host function is asked first, and its result `given`.
+    fn fire(
+        &mut self,
+        core: &mut Core,
+        matching: Matching,
+        action: Action,
+        given: Option<Ref>,
+    ) -> Result<Step, Pause> {
+        let (arity, held) = (self.rules.groups[matching.group as usize].arity, &self.run.held);
+        let argument = |position| held[matching.at(argument_slot(position))];
+        let result = match (action, given) {
+            (Action::Rewrite { right, variables: [first, end] }, _) => {
+                core.budget.count_rewrite()?;
+                let variables = &self.rules.variables[first as usize..end as usize];
+                let length = variables.last().map_or(0, |&(index, _)| index + 1);
+                core.closure(right, length as usize, |_, index| {
                     let position = variables.binary_search_by_key(&index, |&(index, _)| index);
-                    Ok(position.map_or(Ref::NULL, |position| {
-                        machine.held[matching.at(variables[position].1)]
-                    }))
+                    Ok(position
+                        .map_or(Ref::NULL, |position| held[matching.at(variables[position].1)]))
                 })?
             }
-            Action::Compute(primitive) => {
-                self.budget.count_rewrite()?;
-                self.compute(primitive, argument(self, 0), argument(self, arity - 1))?
+            (Action::Compute(primitive), _) => {
+                core.budget.count_rewrite()?;
+                core.compute(primitive, argument(0), argument(arity - 1))?
             }
-            Action::Call => {
-                let arguments: SmallVec<[Ref; 4]> =
-                    (0..arity).map(|at| argument(self, at)).collect();
-                let Some(result) = self.call_function(matching.symbol, &arguments)? else {
-                    return Ok(None);
-                };
-                result
+            (Action::Call, Some(result)) => result,
+            (Action::Call, None) => {
+                core.arguments.clear();
+                core.arguments.extend((0..arity).map(argument));
+                self.run.tasks.push(Task::Match(matching));
+                self.run.step = Step::Rematch;
+                return Err(Pause::Call(Callee::Function(matching.symbol)));
             }
         };
-        let extra: SmallVec<[u32; 8]> =
-            (arity..matching.count as usize).map(|at| argument(self, at).0).collect();
-        let mut result = self.application(result, &extra)?;
-        if let Some(spine) = self.end_match(matching) {
-            self.overwrite(spine, result);
+        let extra: SmallVec<[Ref; 8]> = (arity..matching.count as usize).map(argument).collect();
+        let result = core.application(result, &extra)?;
+        self.run.blockers.truncate(matching.blockers as usize);
+        if let Some(spine) = self.end_match(core, matching) {
+            self.record_rewrite(core, spine, result, matching.moment.leanings);
         }
-        self.collect_if_due(std::slice::from_mut(&mut result))?;
-        Ok(Some(Step::Force(result, matching.unfold)))
+        Ok(Step::Force(result, matching.unfold))
     }
 
-    fn give_up(&mut self, matching: Matching) -> Step {
-        let object = self.held[matching.at(0)];
-        if let Some(spine) = self.end_match(matching) {
-            self.heap.set_word(spine, spine::STUCK, matching.epoch);
-            if self.is_inert(spine) {
-                return Step::Forced(spine);
-            }
+    fn give_up(&mut self, core: &mut Core, matching: Matching) -> Step {
+        let object = self.run.held[matching.at(0)];
+        let mut reason = self.reasons.symbol(matching.symbol);
+        for blocker in self.run.blockers.drain(matching.blockers as usize..) {
+            reason = self.reasons.union(reason, blocker);
+        }
+        // In a new epoch there may be a rule that the match has not seen.
+        if let Some(spine) = self.end_match(core, matching)
+            && core.heap.field(spine, spine::UNFOLDED).is_null()
+            && matching.moment.epoch == self.moment.epoch
+            && self.reasons.holds(reason)
+        {
+            core.heap.set_word(spine, spine::STATE, reason.0);
+            return Step::Forced(spine);
         }
         Step::Force(object, matching.unfold)
     }
 
-    /// Frees the slots. Gives the spine, unless a match nested in this one has overwritten it.
+    /// Frees the slots. Gives the spine, unless a match nested in this one has rewritten it and a
+    /// collection has dropped it.
     #[inline]
-    fn end_match(&mut self, matching: Matching) -> Option<Ref> {
-        let spine = self.held[matching.at(0)];
-        self.held.truncate(matching.at(0) - matching.count as usize);
-        self.is_spine_of(spine, matching.symbol, matching.count).then_some(spine)
+    fn end_match(&mut self, core: &Core, matching: Matching) -> Option<Ref> {
+        let spine = self.run.held[matching.at(0)];
+        self.run.held.truncate(matching.bottom());
+        core.is_spine_of(spine, matching.symbol, matching.count).then_some(spine)
     }
+}
+
+/// Puts a value's arguments in `parts` and gives its head, if it has just so many.
+#[inline]
+fn take_apart(core: &Core, value: Ref, parts: &mut [Ref]) -> Option<Ref> {
+    let (mut parts, mut fits) = (parts.iter_mut().rev(), true);
+    let head = core.gather(value, |argument| match parts.next() {
+        Some(part) => *part = argument,
+        None => fits = false,
+    });
+    (fits && parts.next().is_none()).then_some(head)
 }

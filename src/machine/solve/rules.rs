@@ -3,10 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::error::Stop;
-use crate::machine::Machine;
-use crate::machine::code::NodeId;
-use crate::machine::heap::occupied;
-use crate::machine::symbols::{Origin, Symbol};
+use crate::machine::code::{Meaning, Origin, Symbol};
+use crate::machine::heap::{NodeId, occupied};
+use crate::machine::value::Core;
 use crate::signature::{self, Pattern};
 use crate::term::{Primitive, Terms};
 
@@ -41,7 +40,7 @@ pub(super) enum Test {
     },
     /// Any natural, which replaces the subject.
     Number,
-    /// The subject does not depend on this variable.
+    /// The subject does not depend on this variable, and is replaced with a value that lacks it.
     Avoid {
         variable: Slot,
     },
@@ -89,7 +88,7 @@ pub(super) struct Group {
 
 /// The rules of one symbol.
 #[derive(Clone, Copy)]
-pub(crate) struct RuleList {
+pub(super) struct RuleList {
     pub(super) first_group: u32,
     last_group: u32,
     len: usize,
@@ -98,16 +97,12 @@ pub(crate) struct RuleList {
 }
 
 impl RuleList {
-    pub(crate) const EMPTY: Self = Self { first_group: END, last_group: END, len: 0, longest: 0 };
-
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
+    pub(super) const EMPTY: Self = Self { first_group: END, last_group: END, len: 0, longest: 0 };
 }
 
 /// The rules of all symbols. Nothing here moves, so a match under way survives an addition.
 #[derive(Default)]
-pub(crate) struct Rules {
+pub(super) struct Rules {
     pub(super) tests: Vec<(Slot, Test)>,
     /// The pattern variables that a right side uses, by increasing index, and where they are.
     pub(super) variables: Vec<(u32, Slot)>,
@@ -118,7 +113,7 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
-    pub(crate) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+    pub(super) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
         let literals = self.tests.iter_mut().filter_map(|(_, test)| match test {
             Test::Literal(node) => Some(node),
             _ => None,
@@ -129,7 +124,7 @@ impl Rules {
         }))
     }
 
-    pub(crate) fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         occupied(&self.tests) + occupied(&self.variables) + occupied(&self.rules)
     }
 
@@ -176,63 +171,83 @@ pub(super) fn argument_slot(position: usize) -> Slot {
     -1 - position as Slot
 }
 
-impl Machine {
-    pub(crate) fn add_primitive_rule(&mut self, symbol: Symbol, primitive: Primitive) {
-        let (arity, first_test) = (primitive.arity(), self.rules.tests.len());
-        self.rules.tests.extend((0..arity).map(|position| (argument_slot(position), Test::Number)));
-        let list = &mut self.symbols[symbol].rules;
-        self.rules.append(list, arity, first_test, 1, Action::Compute(primitive));
-    }
-
-    pub(crate) fn add_host_rule(&mut self, symbol: Symbol, arity: usize) {
-        let list = &mut self.symbols[symbol].rules;
-        self.rules.append(list, arity, self.rules.tests.len(), 1, Action::Call);
-    }
-
-    pub(crate) fn add_rule(
+impl Rules {
+    /// Adds to a symbol's list the rules that it lacks.
+    pub(super) fn load(
         &mut self,
+        core: &mut Core,
+        list: &mut RuleList,
         symbol: Symbol,
+        meaning: Meaning,
+    ) -> Result<(), Stop> {
+        let first_test = self.tests.len();
+        match (meaning, core.code.symbols[symbol].origin) {
+            (Meaning::Primitive(primitive), _) => {
+                let arity = primitive.arity();
+                self.tests
+                    .extend((0..arity).map(|position| (argument_slot(position), Test::Number)));
+                self.append(list, arity, first_test, 1, Action::Compute(primitive));
+            }
+            (Meaning::Host { arity }, _) => self.append(list, arity, first_test, 1, Action::Call),
+            (_, Origin::Constant(constant)) => {
+                let signature = core.code.symbols.signature.clone();
+                let table = signature.read();
+                if let signature::Meaning::Rules(rules) =
+                    table.meaning(constant, core.code.symbols.revision())
+                {
+                    for rule in &rules[list.len..] {
+                        self.add_rule(core, list, table.terms(), rule)?;
+                    }
+                }
+            }
+            (_, Origin::Primitive(_)) => unreachable!("a primitive means itself"),
+        }
+        Ok(())
+    }
+
+    fn add_rule(
+        &mut self,
+        core: &mut Core,
+        list: &mut RuleList,
         terms: &Terms,
         rule: &signature::Rule,
     ) -> Result<(), Stop> {
-        let right = self.import_meaning(terms, rule.right)?;
-        let first_test = self.rules.tests.len();
-        let (slots, bound) = self.add_tests(rule)?;
+        let right =
+            core.code.import_meaning(&mut core.heap, &mut core.budget, (terms, rule.right))?;
+        let first_test = self.tests.len();
+        let (slots, bound) = self.add_tests(core, rule)?;
 
-        let first_variable = self.rules.variables.len();
-        if self.code.is_wide(right) {
-            self.rules.variables.extend(bound);
-            self.rules.variables[first_variable..].sort_unstable();
+        let first_variable = self.variables.len();
+        if core.code.is_wide(right) {
+            self.variables.extend(bound);
+            self.variables[first_variable..].sort_unstable();
         } else {
-            let used = self.code.sets.indices(self.code.free(right));
-            self.rules.variables.extend(used.map(|index| (index, bound[&index])));
+            let used = core.code.sets.indices(core.code.free(right));
+            self.variables.extend(used.map(|index| (index, bound[&index])));
         }
-        let variables = [first_variable as u32, self.rules.variables.len() as u32];
-        let list = &mut self.symbols[symbol].rules;
-        self.rules.append(
-            list,
-            rule.arity,
-            first_test,
-            slots,
-            Action::Rewrite { right, variables },
-        );
+        let variables = [first_variable as u32, self.variables.len() as u32];
+        self.append(list, rule.arity, first_test, slots, Action::Rewrite { right, variables });
         Ok(())
     }
 
     /// Gives the number of slots, and the slot of each pattern variable.
-    fn add_tests(&mut self, rule: &signature::Rule) -> Result<(Slot, FxHashMap<u32, Slot>), Stop> {
+    fn add_tests(
+        &mut self,
+        core: &mut Core,
+        rule: &signature::Rule,
+    ) -> Result<(Slot, FxHashMap<u32, Slot>), Stop> {
         let mut bound = FxHashMap::default();
         // The subjects of the patterns to come, the next last, with the lambdas around each.
         let mut subjects: Vec<_> = (0..rule.arity).rev().map(|at| (argument_slot(at), 0)).collect();
         let mut binders: Vec<Slot> = Vec::new();
         let mut parts: Slot = 1;
         for pattern in &rule.patterns {
-            self.poll()?;
+            core.poll()?;
             let (subject, depth) = subjects.pop().expect("each pattern has a subject");
             binders.truncate(depth);
             let (test, count) = match *pattern {
                 Pattern::Constant { constant, arguments } => {
-                    let symbol = self.symbol(Origin::Constant(constant))?;
+                    let symbol = core.code.symbol(&mut core.heap, Origin::Constant(constant))?;
                     (Test::Constant { symbol, count: arguments as u32, parts }, arguments)
                 }
                 Pattern::Bound { level, arguments } => (
@@ -245,8 +260,8 @@ impl Machine {
                     (Test::Lambda { parts: parts - 1 }, 1)
                 }
                 Pattern::Natural(ref number) => {
-                    let natural = self.allocate_natural(number)?;
-                    (Test::Literal(self.code.atom(natural)), 0)
+                    let natural = core.heap.allocate_natural(number)?;
+                    (Test::Literal(core.code.atom(core.heap.address(natural))), 0)
                 }
                 Pattern::Successor => (Test::Successor { parts }, 1),
                 Pattern::Variable { index, ref parameters } => {
@@ -260,13 +275,11 @@ impl Machine {
                         .map(|&level| Test::Abstract { variable: binders[level] });
                     let earlier = *bound.entry(index).or_insert(subject);
                     let same = (earlier != subject).then_some(Test::Same { earlier });
-                    self.rules
-                        .tests
-                        .extend(avoid.chain(bind).chain(same).map(|test| (subject, test)));
+                    self.tests.extend(avoid.chain(bind).chain(same).map(|test| (subject, test)));
                     continue;
                 }
             };
-            self.rules.tests.push((subject, test));
+            self.tests.push((subject, test));
             subjects.extend((parts..parts + count as Slot).rev().map(|part| (part, binders.len())));
             parts += count as Slot;
         }

@@ -89,7 +89,12 @@ impl NormalOrder {
                         forced.insert(address, (subject.clone(), self.force(subject).await?));
                     }
                     let (_, form) = forced.get(&address).expect("it has been forced");
-                    self.decompose(&pattern, form, &mut binders, &mut problems)?
+                    let form = if pattern.is_lambda() {
+                        form.clone()
+                    } else {
+                        self.contracted(form).await?
+                    };
+                    self.decompose(&pattern, &form, &mut binders, &mut problems)?
                 }
             };
             if !matches {

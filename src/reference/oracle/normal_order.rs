@@ -90,13 +90,16 @@ impl NormalOrder {
             return Err(misplaced(primitive));
         }
         let Some(extra) = arguments.len().checked_sub(primitive.arity()) else { return Ok(None) };
+        let mut numbers = Vec::new();
         for operand in arguments[extra..].iter_mut().rev() {
             *operand = self.force(operand.clone()).await?;
-            if !matches!(operand.kind(), Kind::Natural(_)) {
+            let number = self.contracted(operand).await?;
+            if !matches!(number.kind(), Kind::Natural(_)) {
                 return Ok(None);
             }
+            numbers.push(number);
         }
-        let result = compute(primitive, arguments[extra..].iter().rev(), &self.session.meter)?;
+        let result = compute(primitive, numbers.iter(), &self.session.meter)?;
         arguments.truncate(extra);
         Ok(result)
     }

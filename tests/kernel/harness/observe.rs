@@ -8,7 +8,7 @@ pub(super) struct Observer<'a> {
     terms: &'a mut Terms,
     /// Whether the machine can leave definitions folded.
     folds: bool,
-    binders: Vec<Variable>,
+    binders: Vec<(Variable, Value)>,
     /// The calls made so far, which choose the next.
     steps: usize,
     /// The most arguments that one view has shown.
@@ -43,7 +43,7 @@ impl<'a> Observer<'a> {
                 return self.under_binder(value);
             }
             Head::Variable(variable) => {
-                let index = self.binders.iter().rev().position(|binder| binder == variable);
+                let index = self.binders.iter().rev().position(|binder| binder.0 == *variable);
                 self.terms.variable(index.expect("the variable is in scope") as u32)
             }
             Head::Loose(index) => self.terms.variable(depth + index),
@@ -66,6 +66,13 @@ impl<'a> Observer<'a> {
             let other = self.machine.fresh("y", domain)?;
             let body = self.machine.apply(function, &[other])?;
             function = self.machine.abstraction(other, body)?;
+            // Each variable in scope is put in its own place, by way of another.
+            for &(_, binder) in self.binders.iter().rev().take(2) {
+                for (old, new) in [(binder, other), (other, binder)] {
+                    let outer = self.machine.abstraction(old, function)?;
+                    function = self.machine.apply(outer, &[new])?;
+                }
+            }
         }
         let parameter = self.machine.fresh("x", domain)?;
         assert_eq!(self.machine.variable_domain(parameter)?.is_some(), domain.is_some());
@@ -73,7 +80,7 @@ impl<'a> Observer<'a> {
         else {
             panic!("a fresh variable is no variable")
         };
-        self.binders.push(name);
+        self.binders.push((name, parameter));
         let body = self.machine.apply(function, &[parameter])?;
         let body = self.normal_form(body)?;
         self.binders.pop();

@@ -15,9 +15,9 @@ pub fn bytes(seed: u64, length: usize) -> Vec<u8> {
     (1..).flat_map(word).take(length).collect()
 }
 
-/// Options for the fastest tier that depend on the seed alone.
+/// Options that depend on the seed alone.
 pub fn from_seed(seed: u64) -> Options {
-    tuned(&mut Dice::new(&bytes(seed, 128)))
+    any_tier(&mut Dice::new(&bytes(seed, 256)))
 }
 
 /// Options for the fastest tier, in which none, a few or most of the numbers are tiny.

@@ -1,12 +1,12 @@
 //! Conversion against comparing the oracle's normal forms.
 
-use lamrho::{Engine, Error, Machine, Options, Stop, Term};
+use lamrho::{Engine, Error, Machine, Stop, Term};
 
 use super::ORACLE_FUEL;
 use crate::harness::dice::Dice;
 use crate::harness::generate::{Features, Generator, Rules};
 use crate::harness::report::text;
-use crate::harness::{Report, judge};
+use crate::harness::{Report, judge, tuning};
 
 struct Query {
     sides: [Term; 2],
@@ -19,13 +19,14 @@ struct Query {
 pub fn conversion(bytes: &[u8], report: &mut Report) {
     let mut dice = Dice::new(bytes);
     let features = Features::confluent(&mut dice);
-    report.trace(format_args!("{features:?}"));
+    let options = tuning::any_tier(&mut dice).eta(features.eta);
+    report.trace(format_args!("{features:?} {options:?}"));
     let mut generator = Generator::new(dice, features);
     while generator.grow(report) {}
     let pairs = pairs(&mut generator);
     let queries: Vec<_> = pairs.into_iter().map(|pair| ask(&generator, pair, report)).collect();
 
-    let options = || Options::new().eta(features.eta);
+    let options = || options.clone();
     let machine = |options| Machine::with_options(&generator.signature, options);
     let mut is_small = true;
     for query in &queries {
@@ -53,6 +54,7 @@ pub fn conversion(bytes: &[u8], report: &mut Report) {
     for query in queries.iter().rev() {
         query.hold(&mut machine, &generator, None, report);
     }
+    report.count_events(&machine);
 }
 
 /// Pairs from a family of related terms, so that their comparisons meet the same subproblems.

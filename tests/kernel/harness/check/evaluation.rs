@@ -3,10 +3,10 @@
 use lamrho::{Engine, Error, Machine, Options, Stop, Term};
 
 use super::ORACLE_FUEL;
-use crate::harness::Report;
 use crate::harness::dice::Dice;
 use crate::harness::generate::{Features, Generator, Rules};
 use crate::harness::judge::{self, Expected, Task};
+use crate::harness::{Report, tuning};
 
 /// `lazy` and `kn` against normal order.
 pub fn normalize(bytes: &[u8], report: &mut Report) {
@@ -38,18 +38,20 @@ pub fn by_value(bytes: &[u8], report: &mut Report) {
 
 struct Case<'a> {
     generator: Generator<'a>,
+    options: Options,
     term: Term,
 }
 
 impl<'a> Case<'a> {
-    fn new(dice: Dice<'a>, features: Features, report: &Report) -> Self {
-        report.trace(format_args!("{features:?}"));
+    fn new(mut dice: Dice<'a>, features: Features, report: &Report) -> Self {
+        let options = tuning::any_tier(&mut dice).eta(features.eta);
+        report.trace(format_args!("{features:?} {options:?}"));
         let mut generator = Generator::new(dice, features);
         while generator.grow(report) {}
         let of = generator.query_type();
         let term = generator.query(&of, 30);
         report.show("term", &generator.terms, term, &generator.signature);
-        Self { generator, term }
+        Self { generator, options, term }
     }
 
     /// Checks tasks that have one oracle.
@@ -80,6 +82,7 @@ impl<'a> Case<'a> {
             let needed = machine.stats().reductions();
             report.trace(format_args!("{task:?} again on that machine"));
             expected.hold(task, &mut machine, &mut self.generator.terms, self.term);
+            report.count_events(&machine);
             self.fuel_is_exact(task, needed, &expected, report);
             // Each collection copies all that is live, so this is quadratic.
             let collect_always = stats.reductions() < 500 && size < 1_000;
@@ -94,7 +97,7 @@ impl<'a> Case<'a> {
 
     fn machine(&self, task: Task, collect_always: bool, how: &str, report: &Report) -> Machine {
         report.trace(format_args!("{task:?}, collect_always {collect_always}: {how}"));
-        let options = Options::new().engine(task.engine()).eta(self.generator.features.eta);
+        let options = self.options.clone().engine(task.engine());
         Machine::with_options(&self.generator.signature, options.collect_always(collect_always))
     }
 

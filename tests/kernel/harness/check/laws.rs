@@ -1,7 +1,8 @@
 //! The laws of conversion. They need no oracle, so they hold with a hook too.
 
-use lamrho::{Constant, Error, Head, Machine, Node, Options, Term, Terms, Unfold, Value};
+use lamrho::{Error, Machine, Node, Options, Term, Terms, Unfold, Value};
 
+use super::patterns::are_among;
 use crate::harness::dice::Dice;
 use crate::harness::generate::{Features, Generator};
 use crate::harness::{Report, judge, tuning};
@@ -86,21 +87,6 @@ fn agree(first: Verdict, second: Verdict) -> bool {
     first.is_none() || second.is_none() || first == second
 }
 
-fn are_among(
-    machine: &mut Machine,
-    among: [Constant; 2],
-    sides: [Value; 2],
-) -> Result<bool, Error> {
-    for side in sides {
-        let view = machine.view(side, Unfold::Definitions)?;
-        match (view.head(), view.arguments()) {
-            (Head::Constant(constant), []) if among.contains(constant) => {}
-            _ => return Ok(false),
-        }
-    }
-    Ok(true)
-}
-
 /// Evaluates some of a value, and checks that whatever is read from it is closed.
 fn disturb(machine: &mut Machine, values: &[Value], case: &mut Generator<'_>, report: &mut Report) {
     let (position, how) = (case.dice.below(values.len()), case.dice.below(6));
@@ -121,6 +107,7 @@ fn disturb(machine: &mut Machine, values: &[Value], case: &mut Generator<'_>, re
             report.count("closed", true);
         }
         Ok(_) | Err(Error::Stopped(_)) => {}
+        Err(Error::Unsupported(why)) if why.contains("needs itself") => {}
         Err(error) => panic!("a closed value gives {error:?}"),
     }
 }

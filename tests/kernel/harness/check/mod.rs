@@ -3,6 +3,7 @@
 mod conversion;
 mod evaluation;
 mod laws;
+mod patterns;
 mod readers;
 mod session;
 mod tiers;
@@ -10,6 +11,7 @@ mod tiers;
 pub use conversion::conversion;
 pub use evaluation::{by_value, normalize};
 pub use laws::laws;
+pub use patterns::patterns;
 pub use readers::readers;
 pub use session::session;
 pub use tiers::tiers;

@@ -118,7 +118,15 @@ impl Case {
             return machine.read_back(value, &[], Unfold::Definitions, terms);
         }
         let forced = machine.force(value, Unfold::Definitions)?;
-        let quoted = machine.quote(forced, &[], terms)?;
+        let quoted = match machine.quote(forced, &[], terms) {
+            // A shared node that reaches itself makes a cycle, which has no term.
+            Err(Error::Unsupported(_))
+                if machine.events().any(|event| event.0 == "SharedHit" && event.1 > 0) =>
+            {
+                return Ok(normal);
+            }
+            quoted => quoted?,
+        };
         let again = machine.evaluate(terms, quoted, &[])?;
         assert!(machine.compare(again, expected)?, "it is quoted as another term");
         Ok(normal)

@@ -74,9 +74,7 @@ impl Features {
         let common = Self::common(dice);
         let rules = dice.pick(&[Rules::None, Rules::Disjoint]);
         let (natives, eta) = (dice.one_in(3), dice.one_in(2));
-        // With eta `c` equals `\x.c x`, yet a pattern or a primitive tells them apart.
-        let untyped = common.untyped && !(eta && (natives || rules != Rules::None));
-        Self { rules, natives, eta, untyped, definitions: !dice.one_in(4), ..common }
+        Self { rules, natives, eta, definitions: !dice.one_in(4), ..common }
     }
 }
 

@@ -3,7 +3,7 @@
 use lamrho::{Node, Term};
 
 use super::grammar::{ETA_EXPANSION, GRAMMAR};
-use super::{Features, Generator, Rules, Type};
+use super::{Generator, Type};
 
 /// A change to one subterm. It keeps the type, and draws nothing from the dice.
 #[derive(Clone, Copy)]
@@ -38,7 +38,9 @@ impl Generator<'_> {
         };
         let wrapper = match edit {
             Edit::Replace => return self.terms.free("replaced"),
-            Edit::EtaExpand if self.features.untyped || of.is_function() => self.eta_expander(),
+            Edit::EtaExpand if self.features.untyped || self.features.eta || of.is_function() => {
+                self.eta_expander()
+            }
             Edit::EtaExpand | Edit::BetaExpand => self.bind("x", None, self.terms.variable(0)),
         };
         self.apply(wrapper, [term])
@@ -58,10 +60,9 @@ impl Generator<'_> {
         self.terms.import(&GRAMMAR.terms, GRAMMAR.template(ETA_EXPANSION))
     }
 
-    /// The term with one leaf changed, or eta-expanded where nothing can tell the difference.
+    /// The term with one leaf changed, or eta-expanded.
     pub(crate) fn near_miss(&mut self, mut term: Term) -> Term {
-        let Features { eta, natives, rules, .. } = self.features;
-        let expand = eta && !natives && rules == Rules::None && !self.dice.one_in(3);
+        let expand = self.features.eta && !self.dice.one_in(3);
         let mut path = Vec::new();
         let mut changed = loop {
             let into_function = self.dice.one_in(3);

@@ -9,12 +9,12 @@ mod inspect;
 
 use std::sync::Arc;
 
-use lamrho::{Error, Limits, Machine, Monitor, Options, Stop, Term, Unfold, Value};
+use lamrho::{Error, Limits, Machine, Monitor, Stop, Term, Unfold, Value};
 
 use super::ORACLE_FUEL;
 use crate::harness::dice::Dice;
 use crate::harness::generate::{Features, Generator, Type};
-use crate::harness::{Report, judge};
+use crate::harness::{Report, judge, tuning};
 
 /// How many fresh variables a session may make.
 const SLOTS: usize = 5;
@@ -45,17 +45,18 @@ pub fn session(bytes: &[u8], report: &mut Report) {
     let mut dice = Dice::new(bytes);
     let features = Features { loose: false, ..Features::confluent(&mut dice) };
     let collect_always = dice.one_in(3);
-    report.trace(format_args!("{features:?}, collect_always {collect_always}"));
+    let options = tuning::any_tier(&mut dice).eta(features.eta).collect_always(collect_always);
+    report.trace(format_args!("{features:?} {options:?}"));
     let generator = Generator::new(dice, features);
     let probe = generator.signature.declare("probe");
     generator.signature.define_host(probe, 1, take_apart).expect("it is opaque");
-    let options = Options::new().eta(features.eta).collect_always(collect_always);
     let mut machine = Machine::with_options(&generator.signature, options);
     let probe = machine.constant(probe).expect("there is no limit yet");
     let (entries, variables) = (Vec::new(), Vec::new());
     let mut session =
         Session { generator, report, entries, variables, made: 0, probe, collect_always };
     session.steps(&mut machine, 60);
+    report.count_events(&machine);
 }
 
 fn take_apart(machine: &mut Machine, arguments: &[Value]) -> Result<Option<Value>, Error> {
@@ -73,7 +74,9 @@ impl Session<'_> {
             }
             let choice = self.generator.dice.below(24);
             match if self.entries.is_empty() { 0 } else { choice } {
-                0..4 => self.evaluate(machine),
+                0..3 => self.evaluate(machine),
+                3 if self.generator.dice.one_in(2) => self.move_handle(machine),
+                3 => self.evaluate(machine),
                 4 => self.twins(machine),
                 5 | 6 => self.apply(machine),
                 7 => self.fresh(machine),
@@ -107,6 +110,17 @@ impl Session<'_> {
         self.report.trace(format_args!("}}"));
         self.entries.truncate(outside);
         self.entries.push(last);
+    }
+
+    /// Gives a value a new handle in the place of one that has been released, and then replaced.
+    fn move_handle(&mut self, machine: &mut Machine) {
+        let Entry { value, model, of, number } = self.pick();
+        self.report.trace(format_args!("move v{number}"));
+        let spare = self.lazily(machine, |machine| machine.natural(0));
+        machine.release(spare);
+        let moved = self.lazily(machine, |machine| machine.natural(1));
+        machine.replace(moved, value);
+        self.remember(moved, model, of);
     }
 
     /// One of the values, a recent one more often.
@@ -149,6 +163,7 @@ impl Session<'_> {
                 Err(Error::Stopped(found)) if found == stop || fuel.is_none() => {
                     self.report.count("stopped", true);
                 }
+                Err(Error::Unsupported(why)) if fuel.is_none() && why.contains("needs itself") => {}
                 Err(error) => panic!("under a limit for {stop:?}, a call gave {error:?}"),
             }
         }
@@ -156,6 +171,7 @@ impl Session<'_> {
         match call(machine, &mut self.generator) {
             Ok(result) => Some(result),
             Err(Error::Stopped(_)) if fuel.is_none() => None,
+            Err(Error::Unsupported(why)) if fuel.is_none() && why.contains("needs itself") => None,
             Err(error) => panic!("a call that the oracle can answer gave {error:?}"),
         }
     }

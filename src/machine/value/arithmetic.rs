@@ -1,21 +1,21 @@
-//! Native naturals in the heap, and the primitives on them.
+//! The primitives on native naturals.
 
 use dashu_int::UBig;
 
-use super::Machine;
-use super::heap::{Kind, Ref};
+use super::core::Core;
 use crate::error::Stop;
+use crate::machine::heap::Ref;
 use crate::term::{Natural, Primitive};
 
 /// What a primitive gives without big integers.
-pub(super) enum Small {
+pub(crate) enum Small {
     Number(u64),
     Truth(bool),
 }
 
 /// `None` if the result does not fit, or the primitive is not arithmetic. A unary one ignores `n`.
 #[inline(always)]
-pub(super) fn compute_small(primitive: Primitive, m: u64, n: u64) -> Option<Small> {
+pub(crate) fn compute_small(primitive: Primitive, m: u64, n: u64) -> Option<Small> {
     Some(match primitive {
         Primitive::Successor => Small::Number(m.checked_add(1)?),
         Primitive::Predecessor => Small::Number(m.saturating_sub(1)),
@@ -31,53 +31,18 @@ pub(super) fn compute_small(primitive: Primitive, m: u64, n: u64) -> Option<Smal
     })
 }
 
-impl Machine {
-    pub(super) fn allocate_natural(&mut self, number: &Natural) -> Result<Ref, Stop> {
-        if let Some(small) = number.to_u64() {
-            return self.allocate_small(small);
-        }
-        if number.bits() > Natural::MAX_BITS {
-            return Err(Stop::NaturalSize);
-        }
-        let digit =
-            |bytes: &[u8]| bytes.iter().rfold(0, |digit, &byte| digit << 8 | u32::from(byte));
-        let digits: Vec<u32> = number.to_le_bytes().chunks(4).map(digit).collect();
-        self.heap.cell(Kind::Natural, &digits)
-    }
-
-    #[inline]
-    fn allocate_small(&mut self, number: u64) -> Result<Ref, Stop> {
-        self.heap.cell(Kind::Natural, &[number as u32, (number >> 32) as u32])
-    }
-
-    #[inline]
-    pub(super) fn small_natural(&self, natural: Ref) -> Option<u64> {
-        match *self.heap.fields(natural, 1) {
-            [low, high] => Some(u64::from(high) << 32 | u64::from(low)),
-            _ => None,
-        }
-    }
-
-    pub(super) fn read_natural(&self, natural: Ref) -> Natural {
-        self.small_natural(natural).map(Natural::from).unwrap_or_else(|| {
-            let digits = self.heap.fields(natural, 1).iter();
-            Natural::from_le_bytes(
-                &digits.flat_map(|digit| digit.to_le_bytes()).collect::<Vec<_>>(),
-            )
-        })
-    }
-
+impl Core {
     /// Applies an arithmetic primitive to naturals. A unary one ignores `right`.
     #[inline]
-    pub(super) fn compute(
+    pub(crate) fn compute(
         &mut self,
         primitive: Primitive,
         left: Ref,
         right: Ref,
     ) -> Result<Ref, Stop> {
-        let small = self.small_natural(left).zip(self.small_natural(right));
+        let small = self.heap.small_natural(left).zip(self.heap.small_natural(right));
         match small.and_then(|(m, n)| compute_small(primitive, m, n)) {
-            Some(Small::Number(number)) => self.allocate_small(number),
+            Some(Small::Number(number)) => self.heap.allocate_small(number),
             Some(Small::Truth(truth)) => self.boolean(truth),
             None => self.compute_large(primitive, left, right),
         }
@@ -87,7 +52,7 @@ impl Machine {
     fn compute_large(&mut self, primitive: Primitive, left: Ref, right: Ref) -> Result<Ref, Stop> {
         // One of these can take as long as thousands of other steps.
         self.poll()?;
-        let (m, n) = (self.read_natural(left), self.read_natural(right));
+        let (m, n) = (self.heap.natural(left), self.heap.natural(right));
         if primitive == Primitive::Multiply && m.bits() + n.bits() > Natural::MAX_BITS + 1 {
             return Err(Stop::NaturalSize);
         }
@@ -108,12 +73,12 @@ impl Machine {
             Primitive::LessOrEqual => return self.boolean(m <= n),
             Primitive::CallCc | Primitive::Continuation => unreachable!("not arithmetic"),
         };
-        self.allocate_natural(&Natural(result))
+        self.heap.allocate_natural(&Natural(result))
     }
 
     #[inline]
     fn boolean(&mut self, truth: bool) -> Result<Ref, Stop> {
         let node = self.code.boolean(truth);
-        self.heap.allocate(self.code.header(node), &[])
+        self.heap.allocate(self.code.header(node), &[], &[])
     }
 }

@@ -2,12 +2,13 @@
 
 use smallvec::SmallVec;
 
+use super::core::Core;
 use crate::error::Stop;
-use crate::machine::Machine;
-use crate::machine::code::{Form, NodeId};
-use crate::machine::heap::{Kind, Ref, application};
+use crate::machine::code::Form;
+use crate::machine::heap::{Address, Header, Kind, NodeId, Ref, wide};
+use crate::machine::tuning::Event;
 
-impl Machine {
+impl Core {
     /// The closure `node[ρ]`, for a node that is not wide. `lookup` gives `ρ` by index.
     #[inline]
     pub(crate) fn flat_closure(
@@ -17,16 +18,17 @@ impl Machine {
     ) -> Result<Ref, Stop> {
         let node = match self.code.form(node) {
             Form::Variable(index) => return lookup(self, index),
-            Form::Atom(position) => return Ok(self.code.atoms[position as usize]),
+            Form::Atom(position) => return Ok(self.code.atom_at(&self.heap, position)),
             Form::Recursive { target, .. } => target,
             _ => node,
         };
         let mut captures = SmallVec::<[u32; 16]>::new();
         captures.extend(self.code.sets.indices(self.code.free(node)));
         for capture in &mut captures {
-            *capture = lookup(self, *capture)?.0;
+            let value = lookup(self, *capture)?;
+            *capture = self.heap.address(value).0;
         }
-        self.heap.allocate(self.code.header(node), &captures)
+        self.heap.allocate(self.code.header(node), &captures, &[])
     }
 
     /// The closure of any node, where `lookup` gives the indices below `length` and the others
@@ -39,10 +41,10 @@ impl Machine {
         mut lookup: impl FnMut(&mut Self, u32) -> Result<Ref, Stop>,
     ) -> Result<Ref, Stop> {
         if !self.code.is_wide(node) {
-            return self.flat_closure(node, |machine, index| {
+            return self.flat_closure(node, |core, index| {
                 match (index as usize).checked_sub(length) {
-                    None => lookup(machine, index),
-                    Some(loose) => machine.heap.cell(Kind::Loose, &[loose as u32]),
+                    None => lookup(core, index),
+                    Some(loose) => core.heap.cell(Kind::Loose, &[loose as u32], &[]),
                 }
             });
         }
@@ -64,14 +66,18 @@ impl Machine {
     #[inline]
     pub(crate) fn closure_node(&self, closure: Ref) -> NodeId {
         let header = self.heap.header(closure);
-        if header.is_closure() { header.node() } else { NodeId(self.heap.word(closure, 1)) }
+        if header.is_closure() {
+            header.node()
+        } else {
+            NodeId(self.heap.word(closure, wide::NODE))
+        }
     }
 
     /// The value of a free index of a flat or wide closure's node.
     pub(crate) fn captured(&mut self, closure: Ref, index: u32) -> Result<Ref, Stop> {
         let header = self.heap.header(closure);
         if !header.is_closure() {
-            return self.lookup(self.heap.field(closure, 2), index);
+            return self.lookup(self.heap.field(closure, wide::ENVIRONMENT), index);
         }
         Ok(self.heap.field(closure, 1 + self.code.sets.rank(self.code.free(header.node()), index)))
     }
@@ -79,9 +85,9 @@ impl Machine {
     /// The closure of a subterm that stands in the same environment as `closure`'s node.
     pub(crate) fn sibling_closure(&mut self, closure: Ref, node: NodeId) -> Result<Ref, Stop> {
         if self.heap.header(closure).is_closure() {
-            self.flat_closure(node, |machine, index| machine.captured(closure, index))
+            self.flat_closure(node, |core, index| core.captured(closure, index))
         } else {
-            self.linked_closure(node, self.heap.field(closure, 2))
+            self.linked_closure(node, self.heap.field(closure, wide::ENVIRONMENT))
         }
     }
 
@@ -90,14 +96,38 @@ impl Machine {
     pub(crate) fn application(
         &mut self,
         mut function: Ref,
-        arguments: &[u32],
+        arguments: &[Ref],
     ) -> Result<Ref, Stop> {
-        for chunk in arguments.chunks(application::MAX_ARGUMENTS) {
-            let mut fields = SmallVec::<[u32; 16]>::new();
-            fields.push(function.0);
-            fields.extend_from_slice(chunk);
-            function = self.heap.cell(Kind::Apply, &fields)?;
+        for chunk in arguments.chunks(self.budget.tuning.arguments) {
+            let header = Header::cell(Kind::Apply, 1 + chunk.len());
+            function = self.heap.allocate(header, &[self.heap.address(function).0], chunk)?;
         }
         Ok(function)
+    }
+
+    /// The earlier closure of a shared node that has the same captures, unless it is under
+    /// evaluation. If there is none, this one is recorded.
+    pub(crate) fn earlier_instance(&mut self, closure: Ref) -> Option<Ref> {
+        let captures = self.heap.object(closure, self.parts(closure).end);
+        let captures = captures[self.parts(closure)].iter().map(|&word| Address(word)).collect();
+        let own = (self.heap.address(closure), self.memo.generation);
+        let key = (self.closure_node(closure), captures);
+        let (earlier, age) = self.memo.instances.entry(key).or_insert(own);
+        *age = own.1;
+        let (earlier, header) = self.heap.inspect(self.heap.at(*earlier));
+        let is_found = earlier != closure && header != Header::BLACKHOLE;
+        self.budget.tally.when(is_found, Event::SharedHit).then_some(earlier)
+    }
+
+    /// One closure for all that are the same shared lambda with the same captures, so that what is
+    /// known of one is known of all. Any other value stands for itself.
+    #[inline]
+    pub(crate) fn representative(&mut self, value: Ref) -> Ref {
+        let header = self.heap.header(value);
+        let is_closure = header.is_function_closure() || header.is(Kind::WideFunction);
+        if is_closure && self.code.is_shared(self.closure_node(value)) {
+            return self.earlier_instance(value).unwrap_or(value);
+        }
+        value
     }
 }

@@ -5,17 +5,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Code, Form, NodeId};
 use crate::error::Stop;
-use crate::machine::heap::{Kind, spine};
-use crate::machine::symbols::{Meaning, Symbol};
-use crate::machine::{Machine, Tier};
-
-/// How deep definitions and fixed points are followed; this bounds the recursion here.
-const MAX_NESTING: usize = 24;
+use crate::machine::code::{Code, Form, Meaning};
+use crate::machine::heap::{Kind, NodeId};
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
 
 struct Linker<'a> {
-    machine: &'a mut Machine,
+    core: &'a mut Core,
     /// Whether constants defined as functions are linked too. They can then not be left folded.
     definitions: bool,
     /// Nodes left to visit. Shared subterms under many binders could make them too many.
@@ -26,21 +23,25 @@ struct Linker<'a> {
 /// The functions that the enclosing binders stand for, the innermost last.
 type Known = [Option<NodeId>];
 
-impl Machine {
-    /// Links the `let`s at the top of a term. The result is convertible with it.
-    pub(crate) fn link(&mut self, root: NodeId, definitions: bool) -> Result<NodeId, Stop> {
-        if self.options.tier == Tier::Plain {
-            return Ok(root);
-        }
-        let allowance = 4 * self.code.len() + (1 << 16);
-        let definitions = definitions && self.symbols.revision() > 0;
-        Linker { machine: self, definitions, allowance, nesting: 0 }.program(root)
-    }
+/// Links the `let`s at the top of a term. The result is convertible with it.
+pub(super) fn link(core: &mut Core, root: NodeId, definitions: bool) -> Result<NodeId, Stop> {
+    let allowance = core.budget.tuning.link_visits * (5 + 4 * (core.code.len() >> 16));
+    let definitions = definitions && core.code.symbols.revision() > 0;
+    Linker { core, definitions, allowance, nesting: 0 }.program(root)
 }
 
 impl Linker<'_> {
     fn code(&mut self) -> &mut Code {
-        &mut self.machine.code
+        &mut self.core.code
+    }
+
+    fn is_too_deep(&mut self) -> bool {
+        let budget = &mut self.core.budget;
+        budget.tally.when(self.nesting == budget.tuning.link_nesting, Event::LinkedTooDeep)
+    }
+
+    fn is_spent(&mut self) -> bool {
+        self.core.budget.tally.when(self.allowance == 0, Event::LinkVisitsSpent)
     }
 
     fn program(&mut self, root: NodeId) -> Result<NodeId, Stop> {
@@ -71,7 +72,7 @@ impl Linker<'_> {
         node = self.substitute(node, &known)?;
         // A linked `let` keeps its binder, now unused, so that no index changes.
         for (name, value) in binders.into_iter().rev() {
-            self.machine.tick()?;
+            self.core.tick()?;
             node = self.code().add(Form::Lambda { name, domain: NodeId::NONE, body: node });
             if let Some(value) = value {
                 node = self.code().add(Form::Application(node, value));
@@ -91,12 +92,12 @@ impl Linker<'_> {
         let mut results = Vec::new();
         let mut pending = vec![(root, 0, false)];
         while let Some((node, depth, children_done)) = pending.pop() {
-            self.machine.tick()?;
-            let code = &self.machine.code;
+            self.core.tick()?;
+            let code = &self.core.code;
             let is_open = !known.is_empty() && code.sets.reaches(code.free(node), depth);
             let key = (node, if is_open { depth } else { u32::MAX });
             let mut child = || results.pop().expect("the child is done");
-            let result = match code.form(node) {
+            let result = match self.core.code.form(node) {
                 Form::Lambda { name, domain, .. } if children_done => {
                     let body = child();
                     let domain = domain.get().map_or(NodeId::NONE, |_| child());
@@ -107,7 +108,7 @@ impl Linker<'_> {
                     let node = self.rebuild(node, Form::Application(function, argument));
                     self.tie_knot(node)?
                 }
-                _ if !(is_open || self.definitions) || self.allowance == 0 => node,
+                _ if !(is_open || self.definitions) || self.is_spent() => node,
                 _ if done.contains_key(&key) => done[&key],
                 Form::Variable(index) if is_open => {
                     let position = known.len().checked_sub(1 + (index - depth) as usize);
@@ -137,35 +138,44 @@ impl Linker<'_> {
     }
 
     fn rebuild(&mut self, node: NodeId, form: Form) -> NodeId {
-        if self.code().form(node) == form { node } else { self.code().add(form) }
+        if self.code().form(node) == form {
+            return node;
+        }
+        let copy = self.code().add(form);
+        if self.code().is_shared(node) {
+            self.code().share(copy);
+        }
+        copy
     }
 
     /// The function that an atom is defined as, linked in turn.
     fn definition(&mut self, position: u32) -> Result<Option<NodeId>, Stop> {
-        let (atom, heap) = (self.machine.code.atoms[position as usize], &self.machine.heap);
-        if !heap.header(atom).is(Kind::Spine) || self.nesting == MAX_NESTING {
+        let atom = self.core.code.atom_at(&self.core.heap, position);
+        if !self.core.heap.header(atom).is(Kind::Spine) || self.is_too_deep() {
             return Ok(None);
         }
-        let symbol = Symbol(heap.word(atom, spine::SYMBOL));
-        let Meaning::Defined { body, .. } = self.machine.meaning(symbol)? else { return Ok(None) };
-        if self.machine.symbols[symbol].linked == NodeId::NONE {
+        let symbol = self.core.symbol_of(atom);
+        let Meaning::Defined { .. } = self.core.meaning(symbol) else { return Ok(None) };
+        if self.core.code.symbols[symbol].linked == NodeId::NONE {
+            let Core { heap, code, budget, .. } = self.core;
+            let body = code.import_definition(heap, budget, symbol)?;
             // Inside its own body, a constant stays a constant.
-            self.machine.symbols[symbol].linked = self.machine.symbols[symbol].node;
+            self.core.code.symbols[symbol].linked = self.core.code.symbols[symbol].node;
             self.nesting += 1;
-            self.machine.symbols[symbol].linked = self.program(body)?;
+            self.core.code.symbols[symbol].linked = self.program(body)?;
             self.nesting -= 1;
         }
-        let linked = self.machine.symbols[symbol].linked;
+        let linked = self.core.code.symbols[symbol].linked;
         Ok(self.is_closed_function(linked).then_some(linked))
     }
 
     /// Turns a closed `Y (\r.\x.body)` into `\x.body` with `r` pointing back at it.
     fn tie_knot(&mut self, node: NodeId) -> Result<NodeId, Stop> {
-        let code = &self.machine.code;
+        let code = &self.core.code;
         let Form::Application(combinator, step) = code.form(node) else { return Ok(node) };
         let Form::Lambda { body, .. } = code.form(step) else { return Ok(node) };
-        let applies = code.is_closed(node) && code.is_lambda(body) && self.nesting < MAX_NESTING;
-        if !applies || !is_fixed_point_combinator(code, combinator) {
+        let applies = code.is_closed(node) && code.is_lambda(body);
+        if !applies || !is_fixed_point_combinator(code, combinator) || self.is_too_deep() {
             return Ok(node);
         }
         // Until it is patched, the knot points at a node that is safe to trace.
@@ -178,8 +188,8 @@ impl Linker<'_> {
         if !self.is_closed_function(target) {
             return Ok(node);
         }
-        self.code().nodes[knot.index()].form = Form::Recursive { original: node, target };
-        self.machine.budget.expect_cycles();
+        self.code().set_target(knot, target);
+        self.core.budget.expect_cycles();
         Ok(target)
     }
 }

@@ -1,11 +1,19 @@
 //! The state of the machine as the compiler knows it.
 
-use super::{Code, NodeId, Tag};
-use crate::machine::Tuning;
+use smallvec::SmallVec;
+
+use crate::machine::code::{Code, Tag};
+use crate::machine::heap::NodeId;
 
 /// A value that a block has at hand or can allocate: a position in [`Symbolic::operands`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Operand(u8);
+
+impl Operand {
+    pub(super) fn index(self) -> usize {
+        usize::from(self.0)
+    }
+}
 
 /// What is known of an operand.
 #[derive(Clone, Copy)]
@@ -38,72 +46,45 @@ enum Link {
     Captures(NodeId, Operand),
 }
 
-/// The state of the machine, in terms of a block's registers.
+/// What planning knows of the machine's state.
 #[derive(Clone, Default)]
-pub(crate) struct Symbolic {
-    /// Each with the register that holds it, once one does.
-    pub(super) operands: Vec<(Plan, Option<u8>)>,
+pub(super) struct Symbolic {
+    pub(super) operands: Vec<Plan>,
     pub(super) fields: Vec<Operand>,
     scopes: Vec<Link>,
     /// What the block has yet to push, the top last.
     pub(super) frames: Vec<(Tag, Operand)>,
-    /// The registers in use.
-    pub(super) registers: usize,
-    /// The most frames and operands.
-    room: [usize; 2],
 }
 
 impl Symbolic {
-    pub(crate) fn new(tuning: &Tuning) -> Self {
-        Self { room: [tuning.frames, tuning.operands], ..Self::default() }
-    }
-
     pub(super) fn clear(&mut self) {
         self.operands.clear();
         self.fields.clear();
         self.scopes.clear();
         self.frames.clear();
-        self.registers = 0;
     }
 
-    pub(super) fn has_room(&self, more: usize) -> bool {
-        self.frames.len() + more < self.room[0] && self.operands.len() + more < self.room[1]
+    pub(super) fn get(&self, operand: Operand) -> Plan {
+        self.operands[operand.index()]
     }
 
-    pub(super) fn get(&self, operand: Operand) -> (Plan, Option<u8>) {
-        self.operands[usize::from(operand.0)]
+    pub(super) fn set(&mut self, operand: Operand, plan: Plan) {
+        self.operands[operand.index()] = plan;
     }
 
-    pub(super) fn get_mut(&mut self, operand: Operand) -> &mut (Plan, Option<u8>) {
-        &mut self.operands[usize::from(operand.0)]
+    /// The operand that [`add`](Self::add) will give next.
+    pub(super) fn next(&self) -> Operand {
+        Operand(u8::try_from(self.operands.len()).expect("a block's operands are bounded"))
     }
 
     pub(super) fn add(&mut self, plan: Plan) -> Operand {
-        self.operands.push((plan, None));
-        Operand(u8::try_from(self.operands.len() - 1).expect("a block's operands are bounded"))
-    }
-
-    /// Gives an operand the next register. There are no more registers than operands.
-    pub(super) fn assign(&mut self, operand: Operand) -> u8 {
-        let register = self.registers as u8;
-        self.get_mut(operand).1 = Some(register);
-        self.registers += 1;
-        register
-    }
-
-    /// An operand for the value that the interpreter puts in the next register.
-    pub(super) fn receive(&mut self) -> Operand {
-        let operand = self.add(Plan::Unknown);
-        self.assign(operand);
+        let operand = self.next();
+        self.operands.push(plan);
         operand
     }
 
-    /// The environment of a closure whose captures the interpreter puts in the next registers.
-    pub(super) fn receive_captures(&mut self, code: &Code, node: NodeId) -> Scope {
-        let first = Operand(self.operands.len() as u8);
-        for _ in 0..code.free(node).len() {
-            self.receive();
-        }
+    /// The environment of a closure whose captures are the operands from `first` on.
+    pub(super) fn captures(&mut self, node: NodeId, first: Operand) -> Scope {
         self.link(Link::Captures(node, first))
     }
 
@@ -131,28 +112,23 @@ impl Symbolic {
 
     pub(super) fn resolve(&self, operand: Operand) -> Operand {
         match self.get(operand) {
-            (Plan::Evaluated(value), _) => value,
+            Plan::Evaluated(value) => value,
             _ => operand,
         }
     }
 
-    /// Takes an operand to be neutral. Its applications that are in the heap already are still
-    /// thunks there, so nothing is known of them.
-    pub(super) fn assume_neutral(&mut self, operand: Operand) {
-        for other in (0..self.operands.len() as u8).map(Operand) {
-            if matches!(self.get(other), (Plan::Apply { .. }, Some(_))) && !self.is_neutral(other) {
-                self.get_mut(other).0 = Plan::Unknown;
+    /// The fields of the object that an operand would be built as.
+    pub(super) fn parts(&self, code: &Code, operand: Operand) -> SmallVec<[Operand; 16]> {
+        match self.get(operand) {
+            Plan::Closure(node, scope) => {
+                let indices = code.sets.indices(code.free(node));
+                indices.map(|index| self.lookup(code, index, scope)).collect()
             }
+            Plan::Apply { first, length } => {
+                SmallVec::from_slice(&self.fields[usize::from(first)..][..usize::from(length)])
+            }
+            _ => SmallVec::new(),
         }
-        self.get_mut(operand).0 = Plan::Neutral;
-    }
-
-    pub(super) fn is_neutral(&self, operand: Operand) -> bool {
-        let mut head = self.resolve(operand);
-        while let (Plan::Apply { first, .. }, _) = self.get(head) {
-            head = self.resolve(self.fields[usize::from(first)]);
-        }
-        matches!(self.get(head), (Plan::Neutral, _))
     }
 
     pub(super) fn apply(&mut self, fields: &[Operand]) -> Plan {

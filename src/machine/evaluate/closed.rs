@@ -1,7 +1,8 @@
 //! The check that a program has no free variable.
 
 use crate::error::{Error, Fault, Stop};
-use crate::machine::Machine;
+use crate::machine::budget::Account;
+use crate::machine::value::Core;
 use crate::signature::Meaning;
 use crate::term::{Fold, Id, Shape, Table, Terms};
 
@@ -10,7 +11,7 @@ const NEVER_CLOSED: u32 = u32::MAX;
 
 /// How many binders each node needs around it to be closed.
 struct Needs<'a> {
-    machine: &'a mut Machine,
+    core: &'a mut Core,
     terms: &'a Terms,
     known: Table<Option<u32>>,
 }
@@ -28,8 +29,8 @@ impl Fold for Needs<'_> {
     }
 
     fn watch(&mut self, stack_bytes: usize) -> Result<(), Stop> {
-        self.machine.budget.borrowed = self.known.bytes() + stack_bytes;
-        self.machine.poll()
+        self.core.budget.set_usage(Account::Walk, self.known.bytes() + stack_bytes);
+        self.core.poll()
     }
 
     fn combine(&mut self, id: Id, first: Option<u32>, last: Option<u32>) -> Result<u32, Stop> {
@@ -66,22 +67,17 @@ impl Needs<'_> {
     }
 }
 
-impl Machine {
-    pub(super) fn check_is_closed(&mut self, terms: &Terms, root: Id) -> Result<(), Error> {
-        let unbound = Needs { machine: self, terms, known: Table::default() }.first_unbound(root);
-        self.budget.borrowed = 0;
-        unbound?.map_or(Ok(()), |fault| Err(Error::Wrong(fault)))
-    }
+pub(crate) fn check_is_closed(core: &mut Core, terms: &Terms, root: Id) -> Result<(), Error> {
+    let unbound = Needs { core, terms, known: Table::default() }.first_unbound(root);
+    core.budget.set_usage(Account::Walk, 0);
+    unbound?.map_or(Ok(()), |fault| Err(Error::Wrong(fault)))
+}
 
-    pub(crate) fn check_definition_is_closed(&mut self, constant: u32) -> Result<(), Error> {
-        if !self.host.closed_definitions.contains(&constant) {
-            let signature = self.signature.clone();
-            let table = signature.read();
-            if let Meaning::Defined { body, .. } = table.meaning(constant, usize::MAX) {
-                self.check_is_closed(table.terms(), body)?;
-            }
-            self.host.closed_definitions.insert(constant);
-        }
-        Ok(())
+pub(super) fn check_definition_is_closed(core: &mut Core, constant: u32) -> Result<(), Error> {
+    let signature = core.code.symbols.signature.clone();
+    let table = signature.read();
+    match table.meaning(constant, usize::MAX) {
+        Meaning::Defined { body, .. } => check_is_closed(core, table.terms(), body),
+        _ => Ok(()),
     }
 }

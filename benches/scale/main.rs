@@ -2,7 +2,9 @@
 //!
 //! Each measurement runs in a process of its own, so that its peak memory is its own.
 
+#[path = "../common/mod.rs"]
 mod common;
+mod hosts;
 
 use std::fmt::Write;
 use std::process::Command;
@@ -92,7 +94,10 @@ fn measure_here(name: &str, engine: &str, size: usize) {
     let time = match name {
         "captures" => captures(size),
         "queries" => queries(size),
-        _ => deep_term(name, engine, size),
+        _ => match hosts::ALL.iter().find(|(label, _)| *label == name) {
+            Some((_, host)) => timed(|| host(size).expect("the host gets its answers")).0,
+            None => deep_term(name, engine, size),
+        },
     };
     // Only Linux tells the peak; elsewhere the column is 0.
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
@@ -133,7 +138,8 @@ fn main() {
     let filter = arguments.iter().find(|argument| !argument.starts_with('-'));
     let shapes = SHAPES.into_iter().flat_map(|name| ENGINES.map(|(engine, _)| (name, engine)));
     println!("{:25}{SMALL:>21}{:>21}{:>16}", "", 10 * SMALL, "growth");
-    for (name, engine) in shapes.chain([("captures", "cek"), ("queries", "lazy")]) {
+    let hosts = hosts::ALL.map(|(name, _)| (name, "lazy"));
+    for (name, engine) in shapes.chain([("captures", "cek"), ("queries", "lazy")]).chain(hosts) {
         if filter.is_none_or(|filter| name.contains(filter)) {
             let [[time, memory], [long, large]] = measure_both(name, engine);
             print!("{name:20}{engine:5}{time:9.1} ms{memory:6.0} MB{long:9.1} ms{large:6.0} MB");

@@ -1,13 +1,12 @@
-//! Terms with too many free variables for flat closures run here, by the plain rules of KN over
-//! linked environments. Their narrow subterms become flat closures again.
+//! The linked environments of terms that have too many free variables for flat closures. Their
+//! narrow subterms become flat closures again.
 
 use rustc_hash::FxHashSet;
 
-use super::{Frame, Tag};
+use super::core::Core;
 use crate::error::Stop;
-use crate::machine::Machine;
-use crate::machine::code::{Form, NodeId};
-use crate::machine::heap::{Header, Kind, Ref};
+use crate::machine::code::Form;
+use crate::machine::heap::{Kind, NodeId, Ref, wide};
 
 // The fields of a binding. The jumps make a skew-binary list, so a lookup is logarithmic.
 const LENGTH: usize = 1;
@@ -15,7 +14,7 @@ const VALUE: usize = 2;
 const PARENT: usize = 3;
 const JUMP: usize = 4;
 
-impl Machine {
+impl Core {
     fn environment_length(&self, environment: Ref) -> u32 {
         if environment == Ref::NULL { 0 } else { self.heap.word(environment, LENGTH) }
     }
@@ -27,14 +26,19 @@ impl Machine {
         let [length, to_near, to_far] =
             [parent, near, far].map(|link| self.environment_length(link));
         let jump = if length - to_near == to_near - to_far { far } else { parent };
-        self.heap.cell(Kind::Binding, &[length + 1, value.0, parent.0, jump.0])
+        self.heap.cell(Kind::Binding, &[length + 1], &[value, parent, jump])
+    }
+
+    /// The value and the parent of a binding.
+    pub(super) fn unbind(&self, binding: Ref) -> (Ref, Ref) {
+        (self.heap.field(binding, VALUE), self.heap.field(binding, PARENT))
     }
 
     /// `index[environment]`. Past the end it is a loose index of the whole term.
     pub(super) fn lookup(&mut self, mut environment: Ref, index: u32) -> Result<Ref, Stop> {
         let length = self.environment_length(environment);
         if index >= length {
-            return self.heap.cell(Kind::Loose, &[index - length]);
+            return self.heap.cell(Kind::Loose, &[index - length], &[]);
         }
         let wanted = length - index;
         while self.heap.word(environment, LENGTH) != wanted {
@@ -48,14 +52,14 @@ impl Machine {
     /// `node[environment]`, flat if it can be.
     pub(super) fn linked_closure(&mut self, node: NodeId, environment: Ref) -> Result<Ref, Stop> {
         if !self.code.is_wide(node) {
-            return self.flat_closure(node, |machine, index| machine.lookup(environment, index));
+            return self.flat_closure(node, |core, index| core.lookup(environment, index));
         }
         let kind = if self.code.is_lambda(node) { Kind::WideFunction } else { Kind::WideThunk };
-        self.heap.cell(kind, &[node.0, environment.0])
+        self.heap.cell(kind, &[node.0], &[environment])
     }
 
     /// The values of the variables that a wide closure uses.
-    pub(crate) fn wide_captures(&mut self, closure: Ref) -> Result<Vec<Ref>, Stop> {
+    pub(super) fn wide_captures(&mut self, closure: Ref) -> Result<Vec<Ref>, Stop> {
         let (mut seen, mut indices) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = vec![(self.closure_node(closure), 0)];
         while let Some((node, depth)) = pending.pop() {
@@ -80,27 +84,11 @@ impl Machine {
     }
 
     /// `((λ.B)[ρ], N : S) → (B[N : ρ], S)`.
-    pub(crate) fn wide_body(&mut self, function: Ref, argument: Ref) -> Result<Ref, Stop> {
+    pub(super) fn wide_body(&mut self, function: Ref, argument: Ref) -> Result<Ref, Stop> {
         let Form::Lambda { body, .. } = self.code.form(self.closure_node(function)) else {
             unreachable!("a function's node is a lambda")
         };
-        let environment = self.bind(argument, self.heap.field(function, 2))?;
+        let environment = self.bind(argument, self.heap.field(function, wide::ENVIRONMENT))?;
         self.linked_closure(body, environment)
-    }
-
-    /// `((M N)[ρ], S) → (M[ρ], N[ρ] : S)`.
-    pub(super) fn enter_wide_thunk(&mut self, thunk: Ref) -> Result<Ref, Stop> {
-        let Form::Application(function, argument) = self.code.form(self.closure_node(thunk)) else {
-            unreachable!("a thunk's node is an application")
-        };
-        let function = self.sibling_closure(thunk, function)?;
-        let argument = self.sibling_closure(thunk, argument)?;
-        self.reserve_frames(2)?;
-        if self.is_lazy() {
-            self.stack.frames.push(Frame::new(Tag::UPDATE, thunk));
-            self.heap.set_header(thunk, Header::BLACKHOLE);
-        }
-        self.push_operand(argument);
-        Ok(function)
     }
 }

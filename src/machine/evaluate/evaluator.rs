@@ -1,0 +1,109 @@
+//! What evaluation keeps: its stack, and its compiler.
+
+use rustc_hash::FxHashSet;
+
+use super::stack::{Frame, Stack};
+use crate::error::Stop;
+use crate::machine::budget::Account;
+use crate::machine::code::{Symbol, Tag, verify};
+use crate::machine::heap::{Copier, NodeId, Ref};
+use crate::machine::optimize::Optimizer;
+use crate::machine::options::{Engine, Tier};
+use crate::machine::value::Core;
+
+pub(crate) struct Evaluator {
+    pub(super) stack: Stack,
+    pub(super) optimizer: Option<Optimizer>,
+    /// Whether a program is being run, so that it can go wrong and capture continuations.
+    pub(crate) is_running: bool,
+    /// The constants whose definitions are known to have no free names.
+    pub(super) closed_definitions: FxHashSet<u32>,
+}
+
+impl Evaluator {
+    pub(crate) fn new(tier: Tier) -> Self {
+        let (stack, closed_definitions) = Default::default();
+        Self { stack, optimizer: Optimizer::new(tier), is_running: false, closed_definitions }
+    }
+
+    /// A node that is convertible with `root` and runs faster. If `definitions` is set, constants
+    /// in it may be unfolded.
+    pub(crate) fn link(
+        &self,
+        core: &mut Core,
+        root: NodeId,
+        definitions: bool,
+    ) -> Result<NodeId, Stop> {
+        match &self.optimizer {
+            Some(optimizer) if core.is_lazy() => optimizer.link(core, root, definitions),
+            _ => Ok(root),
+        }
+    }
+
+    /// A closure for the body of a defined symbol.
+    pub(crate) fn definition(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
+        if core.code.symbols[symbol].body == NodeId::NONE {
+            let body = core.code.import_definition(&mut core.heap, &mut core.budget, symbol)?;
+            core.code.symbols[symbol].body = self.link(core, body, false)?;
+        }
+        core.top_closure(core.code.symbols[symbol].body)
+    }
+
+    pub(super) fn compile(&mut self, core: &mut Core, node: NodeId) -> Result<(), Stop> {
+        if let Some(optimizer) = &mut self.optimizer {
+            return optimizer.compile(core, node);
+        }
+        core.code.compile(&mut core.budget, node);
+        assert_eq!(verify(&core.code, node, &[]), Ok(()), "the plain compiler is at fault");
+        Ok(())
+    }
+
+    /// The code has been swept.
+    pub(crate) fn forget_code(&mut self, core: &mut Core) {
+        self.optimizer.iter_mut().for_each(|optimizer| optimizer.forget(core));
+    }
+
+    #[inline]
+    pub(super) fn reserve(&mut self, core: &Core, frames: usize) -> Result<(), Stop> {
+        self.stack.reserve(frames, core.budget.limits.memory)
+    }
+
+    /// There must be room.
+    #[inline]
+    pub(super) fn push(&mut self, core: &Core, tag: Tag, object: Ref) {
+        self.stack.frames.push(Frame::new(tag, core.heap.address(object)));
+    }
+
+    /// The number of frames.
+    pub(crate) fn height(&self) -> usize {
+        self.stack.len()
+    }
+
+    pub(crate) fn is_paused(&self) -> bool {
+        self.stack.interrupted.is_some()
+    }
+
+    pub(crate) fn account(&mut self, core: &mut Core) {
+        self.stack.note_depth();
+        core.budget.set_usage(Account::Stack, self.stack.bytes());
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.stack.bytes()
+    }
+
+    /// Gives the memory of a deep evaluation back.
+    pub(crate) fn shrink(&mut self) {
+        self.stack.shrink();
+    }
+
+    pub(crate) fn trace(&mut self, copier: &mut Copier<'_>, engine: Engine) {
+        let Self { stack, optimizer: _, is_running: _, closed_definitions: _ } = self;
+        stack.copy_roots(copier, engine);
+    }
+
+    /// Follows a collection that has copied all that lives.
+    pub(crate) fn trace_weak(&mut self, copier: &Copier<'_>, engine: Engine) {
+        self.stack.drop_dead_updates(copier, engine);
+    }
+}

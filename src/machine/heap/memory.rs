@@ -1,0 +1,343 @@
+//! The heap: objects of 32-bit words, allocated by bumping a cursor in one block.
+//!
+//! Allocation never moves an object: when the block is full it grows, and offsets stay valid.
+//! Only a collection moves them.
+
+#![allow(unsafe_code)]
+
+use std::slice;
+
+use super::object::{Address, Header, Kind, Ref, application, spine};
+use super::space::Space;
+use crate::error::Stop;
+
+/// Words past the last object that the interpreter may read and ignore.
+pub(crate) const SLACK: usize = 3;
+/// What byte offsets of 32 bits reach.
+const MAX_WORDS: usize = (1 << 30) - SLACK;
+/// A fresh machine touches little memory.
+const FIRST_LIMIT: usize = 1 << 11;
+
+pub(crate) struct Heap {
+    pub(super) space: Space,
+    /// Where a collection puts the survivors before they return to the start of `space`.
+    pub(super) spare: Space,
+    /// The words in use. All are initialised, and `top + SLACK` is within the space.
+    pub(super) top: usize,
+    /// The `top` at which a collection is due. `limit + SLACK` is within the space.
+    limit: usize,
+    /// The limit of a busy machine with little live data. The usual one fits a level-two cache.
+    /// With 0, every allocation makes a collection due.
+    nursery: usize,
+    /// The most words of `space` and of `spare` that were in use at a collection.
+    pub(super) touched: [usize; 2],
+    /// The number of collections, with which a debug build stamps each [`Ref`].
+    pub(super) era: u32,
+}
+
+impl Heap {
+    pub(crate) fn new(nursery: usize) -> Self {
+        let (space, spare) = (Space::empty(), Space::empty());
+        Self { space, spare, top: 0, limit: 0, nursery, touched: [0; 2], era: 0 }
+    }
+
+    #[inline(always)]
+    pub(super) fn words(&self) -> &[u32] {
+        // SAFETY: the first `top` words of the space are initialised.
+        unsafe { slice::from_raw_parts(self.space.base(), self.top) }
+    }
+
+    #[inline(always)]
+    fn words_mut(&mut self) -> &mut [u32] {
+        // SAFETY: as in `words`, and `&mut self` makes the access exclusive.
+        unsafe { slice::from_raw_parts_mut(self.space.base(), self.top) }
+    }
+
+    /// The object at an address that the heap, the stack or the code holds.
+    #[inline(always)]
+    pub(crate) fn at(&self, address: Address) -> Ref {
+        Ref::new(address, self.era)
+    }
+
+    #[inline(always)]
+    pub(crate) fn address(&self, object: Ref) -> Address {
+        object.checked(self.era)
+    }
+
+    #[inline(always)]
+    fn position(&self, object: Ref) -> usize {
+        self.address(object).0 as usize / 4
+    }
+
+    #[inline(always)]
+    pub(crate) fn word(&self, object: Ref, field: usize) -> u32 {
+        self.words()[self.position(object) + field]
+    }
+
+    /// The number in two words, the lower first.
+    #[inline]
+    pub(crate) fn double_word(&self, object: Ref, field: usize) -> u64 {
+        u64::from(self.word(object, field + 1)) << 32 | u64::from(self.word(object, field))
+    }
+
+    /// Sets a word that is no reference.
+    #[inline(always)]
+    pub(crate) fn set_word(&mut self, object: Ref, field: usize, word: u32) {
+        let position = self.position(object) + field;
+        self.words_mut()[position] = word;
+    }
+
+    #[inline(always)]
+    pub(crate) fn field(&self, object: Ref, field: usize) -> Ref {
+        self.at(Address(self.word(object, field)))
+    }
+
+    #[inline]
+    pub(crate) fn set_field(&mut self, object: Ref, field: usize, target: Ref) {
+        self.set_word(object, field, self.address(target).0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn header(&self, object: Ref) -> Header {
+        Header(self.word(object, 0))
+    }
+
+    /// Sets a header that is no indirection.
+    #[inline(always)]
+    pub(crate) fn set_header(&mut self, object: Ref, header: Header) {
+        self.set_word(object, 0, header.0);
+    }
+
+    /// Overwrites an object with an indirection to another, unless that leads back to it.
+    #[inline]
+    pub(crate) fn redirect(&mut self, object: Ref, target: Ref) {
+        let target = self.resolve(target);
+        if target != object {
+            self.set_field(object, 0, target);
+        }
+    }
+
+    /// The first `size` words of an object, its header among them.
+    #[inline(always)]
+    pub(crate) fn object(&self, object: Ref, size: usize) -> &[u32] {
+        &self.words()[self.position(object)..][..size]
+    }
+
+    /// The words of a cell from the field `first` on.
+    #[inline]
+    pub(crate) fn fields(&self, cell: Ref, first: usize) -> &[u32] {
+        &self.object(cell, 1 + self.header(cell).length())[first..]
+    }
+
+    /// The same, where they are references.
+    #[inline]
+    pub(crate) fn references(
+        &self,
+        cell: Ref,
+        first: usize,
+    ) -> impl DoubleEndedIterator<Item = Ref> + ExactSizeIterator {
+        self.fields(cell, first).iter().map(|&word| self.at(Address(word)))
+    }
+
+    /// Follows indirections.
+    #[inline(always)]
+    pub(crate) fn resolve(&self, object: Ref) -> Ref {
+        self.inspect(object).0
+    }
+
+    /// Follows indirections, and gives the header at their end too.
+    #[inline(always)]
+    pub(crate) fn inspect(&self, mut object: Ref) -> (Ref, Header) {
+        loop {
+            let header = self.header(object);
+            if !header.is_indirection() {
+                return (object, header);
+            }
+            object = self.at(Address(header.0));
+        }
+    }
+
+    /// Like [`inspect`](Self::inspect), but an `Apply` of a neutral function, which takes no
+    /// evaluation, becomes the value that it is.
+    #[inline(always)]
+    pub(crate) fn ripen(&mut self, object: Ref) -> (Ref, Header) {
+        let (object, mut header) = self.inspect(object);
+        if header.is(Kind::Apply)
+            && self.header(self.field(object, application::FUNCTION)).is_neutral()
+        {
+            header = header.into_rigid();
+            self.set_header(object, header);
+        }
+        (object, header)
+    }
+
+    /// Whether an object is a spine that has been rewritten for good.
+    #[inline]
+    pub(crate) fn is_rewritten(&self, object: Ref) -> bool {
+        self.header(object).is(Kind::Spine) && self.word(object, spine::STATE) == spine::REWRITTEN
+    }
+
+    /// Follows indirections and such rewrites, as a collection may. They can form a cycle.
+    #[inline]
+    pub(crate) fn latest(&mut self, object: Ref) -> Ref {
+        let first = self.resolve(object);
+        let (mut last, mut mark, mut links) = (first, first, 0_usize);
+        while self.is_rewritten(last) {
+            (last, links) = (self.resolve(self.field(last, spine::UNFOLDED)), links + 1);
+            if last == mark {
+                return last;
+            }
+            if links.is_power_of_two() {
+                mark = last;
+            }
+        }
+        if links > 1 {
+            self.set_field(first, spine::UNFOLDED, last);
+        }
+        last
+    }
+
+    /// A new object with these raw words, and then these references, after its header.
+    #[inline(always)]
+    pub(crate) fn allocate(
+        &mut self,
+        header: Header,
+        raw: &[u32],
+        references: &[Ref],
+    ) -> Result<Ref, Stop> {
+        let size = 1 + raw.len() + references.len();
+        self.reserve(size)?;
+        let object = self.at(Address((self.top * 4) as u32));
+        let references = references.iter().map(|&reference| self.address(reference).0);
+        // SAFETY: `reserve` made room, and neither slice can borrow from the heap.
+        unsafe {
+            let start = self.space.base().add(self.top);
+            start.write(header.0);
+            start.add(1).copy_from_nonoverlapping(raw.as_ptr(), raw.len());
+            for (position, word) in references.enumerate() {
+                start.add(1 + raw.len() + position).write(word);
+            }
+        }
+        self.top += size;
+        Ok(object)
+    }
+
+    #[inline(always)]
+    pub(crate) fn cell(
+        &mut self,
+        kind: Kind,
+        raw: &[u32],
+        references: &[Ref],
+    ) -> Result<Ref, Stop> {
+        let length = raw.len() + references.len();
+        if length > Header::MAX_LENGTH {
+            return Err(Stop::HeapSize);
+        }
+        self.allocate(Header::cell(kind, length), raw, references)
+    }
+
+    /// Makes sure that `words` more can be allocated without fail.
+    #[inline]
+    pub(crate) fn reserve(&mut self, words: usize) -> Result<(), Stop> {
+        if self.top + words + SLACK > self.space.capacity() { self.enlarge(words) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn enlarge(&mut self, words: usize) -> Result<(), Stop> {
+        let needed = (self.top + 1 + words).max(FIRST_LIMIT);
+        let larger = Self::space_for(needed)?;
+        // SAFETY: the new space is distinct, and has room for the words in use and one more.
+        unsafe {
+            larger.base().write(Header::BLACKHOLE.0);
+            larger.base().copy_from_nonoverlapping(self.space.base(), self.top);
+        }
+        self.space = larger;
+        self.top = self.top.max(1);
+        self.limit = self.limit.max(FIRST_LIMIT.min(self.nursery));
+        Ok(())
+    }
+
+    pub(super) fn space_for(words: usize) -> Result<Space, Stop> {
+        if words > MAX_WORDS {
+            return Err(Stop::HeapSize);
+        }
+        Space::new(words + SLACK, words.saturating_mul(4).min(MAX_WORDS) + SLACK)
+    }
+
+    /// The words that may be allocated before a collection is due.
+    #[inline]
+    pub(crate) fn room(&self) -> usize {
+        self.limit.saturating_sub(self.top)
+    }
+
+    #[inline]
+    pub(crate) fn is_full(&self) -> bool {
+        self.top > self.limit
+    }
+
+    /// The words in use.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.top
+    }
+
+    /// The memory that the heap has touched.
+    pub(crate) fn bytes(&self) -> usize {
+        4 * (self.touched[0].max(self.top) + self.touched[1])
+    }
+
+    /// The start of the space, for the interpreter to allocate in.
+    #[inline]
+    pub(crate) fn base(&mut self) -> *mut u32 {
+        self.space.base()
+    }
+
+    /// Takes in what the interpreter allocated.
+    ///
+    /// # Safety
+    ///
+    /// The first `top` words are initialised, and no more than [`room`](Self::room) are new.
+    #[inline]
+    pub(crate) unsafe fn set_len(&mut self, top: usize) {
+        debug_assert!(top <= self.top + self.room());
+        self.top = top;
+    }
+
+    /// Sets the next limit after a collection that left `self.top` words and scanned `roots` more.
+    ///
+    /// The room is a multiple of the work done, which bounds the collector's share of the time.
+    /// `most` bounds the limit; `needed` words must fit under it.
+    pub(crate) fn resize(&mut self, roots: usize, needed: usize, most: usize) -> Result<(), Stop> {
+        let live = self.top;
+        // The multiple falls as memory gets dearer: past the level-three cache, and past 32 MiB.
+        let room = (32 * live).min(1 << 20).max((8 * live).min(1 << 23)).max(2 * live);
+        let wanted = match self.nursery {
+            0 => 0,
+            // Tests ask for frequent collections, but they must not be quadratic.
+            tiny @ ..FIRST_LIMIT => live + (live + roots) / 4 + tiny,
+            nursery => (live + room + roots).max((2 * self.limit).min(nursery)),
+        };
+        // Less room than this would leave little but collections.
+        let least = live + needed + if self.nursery == 0 { 0 } else { live / 8 };
+        if least > MAX_WORDS {
+            return Err(Stop::HeapSize);
+        }
+        let limit = wanted.min(most).clamp(least, MAX_WORDS);
+        let oversized = self.touched[0] > most || self.touched[0] > 16 * limit.max(1 << 17);
+        if oversized {
+            (self.spare, self.touched[1]) = (Space::empty(), 0);
+        }
+        if least > most {
+            self.limit = self.limit.min(live);
+            return Err(Stop::Memory);
+        }
+        if oversized || limit + SLACK > self.space.capacity() {
+            let space = Self::space_for(limit)?;
+            // SAFETY: the new space is distinct, and `live <= limit`.
+            unsafe { space.base().copy_from_nonoverlapping(self.space.base(), live) };
+            (self.space, self.touched[0]) = (space, 0);
+        }
+        self.limit = limit;
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! Collections and sweeps, which need the roots of every part.
+
+use super::machine::Machine;
+use crate::error::Stop;
+use crate::machine::budget::Account;
+use crate::machine::heap::Copier;
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
+
+impl Machine {
+    /// Collects, and leaves room for `needed` words.
+    #[cold]
+    pub(super) fn collect(&mut self, needed: usize) -> Result<(), Stop> {
+        let limit = self.core.budget.limits.memory;
+        if self.memory() > limit / 2 {
+            self.core.memo.age();
+        }
+        let work = self.compact()?;
+        self.account();
+        // A collection may need as much again for the survivors.
+        let beside_heap = self.core.budget.memory() - self.core.budget.usage(Account::Heap);
+        let resized = self.core.heap.resize(work, needed, limit.saturating_sub(beside_heap) / 8);
+        self.core.budget.set_usage(Account::Heap, self.core.heap.bytes());
+        resized
+    }
+
+    /// Leaves the live objects alone in the heap, with no gaps, however much memory is in use.
+    /// Gives a measure of the work that the roots took.
+    pub(super) fn compact(&mut self) -> Result<usize, Stop> {
+        self.evaluator.account(&mut self.core);
+        // Every field is named, so that a new one does not compile until it is traced or passed over.
+        let Self {
+            core,
+            evaluator,
+            solver,
+            reader,
+            outer_readers,
+            handles,
+            values,
+            options: _,
+            functions: _,
+            hook: _,
+            calls: _,
+        } = self;
+        let Core { heap, code, budget, memo, variables: _, arguments: _ } = core;
+        let mut copier = Copier::new(heap, &code.captures, budget.tuning.chain, &mut budget.tally)?;
+
+        code.atoms.iter_mut().for_each(|atom| *atom = copier.copy(*atom));
+        copier.work += 2 * code.atoms.len();
+        code.symbols.bare_spines().for_each(|spine| copier.keep(spine));
+        handles.trace(&mut copier);
+        solver.trace(&mut copier);
+        outer_readers.iter_mut().chain([&mut *reader]).for_each(|reader| reader.trace(&mut copier));
+        evaluator.trace(&mut copier, code.engine);
+        copier.copy_reachable();
+        memo.trace(&mut copier);
+
+        evaluator.trace_weak(&copier, code.engine);
+        solver.trace_weak(&mut copier);
+        outer_readers.iter_mut().chain([reader]).for_each(|reader| reader.trace_weak(&mut copier));
+        let is_dead =
+            |(cell, _): &mut (_, _)| copier.survivor(*cell).map(|moved| *cell = moved).is_none();
+        let dead: Vec<_> = values.extract_if(.., is_dead).collect();
+        let work = copier.finish();
+
+        for (position, &(cell, _)) in (0..).zip(&*values) {
+            heap.set_word(cell, 1, position);
+        }
+        debug_assert_eq!(heap.verify(&code.captures), Ok(()));
+        code.sharing.watch_again(&mut code.entries);
+        budget.stats.collections += 1;
+        budget.tally.note(Event::Collection);
+        // This runs the host's destructors, so it waits until the heap is whole again.
+        drop(dead);
+        Ok(work)
+    }
+
+    /// Reclaims the code of old queries. No computation may be under way.
+    #[cold]
+    pub(super) fn sweep(&mut self) -> Result<(), Stop> {
+        self.core.memo.forget_instances();
+        // With no gaps, the heap can be walked.
+        self.compact()?;
+        let Core { heap, code, budget, .. } = &mut self.core;
+        code.sweep(heap, &mut self.solver.nodes_mut().collect::<Vec<_>>(), &budget.tuning);
+        debug_assert_eq!(heap.verify(&code.captures), Ok(()));
+        self.core.note(Event::Sweep);
+        self.evaluator.forget_code(&mut self.core);
+        self.account();
+        Ok(())
+    }
+}

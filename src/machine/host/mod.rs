@@ -1,0 +1,16 @@
+//! The public interface: [`Machine`] holds the parts, collects for them, and calls the host.
+
+mod build;
+mod call;
+mod callback;
+mod collect;
+mod handles;
+mod inspect;
+mod machine;
+mod scope;
+mod view;
+mod whole;
+
+pub use handles::{Scope, Value};
+pub use machine::Machine;
+pub use view::{Head, Variable, View};

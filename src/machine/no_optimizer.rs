@@ -1,0 +1,32 @@
+//! Stands in for `optimize` under the feature `plain-only`.
+
+use super::code::HotSite;
+use super::heap::NodeId;
+use super::options::Tier;
+use super::value::Core;
+use crate::error::Stop;
+
+/// There is none.
+pub(crate) enum Optimizer {}
+
+impl Optimizer {
+    pub(crate) fn new(_: Tier) -> Option<Self> {
+        None
+    }
+
+    pub(crate) fn link(&self, _: &mut Core, _: NodeId, _: bool) -> Result<NodeId, Stop> {
+        match *self {}
+    }
+
+    pub(crate) fn compile(&mut self, _: &mut Core, _: NodeId) -> Result<(), Stop> {
+        match *self {}
+    }
+
+    pub(crate) fn extend(&mut self, _: &mut Core, _: HotSite) -> Result<(), Stop> {
+        match *self {}
+    }
+
+    pub(crate) fn forget(&mut self, _: &mut Core) {
+        match *self {}
+    }
+}

@@ -1,0 +1,9 @@
+//! Linking, early evaluation and guards. Leaving this out loses only speed.
+
+mod hot;
+mod layout;
+mod link;
+mod plan;
+mod symbolic;
+
+pub(crate) use hot::Optimizer;

@@ -1,0 +1,296 @@
+//! What the solver keeps, and how that follows collections, callbacks and changes of meaning.
+
+use std::mem;
+
+use super::reasons::{Reason, Reasons};
+use super::rules::{RuleList, Rules};
+use super::task::{Moment, Step, Task};
+use super::turns::Turns;
+use super::verdicts::Verdicts;
+use crate::error::{Error, Stop};
+use crate::machine::budget::Effort;
+use crate::machine::code::{Meaning, Symbol};
+use crate::machine::heap::{Copier, NodeId, Ref, occupied, spine};
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
+
+/// Whether and how the spines of a symbol reduce.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reducible {
+    No,
+    ByDefinition {
+        priority: u32,
+    },
+    /// Matching will tell.
+    Perhaps,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    /// `None` until the solver has looked, and again when the signature changes it.
+    reducible: Option<Reducible>,
+    pub(super) rules: RuleList,
+}
+
+/// One forcing or comparison.
+pub(super) struct Run {
+    /// Where to go on after a pause.
+    pub(super) step: Step,
+    pub(super) error: Option<Box<Error>>,
+    pub(super) tasks: Vec<Task>,
+    /// The objects that matches and strengthenings work on.
+    pub(super) held: Vec<Ref>,
+    /// Why the tests of the matches under way have failed.
+    pub(super) blockers: Vec<Reason>,
+    pub(super) turns: Turns,
+}
+
+pub(crate) struct Solver {
+    pub(super) eta: bool,
+    pub(super) has_hook: bool,
+    pub(super) run: Run,
+    /// The runs that wait for a callback, and their memory; and idle ones, kept for their buffers.
+    outer_runs: Vec<Run>,
+    outer_bytes: usize,
+    spare_runs: Vec<Run>,
+    /// When to look at the limits and the turn next.
+    pub(super) next_look: Effort,
+
+    /// By symbol.
+    pub(super) heads: Vec<Head>,
+    pub(super) rules: Rules,
+    pub(super) reasons: Reasons,
+    pub(super) verdicts: Verdicts,
+    pub(super) moment: Moment,
+    /// The spines that were rewritten on the hook's word. This keeps none alive.
+    pub(super) by_hook: Vec<Ref>,
+}
+
+impl Run {
+    fn new() -> Self {
+        let (error, tasks, held, blockers) = Default::default();
+        Self {
+            step: Step::Compared(true),
+            error,
+            tasks,
+            held,
+            blockers,
+            turns: Turns::new(Effort::NEVER),
+        }
+    }
+
+    /// Makes it idle.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        (self.step, self.error) = (Step::Compared(true), None);
+        self.tasks.clear();
+        self.held.clear();
+        self.blockers.clear();
+        self.turns = Turns::new(self.turns.outer_ends);
+    }
+
+    fn trace(&mut self, copier: &mut Copier<'_>) {
+        let Self { step, error: _, tasks, held, blockers: _, turns } = self;
+        step.trace(copier);
+        tasks.iter_mut().for_each(|task| task.trace(copier));
+        held.iter_mut().for_each(|object| copier.keep(object));
+        turns.round.iter_mut().for_each(|round| round.step.trace(copier));
+        copier.work += 4 * tasks.len();
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + occupied(&self.tasks) + occupied(&self.held) + occupied(&self.blockers)
+    }
+}
+
+impl Solver {
+    pub(crate) fn new(eta: bool, core: &Core) -> Self {
+        Self {
+            eta,
+            has_hook: false,
+            run: Run::new(),
+            outer_runs: Vec::new(),
+            outer_bytes: 0,
+            spare_runs: Vec::new(),
+            next_look: core.budget.effort().after(1 << 8),
+            heads: Vec::new(),
+            rules: Rules::default(),
+            reasons: Reasons::new(),
+            verdicts: Verdicts::default(),
+            moment: Moment::default(),
+            by_hook: Vec::new(),
+        }
+    }
+
+    /// How the spines of a symbol reduce here. The other engines have reduced them already.
+    #[inline]
+    pub(super) fn reducible(&mut self, core: &mut Core, symbol: Symbol) -> Result<Reducible, Stop> {
+        self.known_reducible(symbol).map_or_else(|| self.load(core, symbol), Ok)
+    }
+
+    #[inline]
+    fn known_reducible(&self, symbol: Symbol) -> Option<Reducible> {
+        self.heads.get(symbol.0 as usize)?.reducible
+    }
+
+    #[cold]
+    fn load(&mut self, core: &mut Core, symbol: Symbol) -> Result<Reducible, Stop> {
+        let position = symbol.0 as usize;
+        let unknown = Head { reducible: None, rules: RuleList::EMPTY };
+        self.heads.resize(self.heads.len().max(position + 1), unknown);
+        let reducible = match if core.is_lazy() { core.meaning(symbol) } else { Meaning::Opaque } {
+            Meaning::Opaque => Reducible::No,
+            Meaning::Defined { priority } => Reducible::ByDefinition { priority },
+            meaning => {
+                self.rules.load(core, &mut self.heads[position].rules, symbol, meaning)?;
+                Reducible::Perhaps
+            }
+        };
+        Ok(*self.heads[position].reducible.insert(reducible))
+    }
+
+    /// Whether a spine is known not to reduce.
+    #[inline]
+    pub(super) fn is_inert(&self, core: &Core, spine: Ref) -> bool {
+        self.known_reducible(core.symbol_of(spine)) == Some(Reducible::No)
+            || (core.is_lazy() && self.reasons.holds(Reason(core.heap.word(spine, spine::STATE))))
+    }
+
+    /// Tells the evaluator and the solver's own loop when the turn ends.
+    #[inline]
+    pub(super) fn set_alarm(&mut self, core: &mut Core) {
+        core.budget.turn_ends = self.run.turns.turn_ends();
+        self.next_look = self.next_look.min(core.budget.turn_ends);
+    }
+
+    #[inline]
+    pub(super) fn pop_task(&mut self) -> Task {
+        self.run.tasks.pop().expect("a task waits")
+    }
+
+    /// Changes when a verdict of difference may no longer hold.
+    pub(crate) fn epoch(&self) -> u32 {
+        self.moment.epoch
+    }
+
+    fn new_epoch(&mut self) {
+        self.moment.epoch = self.moment.epoch.checked_add(1).expect("fewer than 2^32 epochs");
+    }
+
+    /// A symbol that has been looked at has gained a meaning or a rule.
+    pub(crate) fn wake(&mut self, core: &mut Core, symbol: Symbol) {
+        core.note(Event::Woken);
+        if let Some(head) = self.heads.get_mut(symbol.0 as usize) {
+            head.reducible = None;
+        }
+        self.reasons.end(symbol);
+        self.new_epoch();
+    }
+
+    /// There is a new hook, so all that the old one said is undone.
+    pub(crate) fn change_hook(&mut self, core: &mut Core) {
+        for spine in self.by_hook.drain(..) {
+            if core.heap.word(spine, spine::STATE) == spine::BY_HOOK {
+                core.heap.set_word(spine, spine::STATE, 0);
+                core.heap.set_field(spine, spine::UNFOLDED, Ref::NULL);
+            }
+        }
+        self.has_hook = true;
+        self.forget();
+        self.new_epoch();
+    }
+
+    /// Forgets all verdicts, and why anything is stuck.
+    pub(crate) fn forget(&mut self) {
+        self.verdicts = Verdicts::default();
+        self.reasons.forget();
+    }
+
+    /// Forgets the reasons once finding them again would cost no more than making them did.
+    #[inline]
+    pub(crate) fn prune_reasons(&mut self, core: &mut Core) {
+        let most = core.budget.tuning.reasons;
+        if self.reasons.len() > most && self.reasons.len() > most * (core.heap.len() >> 18) {
+            core.note(Event::ReasonsForgotten);
+            self.reasons.forget();
+        }
+    }
+
+    /// Whether the run that has failed was in a match, which it would have to start again.
+    pub(crate) fn was_matching(&self) -> bool {
+        self.run.tasks.iter().any(|task| !matches!(task, Task::Force(_)))
+    }
+
+    /// Drops a run that has failed, and gives back the memory of a deep one.
+    pub(crate) fn abandon(&mut self, core: &mut Core) {
+        self.run.clear();
+        self.run.tasks.shrink_to(1 << 8);
+        self.run.held.shrink_to(1 << 8);
+        self.set_alarm(core);
+    }
+
+    /// Puts the run aside while the host is called, which may start others.
+    pub(crate) fn suspend(&mut self, core: &mut Core) {
+        let mut inner = self.spare_runs.pop().unwrap_or_else(Run::new);
+        inner.turns.outer_ends = self.callback_ends(core);
+        self.outer_bytes += self.run.bytes();
+        self.outer_runs.push(mem::replace(&mut self.run, inner));
+        self.set_alarm(core);
+    }
+
+    /// Takes up the run that was put aside last.
+    pub(crate) fn restore(&mut self, core: &mut Core) {
+        let outer = self.outer_runs.pop().expect("a run was put aside");
+        self.outer_bytes -= outer.bytes();
+        let mut inner = mem::replace(&mut self.run, outer);
+        if self.spare_runs.len() < 8 && inner.bytes() < 1 << 14 {
+            inner.clear();
+            self.spare_runs.push(inner);
+        }
+        if self.outer_runs.is_empty() {
+            self.outer_runs.shrink_to(1 << 6);
+        }
+        self.set_alarm(core);
+    }
+
+    /// A callback that is cut short starts again, so it is cut only for a long wait of some pair,
+    /// and only by the outermost run that has a reason to.
+    fn callback_ends(&self, core: &Core) -> Effort {
+        let Run { tasks, turns, .. } = &self.run;
+        let is_pair = |task: &Task| matches!(task, Task::Pair(_));
+        let has_rounds = turns.started != Effort::NEVER && core.is_lazy();
+        if !has_rounds
+            || turns.outer_ends != Effort::NEVER
+            || !(tasks.len() > 32 || tasks.iter().any(is_pair))
+        {
+            return turns.speculation_ends();
+        }
+        let (now, least) = (turns.now(&core.budget), core.budget.tuning.callback_turn as u64);
+        let ends = now.after(least.max(now.since(turns.started))).max(turns.next_round);
+        turns.speculation_ends().min(ends.after(turns.in_rounds))
+    }
+
+    pub(crate) fn trace(&mut self, copier: &mut Copier<'_>) {
+        self.outer_runs.iter_mut().chain([&mut self.run]).for_each(|run| run.trace(copier));
+    }
+
+    /// Follows a collection that has copied all that lives.
+    pub(crate) fn trace_weak(&mut self, copier: &mut Copier<'_>) {
+        for run in self.outer_runs.iter_mut().chain([&mut self.run]) {
+            run.tasks.iter_mut().for_each(|task| task.trace_weak(copier));
+        }
+        self.by_hook
+            .retain_mut(|spine| copier.survivor(*spine).map(|moved| *spine = moved).is_some());
+        self.verdicts.trace_weak(copier, self.moment.epoch);
+    }
+
+    /// The nodes that a sweep must keep.
+    pub(crate) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        self.rules.nodes_mut()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        let tables = self.rules.bytes() + self.reasons.bytes() + self.verdicts.bytes();
+        self.run.bytes() + self.outer_bytes + tables + occupied(&self.by_hook)
+    }
+}

@@ -1,0 +1,172 @@
+//! The states of the solver: what it does next, and what waits for the answer.
+
+use crate::machine::budget::Effort;
+use crate::machine::code::Symbol;
+use crate::machine::heap::{Copier, Ref};
+use crate::machine::options::Unfold;
+
+/// What to do next, or the answer to hand to the top task.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    Force(Ref, Unfold),
+    /// Goes on with the evaluation that has paused.
+    Evaluate,
+    /// Goes on with the match on top, which has asked the host in vain.
+    Rematch,
+    /// Finds an equal value that lacks the variable, or else answers `Compared(false)`.
+    Strengthen {
+        object: Ref,
+        variable: Ref,
+    },
+    Forced(Ref),
+    Compare(Ref, Ref),
+    /// Compares two values, at least one of which reduces, by reducing.
+    Reduce(Ref, Ref),
+    Compared(bool),
+}
+
+/// What waits for an answer.
+#[derive(Clone, Copy)]
+pub(super) enum Task {
+    /// Forces the evaluated value further.
+    Force(Unfold),
+    /// Forces this spine again, now that the one it extends is forced.
+    Retry(Ref, Unfold),
+    Match(Matching),
+    /// Compares these, with the forced value in the place of the one at this position.
+    Sides([Ref; 2], u8),
+
+    /// Compares these next, if all is equal so far.
+    Pair([Ref; 2]),
+    /// A pair that a probe has taken.
+    Taken,
+    /// Lies under the tasks of a probe.
+    Probe,
+    /// Asks the hook about a pair that differs.
+    Hook([Ref; 2]),
+    Attempt(Attempt),
+    /// Records the verdict on a pair. This keeps neither alive; a dead one becomes null.
+    Remember {
+        pair: [Ref; 2],
+        since: Effort,
+        moment: Moment,
+    },
+
+    /// Strengthens the parts of the forced value.
+    Dissect {
+        variable: Ref,
+    },
+    /// Takes the strengthened part at `next` of the value that is held from `start` on.
+    Rebuild {
+        start: u32,
+        next: u32,
+    },
+    /// The three stages of taking `\x.f x` for `f`: with the body forced, with its last argument
+    /// compared to the variable, and with the rest strengthened.
+    ContractBody {
+        function: Ref,
+        variable: Ref,
+        is_contracted: bool,
+    },
+    ContractArgument {
+        function: Ref,
+        variable: Ref,
+        rest: Ref,
+    },
+    ContractRest {
+        function: Ref,
+    },
+}
+
+/// What the solver had seen when it began on something.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Moment {
+    /// Changes of the hook, or of a meaning that it has looked at. That two values differ is a fact
+    /// for one epoch only.
+    pub(super) epoch: u32,
+    /// Uses of an equality that rests on the hook. What is found while this changes may rest on it.
+    pub(super) leanings: u32,
+}
+
+/// A match under way. Its slots are on the `held` stack, around the spine at `base`.
+#[derive(Clone, Copy)]
+pub(super) struct Matching {
+    pub(super) base: u32,
+    pub(super) symbol: Symbol,
+    /// The number of arguments.
+    pub(super) count: u32,
+    pub(super) group: u32,
+    /// `END` until one of the group is chosen.
+    pub(super) rule: u32,
+    pub(super) test: u32,
+    /// Where its part of the `blockers` stack starts.
+    pub(super) blockers: u32,
+    pub(super) moment: Moment,
+    /// How to force the result.
+    pub(super) unfold: Unfold,
+    /// Whether the subject that it waits for has been through eta-contraction.
+    pub(super) is_contracted: bool,
+}
+
+impl Matching {
+    /// The height of the `held` stack without its slots.
+    #[inline]
+    pub(super) fn bottom(&self) -> usize {
+        (self.base - self.count) as usize
+    }
+}
+
+/// One way of comparing two applications of a reducible constant, under way.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt {
+    pub(super) pair: [Ref; 2],
+    /// The end of the attempts around it, and the height of the `held` stack.
+    pub(super) outer_ends: Effort,
+    pub(super) held: u32,
+    /// Even turns compare the arguments, odd ones reduce. An inner attempt has none.
+    pub(super) turn: Option<u8>,
+}
+
+impl Step {
+    pub(super) fn trace(&mut self, copier: &mut Copier<'_>) {
+        match self {
+            Self::Force(object, _) | Self::Forced(object) => copier.keep(object),
+            Self::Strengthen { object: first, variable: second }
+            | Self::Compare(first, second)
+            | Self::Reduce(first, second) => keep_all(copier, [first, second]),
+            Self::Evaluate | Self::Rematch | Self::Compared(_) => {}
+        }
+    }
+}
+
+impl Task {
+    pub(super) fn trace(&mut self, copier: &mut Copier<'_>) {
+        match self {
+            Self::Retry(object, _)
+            | Self::Dissect { variable: object }
+            | Self::ContractRest { function: object } => copier.keep(object),
+            Self::Sides(pair, _)
+            | Self::Pair(pair)
+            | Self::Hook(pair)
+            | Self::Attempt(Attempt { pair, .. }) => keep_all(copier, pair),
+            Self::ContractBody { function, variable, is_contracted: _ } => {
+                keep_all(copier, [function, variable]);
+            }
+            Self::ContractArgument { function, variable, rest } => {
+                keep_all(copier, [function, variable, rest]);
+            }
+            Self::Force(_) | Self::Match(_) | Self::Taken | Self::Probe => {}
+            Self::Remember { .. } | Self::Rebuild { .. } => {}
+        }
+    }
+
+    pub(super) fn trace_weak(&mut self, copier: &Copier<'_>) {
+        if let Self::Remember { pair, .. } = self {
+            *pair = pair.map(|object| copier.survivor(object).unwrap_or(Ref::NULL));
+        }
+    }
+}
+
+fn keep_all<'a>(copier: &mut Copier<'_>, roots: impl IntoIterator<Item = &'a mut Ref>) {
+    roots.into_iter().for_each(|root| copier.keep(root));
+}

@@ -1,0 +1,124 @@
+//! Tables that keep a graph from being treated as a tree. Forgetting an entry loses only speed.
+
+use std::hash::Hash;
+use std::mem;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::machine::heap::{Address, Copier, NodeId};
+
+/// How often a collection goes through the tables for results that other results keep alive.
+const PASSES: usize = 3;
+
+/// The objects that a result was made from.
+trait Key: Hash + Eq + Clone {
+    fn objects(&mut self) -> &mut [Address];
+}
+
+pub(super) type Instance = (NodeId, SmallVec<[Address; 4]>);
+
+impl Key for Instance {
+    fn objects(&mut self) -> &mut [Address] {
+        &mut self.1
+    }
+}
+
+impl<const LENGTH: usize> Key for [Address; LENGTH] {
+    fn objects(&mut self) -> &mut [Address] {
+        self
+    }
+}
+
+/// The serials of the variables that an object may mention lie in this range.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Span {
+    pub(super) oldest: u64,
+    pub(super) newest: u64,
+}
+
+/// An object, and the generation in which it was last asked for.
+pub(super) type Product = (Address, u32);
+
+#[derive(Default)]
+pub(crate) struct Memo {
+    /// A product of this generation lives as long as what it was made from. An older one lives only
+    /// if something else refers to it.
+    pub(super) generation: u32,
+    /// The one closure of a shared node with these captures.
+    pub(super) instances: FxHashMap<Instance, Product>,
+    /// An object under a substitution, or without a variable.
+    pub(super) copies: FxHashMap<[Address; 2], Product>,
+    pub(super) spans: FxHashMap<[Address; 1], Span>,
+    /// Whether an object mentions a variable.
+    pub(super) occurrences: FxHashMap<[Address; 2], bool>,
+}
+
+impl Memo {
+    /// Lets the products so far die. Each outermost call does, and a machine short of memory.
+    #[inline]
+    pub(crate) fn age(&mut self) {
+        self.generation = self.generation.wrapping_add(1);
+    }
+
+    /// Nodes are about to be renumbered.
+    pub(crate) fn forget_instances(&mut self) {
+        self.instances = FxHashMap::default();
+    }
+
+    /// Follows a collection whose roots have all been copied.
+    pub(crate) fn trace(&mut self, copier: &mut Copier<'_>) {
+        let Self { generation, instances, copies, spans, occurrences } = self;
+        for _ in 0..PASSES {
+            let kept = keep(instances, *generation, copier) + keep(copies, *generation, copier);
+            copier.copy_reachable();
+            if kept == 0 {
+                break;
+            }
+        }
+        let product = |(object, age): Product| Some((copier.survivor_at(object)?, age));
+        let entries = forward(instances, copier, product)
+            + forward(copies, copier, product)
+            + forward(spans, copier, Some)
+            + forward(occurrences, copier, Some);
+        copier.work += 16 * entries;
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        fn bytes<K, V>(table: &FxHashMap<K, V>) -> usize {
+            table.capacity() * (size_of::<(K, V)>() + 4)
+        }
+        bytes(&self.instances) + bytes(&self.copies) + bytes(&self.spans) + bytes(&self.occurrences)
+    }
+}
+
+fn forward_key<K: Key>(mut key: K, copier: &Copier<'_>) -> Option<K> {
+    for object in key.objects() {
+        *object = copier.survivor_at(*object)?;
+    }
+    Some(key)
+}
+
+/// Copies the products whose keys live, and counts those that nothing else had kept.
+fn keep<K: Key>(table: &FxHashMap<K, Product>, generation: u32, copier: &mut Copier<'_>) -> usize {
+    let mut kept = 0;
+    for (key, &(object, age)) in table {
+        let is_lost = age == generation && copier.survivor_at(object).is_none();
+        if is_lost && forward_key(key.clone(), copier).is_some() {
+            copier.copy(object);
+            kept += 1;
+        }
+    }
+    kept
+}
+
+/// Gives the number of entries that are left.
+fn forward<K: Key, V>(
+    table: &mut FxHashMap<K, V>,
+    copier: &Copier<'_>,
+    value: impl Fn(V) -> Option<V>,
+) -> usize {
+    let entry = |(key, old)| Some((forward_key(key, copier)?, value(old)?));
+    *table = mem::take(table).into_iter().filter_map(entry).collect();
+    table.len()
+}

@@ -1,0 +1,17 @@
+//! Making and reading objects without evaluating them.
+
+mod arithmetic;
+mod binder;
+mod closure;
+mod core;
+mod environment;
+mod memo;
+mod occurrence;
+mod pause;
+mod span;
+mod spines;
+mod substitution;
+
+pub(crate) use self::arithmetic::{Small, compute_small};
+pub(crate) use self::core::Core;
+pub(crate) use self::pause::{Callee, Pause, Reply};

@@ -1,0 +1,275 @@
+//! Binds a variable of a value, and puts other values in its place. Nothing is evaluated.
+//!
+//! A *template* is a variable and a body, as they are. Applying it gives the body under a
+//! *substitution*, as a thunk, and entering that thunk copies one object. So only what is looked at
+//! is copied, and what lacks the variable is not. A substitution that reaches a template waits in
+//! it and is extended by its argument, so that under `n` binders there is still only one.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::core::Core;
+use super::memo::Span;
+use crate::error::Stop;
+use crate::machine::heap::{
+    Header, Kind, Ref, assignment, delayed, substitution, template, variable, wide,
+};
+use crate::machine::tuning::Event;
+use crate::term::Name;
+
+/// The serials that a small substitution replaces, with their values.
+type Assignments = SmallVec<[(u64, Ref); 4]>;
+
+fn halves(number: u64) -> [u32; 2] {
+    [number as u32, (number >> 32) as u32]
+}
+
+impl Core {
+    /// The function that puts its argument in the place of `variable` in `body`.
+    pub(crate) fn abstraction(
+        &mut self,
+        variable: Ref,
+        domain: Ref,
+        body: Ref,
+    ) -> Result<Ref, Stop> {
+        let name = self.heap.word(variable, variable::NAME);
+        self.heap.cell(Kind::Template, &[name], &[domain, variable, body, Ref::NULL])
+    }
+
+    /// The body of a template for an argument.
+    pub(crate) fn instantiate(&mut self, function: Ref, argument: Ref) -> Result<Ref, Stop> {
+        let body = self.heap.latest(self.heap.field(function, template::BODY));
+        let serial = self.serial(self.heap.field(function, template::PARAMETER));
+        let waiting = self.heap.field(function, template::SUBSTITUTION);
+        let reach = self.span(body)?.newest;
+        let substitution = self.extend(waiting, serial, argument, reach)?;
+        // Nothing else is under the new substitution yet, so the result needs no memo.
+        match self.shortcut(body, substitution)? {
+            Some(result) => Ok(result),
+            None => self.suspend(body, substitution),
+        }
+    }
+
+    /// Takes a delayed substitution one object down, and gives what the thunk has become. `None`
+    /// if that needs a thunk which is under evaluation.
+    pub(crate) fn expand(&mut self, thunk: Ref) -> Result<Option<Ref>, Stop> {
+        let mut waiting: SmallVec<[Ref; 8]> = smallvec![thunk];
+        while let Some(&cell) = waiting.last() {
+            self.tick()?;
+            let subject = self.heap.latest(self.heap.field(cell, delayed::SUBJECT));
+            let substitution = self.heap.field(cell, delayed::SUBSTITUTION);
+            let result = match (self.shortcut(subject, substitution)?, self.heap.header(subject)) {
+                (Some(result), _) => result,
+                (_, Header::BLACKHOLE) => return Ok(None),
+                // More of them than the heap holds are a cycle.
+                (_, header) if header.is(Kind::Delayed) && waiting.len() > self.heap.len() => {
+                    return Ok(None);
+                }
+                (_, header) if header.is(Kind::Delayed) => {
+                    waiting.push(subject);
+                    continue;
+                }
+                _ => self.copy(subject, substitution)?,
+            };
+            self.heap.redirect(cell, result);
+            waiting.pop();
+        }
+        Ok(Some(self.heap.resolve(thunk)))
+    }
+
+    /// What was made of an object for a substitution or a variable, if that is remembered.
+    pub(crate) fn recall_copy(&mut self, object: Ref, cause: Ref) -> Option<Ref> {
+        let key = [object, cause].map(|part| self.heap.address(part));
+        let (copy, age) = self.memo.copies.get_mut(&key)?;
+        *age = self.memo.generation;
+        Some(self.heap.at(*copy))
+    }
+
+    pub(crate) fn remember_copy(&mut self, object: Ref, cause: Ref, copy: Ref) -> Ref {
+        let key = [object, cause].map(|part| self.heap.address(part));
+        self.memo.copies.insert(key, (self.heap.address(copy), self.memo.generation));
+        copy
+    }
+
+    /// An object, which may be null, under a substitution. A part that two objects share stays so.
+    fn delay(&mut self, object: Ref, substitution: Ref) -> Result<Ref, Stop> {
+        let Some(object) = object.get().map(|object| self.heap.latest(object)) else {
+            return Ok(object);
+        };
+        let known = self.shortcut(object, substitution)?;
+        if let Some(result) = known.or_else(|| self.recall_copy(object, substitution)) {
+            return Ok(result);
+        }
+        let thunk = self.suspend(object, substitution)?;
+        Ok(self.remember_copy(object, substitution, thunk))
+    }
+
+    /// The result, if it takes no copy.
+    fn shortcut(&mut self, object: Ref, substitution: Ref) -> Result<Option<Ref>, Stop> {
+        let span = self.span(object)?;
+        if !span.meets(self.replaced(substitution)) {
+            return Ok(Some(object));
+        }
+        if span.oldest != span.newest {
+            return Ok(None);
+        }
+        Ok(match self.assigned(substitution, span.oldest) {
+            None => Some(object),
+            value => value.filter(|_| self.heap.header(object).is(Kind::Variable)),
+        })
+    }
+
+    /// A recursive rule renames the variable of its pattern at each level. Merging those renamings
+    /// spares each object from going through all of them.
+    fn suspend(&mut self, mut subject: Ref, mut substitution: Ref) -> Result<Ref, Stop> {
+        if self.heap.header(subject).is(Kind::Delayed)
+            && let inner = self.heap.field(subject, delayed::SUBSTITUTION)
+            && let Some(merged) = self.merge(inner, substitution)?
+        {
+            subject = self.heap.latest(self.heap.field(subject, delayed::SUBJECT));
+            substitution = merged;
+        }
+        self.heap.cell(Kind::Delayed, &[], &[subject, substitution])
+    }
+
+    /// One substitution for `inner` and then `outer`, if both are small and the first is a renaming.
+    fn merge(&mut self, inner: Ref, outer: Ref) -> Result<Option<Ref>, Stop> {
+        if let Some(merged) = self.recall_copy(inner, outer) {
+            return Ok(Some(merged));
+        }
+        let is_renaming = |assignments: &Assignments| {
+            assignments.iter().all(|&(_, value)| self.heap.header(value).is(Kind::Variable))
+        };
+        let renaming = self.assignments(inner).filter(is_renaming);
+        let Some((renaming, others)) = renaming.zip(self.assignments(outer)) else {
+            return Ok(None);
+        };
+        let (mut merged, reach) = (Ref::NULL, self.heap.double_word(inner, substitution::REACH));
+        for (serial, value) in others.into_iter().filter(|&(serial, _)| serial <= reach) {
+            merged = self.extend(merged, serial, value, reach)?;
+        }
+        for (serial, variable) in renaming {
+            let value = self.assigned(outer, self.serial(variable)).unwrap_or(variable);
+            merged = self.extend(merged, serial, value, reach)?;
+        }
+        self.note(Event::RenamingMerged);
+        Ok(Some(self.remember_copy(inner, outer, merged)))
+    }
+
+    /// One object, with the substitution delayed on its parts.
+    fn copy(&mut self, object: Ref, substitution: Ref) -> Result<Ref, Stop> {
+        let header = self.heap.header(object);
+        match header.kind() {
+            Some(Kind::Template) => return self.copy_template(object, substitution),
+            Some(Kind::WideFunction | Kind::WideThunk) => {
+                let environment = self.heap.field(object, wide::ENVIRONMENT);
+                let environment = self.copy_environment(environment, substitution)?;
+                return self.linked_closure(self.closure_node(object), environment);
+            }
+            _ => {}
+        }
+        let mut parts = SmallVec::<[Ref; 16]>::new();
+        for field in self.parts(object) {
+            parts.push(self.delay(self.heap.field(object, field), substitution)?);
+        }
+        // With its head or arguments replaced, a stuck application may reduce.
+        let header =
+            if header.is_closure() { header } else { Header::cell(Kind::Apply, parts.len()) };
+        self.heap.allocate(header, &[], &parts)
+    }
+
+    fn copy_template(&mut self, function: Ref, substitution: Ref) -> Result<Ref, Stop> {
+        let name = self.heap.word(function, template::NAME);
+        let [domain, mut parameter, mut body, waiting] =
+            [template::DOMAIN, template::PARAMETER, template::BODY, template::SUBSTITUTION]
+                .map(|field| self.heap.field(function, field));
+        if !waiting.is_null() {
+            self.note(Event::FunctionRewrapped);
+            parameter = self.fresh(Name(name), Ref::NULL)?;
+            body = self.instantiate(function, parameter)?;
+        }
+        let domain = self.delay(domain, substitution)?;
+        self.heap.cell(Kind::Template, &[name], &[domain, parameter, body, substitution])
+    }
+
+    /// Copies the bindings down to one that has been copied, or that needs no copy.
+    fn copy_environment(&mut self, mut rest: Ref, substitution: Ref) -> Result<Ref, Stop> {
+        self.note(Event::EnvironmentSubstituted);
+        let mut bindings = Vec::new();
+        while !rest.is_null() && self.span(rest)?.meets(self.replaced(substitution)) {
+            if let Some(copy) = self.recall_copy(rest, substitution) {
+                rest = copy;
+                break;
+            }
+            bindings.push(rest);
+            rest = self.unbind(rest).1;
+        }
+        for binding in bindings.into_iter().rev() {
+            self.tick()?;
+            let value = self.delay(self.unbind(binding).0, substitution)?;
+            rest = self.bind(value, rest)?;
+            self.remember_copy(binding, substitution, rest);
+        }
+        Ok(rest)
+    }
+
+    fn replaced(&self, cell: Ref) -> Span {
+        let [oldest, newest] = [substitution::OLDEST, substitution::NEWEST];
+        Span {
+            oldest: self.heap.double_word(cell, oldest),
+            newest: self.heap.double_word(cell, newest),
+        }
+    }
+
+    fn assigned(&self, cell: Ref, serial: u64) -> Option<Ref> {
+        let (mut node, mut bits) = (self.heap.field(cell, substitution::TREE), serial);
+        while self.heap.double_word(node.get()?, assignment::SERIAL) != serial {
+            node = self.heap.field(node, assignment::CHILDREN + (bits & 1) as usize);
+            bits >>= 1;
+        }
+        Some(self.heap.field(node, assignment::VALUE))
+    }
+
+    /// `None` if the substitution is not small.
+    fn assignments(&self, cell: Ref) -> Option<Assignments> {
+        let mut found = Assignments::new();
+        let mut pending: SmallVec<[Ref; 8]> = smallvec![self.heap.field(cell, substitution::TREE)];
+        while let Some(node) = pending.pop() {
+            if found.len() == self.budget.tuning.renaming {
+                return None;
+            }
+            let value = self.heap.resolve(self.heap.field(node, assignment::VALUE));
+            found.push((self.heap.double_word(node, assignment::SERIAL), value));
+            pending.extend(self.heap.references(node, assignment::CHILDREN).filter_map(Ref::get));
+        }
+        Some(found)
+    }
+
+    /// A substitution, or null, with one more variable or another value for one that it has.
+    fn extend(&mut self, cell: Ref, serial: u64, value: Ref, reach: u64) -> Result<Ref, Stop> {
+        let (mut node, span) = match cell.get() {
+            Some(cell) => (self.heap.field(cell, substitution::TREE), self.replaced(cell)),
+            None => (Ref::NULL, Span::of(serial)),
+        };
+        let mut path = SmallVec::<[(Ref, usize); 16]>::new();
+        while !node.is_null() && self.heap.double_word(node, assignment::SERIAL) != serial {
+            let side = (serial >> path.len() & 1) as usize;
+            path.push((node, side));
+            node = self.heap.field(node, assignment::CHILDREN + side);
+        }
+        let fields = |core: &Self, node: Ref| match node.get() {
+            Some(node) => std::array::from_fn(|at| core.heap.field(node, assignment::VALUE + at)),
+            None => [Ref::NULL; 3],
+        };
+        let [_, left, right] = fields(self, node);
+        let mut tree = self.heap.cell(Kind::Assignment, &halves(serial), &[value, left, right])?;
+        for (parent, side) in path.into_iter().rev() {
+            let mut references = fields(self, parent);
+            references[1 + side] = tree;
+            let serial = halves(self.heap.double_word(parent, assignment::SERIAL));
+            tree = self.heap.cell(Kind::Assignment, &serial, &references)?;
+        }
+        let span = span.union(Span::of(serial));
+        let raw = [span.oldest, span.newest, reach].map(halves);
+        self.heap.cell(Kind::Substitution, raw.as_flattened(), &[tree])
+    }
+}

@@ -1,0 +1,87 @@
+//! A cheap difference or a cheap proof is found, whatever costly or endless pair stands before it.
+
+use lamrho::{Engine, Limits, Machine, Unfold};
+
+use crate::fixture::{ENGINES, Fixture};
+
+/// Two terms that never end, and are not the same.
+const ENDLESS: [&str; 2] = [r"((\x.x x) (\x.x x))", r"((\x.x x) (\x.(\y.y) x x))"];
+
+/// Compares a template with itself, in which `#` is endless and `?` is what `ends` gives.
+#[track_caller]
+fn verdict(fixture: &mut Fixture, machine: &mut Machine, template: &str, ends: [&str; 2]) -> bool {
+    let [left, right] =
+        [0, 1].map(|side| template.replace('#', ENDLESS[side]).replace('?', ends[side]));
+    machine.set_limits(Limits::new().fuel(20_000_000).memory(64 << 20));
+    fixture.convertible(machine, &left, &right).expect(template)
+}
+
+const STREAM: &str = r"((\x.x x) (\x.s a (x x)))";
+const TREE: &str = r"((\x.x x) (\x.n (x x) (\y.x x)))";
+
+#[test]
+fn a_difference_is_found_wherever_it_waits() {
+    let mut fixture = Fixture::with("d spin");
+    fixture.define("d", r"\x y.c x y");
+    fixture.rule("X", "spin X", "spin (s X)").unwrap();
+    let many = " #".repeat(200);
+    for template in [
+        "c # ?".into(),
+        format!("c{many} ?{many}"),
+        format!("{}?{}", "c # (".repeat(200), ")".repeat(200)),
+        format!("c {STREAM} ? {STREAM}"),
+        format!("c {TREE} (c # (c {TREE} ? {TREE})) {TREE}"),
+        format!(r"c {TREE} (4 10 (\x.x) ?)"),
+        r"c # (30000 s ?)".into(),
+        r"c # (\x.d # (d # ?))".into(),
+        "c (spin ?) ?".into(),
+    ] {
+        for with_hook in [false, true] {
+            let mut machine = fixture.machine(Engine::Lazy);
+            if with_hook {
+                machine.set_hook(|_, _, _| Ok(false));
+            }
+            assert!(!verdict(&mut fixture, &mut machine, &template, ["yes", "no"]));
+        }
+    }
+}
+
+#[test]
+fn every_engine_finds_it() {
+    let mut fixture = Fixture::default();
+    for engine in ENGINES {
+        let mut machine = fixture.machine(engine);
+        assert!(!verdict(&mut fixture, &mut machine, r"c (\x.#) (\x.c (\y.#) ?)", ["yes", "no"]));
+    }
+}
+
+#[test]
+fn a_proof_by_arguments_is_found_behind_many_endless_ones() {
+    let mut fixture = Fixture::with("K loop");
+    fixture.define("K", r"\x y.x");
+    fixture.define("loop", r"\n.loop (s n)");
+    let template = format!("{}loop ?{}", "K (".repeat(50), ") #".repeat(50));
+    let mut machine = fixture.machine(Engine::Lazy);
+    assert!(verdict(&mut fixture, &mut machine, &template, ["a", r"(3 10 (\x.x) a)"]));
+}
+
+#[test]
+fn an_endless_callback_hides_no_difference() {
+    let mut fixture = Fixture::with("strict");
+    let strict = |machine: &mut Machine, arguments: &[_]| {
+        machine.force(arguments[0], Unfold::Definitions).map(Some)
+    };
+    fixture.signature.define_host(fixture.constant("strict"), 1, strict).unwrap();
+    let mut machine = fixture.machine(Engine::Lazy);
+    assert!(!verdict(&mut fixture, &mut machine, "c (strict (strict #)) ?", ["yes", "no"]));
+}
+
+#[test]
+fn probes_keep_none_of_what_they_have_compared() {
+    let mut fixture = Fixture::default();
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().memory(4 << 20));
+    let [left, right] = ["6 10", "3 100"]
+        .map(|numeral| format!("c ({numeral} s z) ({numeral} t z) ({numeral} u z)"));
+    assert!(fixture.convertible(&mut machine, &left, &right).unwrap());
+}
