@@ -7,6 +7,7 @@ use crate::failure::{Cause, Failure, Result};
 use crate::library::Library;
 use crate::settings::Theory;
 use crate::syntax::Printer;
+use crate::table::recycle;
 
 /// The reductions spent on a term that may have no normal form, where a verdict does not need one.
 const ATTEMPT_FUEL: u64 = 100_000;
@@ -31,11 +32,14 @@ pub(crate) struct Lasting<'a> {
     pub(crate) limits: Limits,
     /// The constants met so far, by their index.
     constants: Vec<Option<Typed>>,
+    /// The applications checked so far in this entry, by the keys of function and argument. Proofs
+    /// repeat their subterms, and a repeat then has the very same value, which compares at once.
+    applications: FxHashMap<(u32, u32), Typed>,
 }
 
 impl<'a> Lasting<'a> {
     pub(crate) fn new(library: &'a Library, theory: Theory, limits: Limits) -> Self {
-        Self { library, theory, limits, constants: Vec::new() }
+        Self { library, theory, limits, constants: Vec::new(), applications: FxHashMap::default() }
     }
 }
 
@@ -55,9 +59,6 @@ pub(crate) struct Context<'a, 't, 'l> {
     pub(crate) environment: Vec<Value>,
     /// Absent for a variable of a rule whose left side gives it no type.
     locals: Vec<Option<Typed>>,
-    /// The applications checked so far, by the keys of function and argument. Proofs repeat
-    /// their subterms, and a repeat then has the very same value, which compares at once.
-    pub(crate) applications: FxHashMap<(u32, u32), Typed>,
     last_key: u32,
 }
 
@@ -68,6 +69,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         terms: &'t Terms,
         module: &'t str,
     ) -> Self {
+        recycle(&mut lasting.applications);
         Self {
             machine,
             library: lasting.library,
@@ -79,9 +81,12 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
             variables: Vec::new(),
             environment: Vec::new(),
             locals: Vec::new(),
-            applications: FxHashMap::default(),
             last_key: 1,
         }
+    }
+
+    pub(crate) fn applications(&mut self) -> &mut FxHashMap<(u32, u32), Typed> {
+        &mut self.lasting.applications
     }
 
     /// A checked term that is not known to equal any other.

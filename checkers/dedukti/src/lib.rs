@@ -15,6 +15,7 @@ mod reader;
 mod rule;
 mod settings;
 mod syntax;
+mod table;
 #[cfg(test)]
 mod tests;
 mod typing;

@@ -169,7 +169,7 @@ impl<'t> Context<'_, 't, '_> {
             }
             Frame::Argument { term, function, argument } => {
                 let keys = (function.key, typed.key);
-                if let Some(&known) = self.applications.get(&keys) {
+                if let Some(&known) = self.applications().get(&keys) {
                     return Ok(Step::Return(known));
                 }
                 let (domain, codomain) = self.expect_product(term, function.type_)?;
@@ -177,7 +177,7 @@ impl<'t> Context<'_, 't, '_> {
                 let (function, argument) =
                     (self.value(term, function)?, self.value(argument, typed)?);
                 let applied = self.application(function, codomain, argument)?;
-                self.applications.insert(keys, applied);
+                self.applications().insert(keys, applied);
                 applied
             }
             Frame::LambdaArgument { function, codomain, argument } => {

@@ -7,6 +7,8 @@ use std::mem;
 use lamrho::{Constant, Term, Terms};
 use rustc_hash::FxHashMap;
 
+use crate::table::recycle;
+
 pub(super) struct Builder<'a> {
     pub(super) terms: Terms,
     pi: Constant,
@@ -22,7 +24,9 @@ impl<'a> Builder<'a> {
 
     /// Hands over the store, and starts a new one.
     pub(super) fn finish(&mut self) -> Terms {
-        mem::replace(self, Self::new(self.pi)).terms
+        recycle(&mut self.applications);
+        recycle(&mut self.lambdas);
+        mem::take(&mut self.terms)
     }
 
     pub(super) fn apply(&mut self, function: Term, argument: Term) -> Term {
