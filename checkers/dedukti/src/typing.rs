@@ -64,7 +64,13 @@ impl<'t> Context<'_, 't, '_> {
 
     /// Refuses a kind, which can be neither defined nor abstracted over: `Kind` has no type.
     pub(crate) fn refuse_kind(&mut self, term: Term, typed: Typed) -> Result<()> {
-        if self.head(typed.type_)? == Some(self.library.builtins.kind) {
+        // A kind ends in `Type` as it is written, so no type is reduced, which might never end.
+        let mut last = term;
+        while let Some((_, binder)) = self.library.builtins.as_product(self.terms, last) {
+            (_, last) = self.binder(binder);
+        }
+        if matches!(self.terms.node(last), Node::Constant(last) if last == self.library.builtins.sort)
+        {
             return Err(self.mismatch(term, typed.type_, "a type or a kind, which Kind is not"));
         }
         Ok(())

@@ -32,8 +32,11 @@ fn accepted() {
     let names = [
         "assertnot_untypable",
         "dropped_variable",
+        "endless_rule",
         "lower_case_pragma",
+        "nested_binders",
         "private_is_definable",
+        "repeated_lemma",
         "symbolic_names",
         "theorem_without_type",
     ];
@@ -43,7 +46,11 @@ fn accepted() {
 
 #[test]
 fn rejected() {
-    exit_on_every_tier("reject", &["command_swallows_entry", "rule_breaks_typing"], 1);
+    exit_on_every_tier(
+        "reject",
+        &["command_swallows_entry", "false_when_hot", "rule_breaks_typing"],
+        1,
+    );
 }
 
 #[test]

@@ -83,7 +83,8 @@ impl Parser<'_> {
     }
 
     fn print(&mut self) -> Result<Command> {
-        let quoted = self.lexer.expect(Token::String, "a string")?.replace("\r\n", "\n");
+        let quoted = self.lexer.expect(Token::String, "a string")?;
+        let quoted = quoted.replace("\r\n", "\n").replace('\r', "\n");
         let mut letters = quoted[1..quoted.len() - 1].chars().peekable();
         let mut text = String::new();
         while let Some(letter) = letters.next() {

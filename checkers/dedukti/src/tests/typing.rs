@@ -24,6 +24,7 @@ fn sorts() {
     rejects("f : V.", "expected: Type or Kind");
     rejects("def f := Type.", "has type: Kind");
     rejects("def f := x : N => Type.", "has type: Kind");
+    rejects("def f := x : N => N -> y : N -> Type.", "has type: Kind");
     rejects("def f : Type := Type.", "has type: Kind");
     rejects("def f := x : Type => x.", "expected: Type");
 }
@@ -41,6 +42,12 @@ fn lambdas() {
 #[test]
 fn nothing_is_reduced_before_it_is_checked() {
     rejects("def f : V ((x : N => x x) (x : N => x x)) := nil.", "expected: a product");
+}
+
+#[test]
+fn an_inferred_type_is_not_reduced() {
+    let text = "def T : Type. [] T --> T. t : T. def u := t. def f := x : N => t.";
+    assert_eq!(run_as(text, Settings::new(Limits::new().fuel(10_000))).status, 0);
 }
 
 #[test]
