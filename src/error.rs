@@ -1,8 +1,8 @@
 //! Why a computation gave no result.
 
-use std::fmt;
+use std::{fmt, io};
 
-use crate::term::{Natural, Primitive, Terms};
+use crate::term::{Natural, Primitive, Term, Terms};
 
 /// Why a machine or the reference gave no result. Either stays usable afterwards.
 #[derive(Debug)]
@@ -18,6 +18,10 @@ pub enum Error {
     OutOfScope,
     /// A host function or hook failed.
     Host(Box<dyn std::error::Error + Send + Sync>),
+    /// The input of [`Machine::exec`](crate::Machine::exec) could not be read.
+    Input(io::Error),
+    /// Its output could not be written.
+    Output(io::Error),
 }
 
 /// The limit that stopped a computation.
@@ -57,6 +61,32 @@ pub enum Fault {
     AppliedHostValue,
     /// An arithmetic primitive had all its arguments, and one was not a native natural.
     ExpectedNatural(Primitive),
+    /// The result of [`Machine::exec`](crate::Machine::exec) is no list of bytes or bits.
+    Malformed {
+        /// How many items were written before the fault.
+        written: u64,
+        /// What should have come next.
+        expected: Expected,
+        /// What came, as far as it was evaluated, in the program's store. `None` for a byte of the
+        /// wrong length, and for a value that could not be read back.
+        found: Option<Term>,
+    },
+}
+
+/// A part of a program's output; see [`Io`](crate::Io).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expected {
+    /// The list of items, or its rest.
+    List,
+    /// A byte, or the rest of its bits.
+    Byte,
+    /// A bit.
+    Bit,
+    /// More bits, of a byte that ended after this many.
+    MoreBits(u8),
+    /// The end of a byte that went on after eight bits.
+    EndOfByte,
 }
 
 impl From<Stop> for Error {
@@ -73,6 +103,8 @@ impl fmt::Display for Error {
             Self::Wrong(fault) => fault.fmt(formatter),
             Self::OutOfScope => formatter.write_str("a variable is not in the given context"),
             Self::Host(error) => error.fmt(formatter),
+            Self::Input(error) => write!(formatter, "cannot read the input: {error}"),
+            Self::Output(error) => write!(formatter, "cannot write the output: {error}"),
         }
     }
 }
@@ -109,6 +141,21 @@ impl fmt::Display for Fault {
             Self::ExpectedNatural(primitive) => {
                 write!(formatter, "{primitive} is applied to something that is not a number")
             }
+            Self::Malformed { written, expected, .. } => {
+                write!(formatter, "after {written} item(s) of output, expected {expected}")
+            }
+        }
+    }
+}
+
+impl fmt::Display for Expected {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::List => write!(formatter, "a list"),
+            Self::Byte => write!(formatter, "the list of a byte's bits"),
+            Self::Bit => write!(formatter, "a bit"),
+            Self::MoreBits(count) => write!(formatter, "a byte of 8 bits, but it has {count}"),
+            Self::EndOfByte => write!(formatter, "a byte of 8 bits, but it has more"),
         }
     }
 }

@@ -29,12 +29,12 @@ mod signature;
 pub mod syntax;
 mod term;
 
-pub use error::{Error, Fault, Stop};
+pub use error::{Error, Expected, Fault, Stop};
 pub use limits::{Limits, Monitor, Stats};
 #[cfg(feature = "testing")]
 #[doc(hidden)]
 pub use machine::Tuning;
-pub use machine::{Engine, Head, Machine, Options, Scope, Tier, Unfold, Value, Variable, View};
+pub use machine::{Engine, Head, Io, Machine, Options, Scope, Tier, Unfold, Value, Variable, View};
 pub use signature::{Revision, Signature, SignatureError};
 pub use term::{Branch, Constant, Natural, NaturalError, Node, Primitive, Term, Terms};
 

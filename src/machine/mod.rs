@@ -31,7 +31,7 @@ mod solve;
 mod tuning;
 mod value;
 
-pub use self::host::{Head, Machine, Scope, Value, Variable, View};
+pub use self::host::{Head, Io, Machine, Scope, Value, Variable, View};
 pub use self::options::{Engine, Options, Tier, Unfold};
 #[cfg(feature = "testing")]
 pub use self::tuning::Tuning;

@@ -57,15 +57,42 @@ pub fn parse_bytes<'a>(
 ) -> Result<(Term, &'a [u8]), SyntaxError> {
     check_length(bytes.len())?;
     let mut rest = bytes.iter();
-    let bits = rest.by_ref().flat_map(|&byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
-    match decode(bits, bytes.len(), terms, limits) {
-        Ok(root) => Ok((terms.term(root), rest.as_slice())),
-        Err(problem) => {
-            let end = bytes.len() - rest.len();
-            let error = SyntaxError::in_bytes(end.saturating_sub(1)..end, problem.to_string());
-            Err(error.with_limit(problem.is_limit()))
-        }
-    }
+    let term = take_packed(rest.by_ref().copied(), bytes.len(), terms, limits)?;
+    Ok((term, rest.as_slice()))
+}
+
+/// Like [`parse_bytes`], for a stream. Takes no byte after the one in which the term ends.
+pub fn take_bytes(
+    bytes: impl Iterator<Item = u8>,
+    terms: &mut Terms,
+    limits: &Limits,
+) -> Result<Term, SyntaxError> {
+    take_packed(bytes, 0, terms, limits)
+}
+
+/// Reads one term from a stream of bits, and takes none after it. An error's place is in bits.
+pub fn take_bits(
+    bits: impl Iterator<Item = bool>,
+    terms: &mut Terms,
+    limits: &Limits,
+) -> Result<Term, SyntaxError> {
+    let mut end = 0;
+    let root = decode(bits.inspect(|_| end += 1), 0, terms, limits);
+    Ok(terms.term(root.map_err(|problem| problem.ending_at(end))?))
+}
+
+fn take_packed(
+    bytes: impl Iterator<Item = u8>,
+    held: usize,
+    terms: &mut Terms,
+    limits: &Limits,
+) -> Result<Term, SyntaxError> {
+    let mut end = 0;
+    let bits = bytes
+        .inspect(|_| end += 1)
+        .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
+    let root = decode(bits, held, terms, limits);
+    Ok(terms.term(root.map_err(|problem| problem.ending_at(end))?))
 }
 
 enum Problem {
@@ -77,6 +104,11 @@ enum Problem {
 impl Problem {
     fn is_limit(&self) -> bool {
         !matches!(self, Self::Truncated)
+    }
+
+    fn ending_at(&self, end: usize) -> SyntaxError {
+        SyntaxError::in_bytes(end.saturating_sub(1)..end, self.to_string())
+            .with_limit(self.is_limit())
     }
 }
 

@@ -22,6 +22,35 @@ pub fn encode_numeral(terms: &mut Terms, number: u64) -> Term {
     bind_numeral(terms, body)
 }
 
+const BASE: u64 = 32;
+
+/// More than any [`compact_numeral`] takes: a `u64` has 13 digits.
+pub(super) const COMPACT_NODES: usize = 13 * 2 * (BASE as usize + 2);
+
+/// A term that reduces to a numeral, and has a few nodes for each digit of `number`.
+///
+/// It is `\s.\z.` around a `let` for each digit but the last, the highest first. Each binds a
+/// function that applies the one before it `BASE` times, and `s` as often as its digit says.
+pub(super) fn compact_numeral(terms: &mut Terms, number: u64) -> Term {
+    let last = number.checked_ilog(BASE).unwrap_or(0);
+    let repeat = |terms: &mut Terms, function: u32, times: u64, start: Id| {
+        (0..times).fold(start, |rest, _| terms.push_application(Id::variable(function), rest))
+    };
+    let digit = |position: u32| number / BASE.pow(last - position) % BASE;
+    let lower = |position: u32| if position == 0 { 0 } else { BASE };
+    // The digit at `position` stands under that many lets, and all but the last under an `x` too.
+    let start = repeat(terms, 0, lower(last), Id::variable(last));
+    let mut body = repeat(terms, last + 1, digit(last), start);
+    for position in (0..last).rev() {
+        let start = repeat(terms, 1, lower(position), Id::variable(0));
+        let function = repeat(terms, position + 2, digit(position), start);
+        let function = terms.lambda("x", terms.term(function));
+        let bound = terms.let_in("f", function, terms.term(body));
+        body = terms.id(bound);
+    }
+    bind_numeral(terms, body)
+}
+
 pub(super) fn bind_numeral(terms: &mut Terms, body: Id) -> Term {
     bind_two(terms, ["s", "z"], body)
 }

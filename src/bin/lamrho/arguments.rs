@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgGroup, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use lamrho::Tier;
 use lamrho::reference::Strategy;
 
-use crate::choices::{InputFormat, MachineName, OutputFormat, TracedMachine};
+use crate::choices::{InputFormat, Items, MachineName, OutputFormat, TracedMachine};
 use crate::diagnostic::{Status, harmless, tell};
 use crate::memory;
 use crate::origin::Origin;
@@ -19,6 +19,7 @@ const EXAMPLES: &str = r"Examples:
   lamrho nf --prelude -e 'mul 6 7' --to nat
   lamrho eq --eta -e '\x.f x' -e 'f'
   lamrho run -e '10 2 #succ #0'
+  echo hello | lamrho exec -e '\input.input'
   lamrho reduce --strategy bv --trace -e '(\x.x x) ((\y.y) z)'
   lamrho print -e '\f.\x.f x' --to blc
 
@@ -58,6 +59,11 @@ pub(crate) enum Command {
     /// Run a program to a value, by value, with native naturals and #callcc
     #[command(after_help = "Example:\n  lamrho run -e '#succ (#callcc (\\k.#succ (k #10)))'")]
     Run(Conversion),
+    /// Apply a program to standard input as a lazy list, and write the list that results
+    #[command(
+        after_help = "Example:\n  echo hello | lamrho exec -e '\\input.input (\\first rest.rest)'"
+    )]
+    Exec(Execution),
     /// Reduce a term step by step, under a strategy
     #[command(after_help = "Example:\n  lamrho reduce --strategy ao --trace -e '2 (\\x.x)'")]
     Reduce {
@@ -137,6 +143,25 @@ pub(crate) struct Job {
     /// Read one term a line, and print one result a line
     #[arg(long)]
     pub(crate) lines: bool,
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("program").args(["files", "texts"]))]
+pub(crate) struct Execution {
+    /// A file [default: binary lambda calculus at the front of standard input]
+    #[arg(id = "files", value_name = "PROGRAM")]
+    file: Option<PathBuf>,
+    /// A program given as text
+    #[arg(id = "texts", short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<OsString>,
+    /// The format of the program [default: lam, or blc or blc8 for a file of that extension]
+    #[arg(long, value_name = "FORMAT", requires = "program")]
+    pub(crate) from: Option<InputFormat>,
+    /// What the lists of input and output hold
+    #[arg(long, value_name = "ITEMS", default_value = "bytes")]
+    pub(crate) io: Items,
     #[command(flatten)]
     pub(crate) settings: Settings,
 }

@@ -90,6 +90,14 @@ pub(crate) enum TracedMachine {
     EvalApply,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Items {
+    /// Each item is a list of 8 bits
+    Bytes,
+    /// Each item is a bit: the lowest of a byte read, and 0 or 1 written
+    Bits,
+}
+
 /// The word for a value on the command line.
 pub(crate) fn word(value: &impl ValueEnum) -> String {
     value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()

@@ -13,43 +13,48 @@ use crate::engine::Evaluator;
 use crate::input::{Content, Input};
 use crate::origin::Origin;
 use crate::output::write_line;
-use crate::repl;
 use crate::session::Session;
 use crate::watch::Mode;
+use crate::{exec, repl};
 
 pub(crate) fn execute(command: Command, origins: &[Origin]) -> Outcome<Status> {
     match command {
-        Command::Nf { machine, job } => convert(&job, origins, |session, input| {
-            let mut evaluator = ManuallyDrop::new(session.evaluator(machine.name, false));
-            for_each_term(session, input, |session, _, term| {
-                session.normalize(&mut evaluator, term, job.to)
+        Command::Nf { machine, job } => {
+            convert(&job, origins, Some(machine.name), |session, input| {
+                let mut evaluator = ManuallyDrop::new(session.evaluator(machine.name, false));
+                for_each_term(session, input, |session, _, term| {
+                    session.normalize(&mut evaluator, term, job.to)
+                })
             })
-        }),
+        }
         Command::Eq { machine, eta, job } => {
-            batch(&job, origins, Mode::Verdict, |session, inputs| {
+            batch(&job, origins, Mode::Verdict, Some(machine.name), |session, inputs| {
                 let mut evaluator = ManuallyDrop::new(session.evaluator(machine.name, eta));
                 compare(session, &mut evaluator, inputs)
             })
         }
-        Command::Run(job) => convert(&job, origins, |session, input| {
+        Command::Run(job) => convert(&job, origins, None, |session, input| {
             let mut evaluator = ManuallyDrop::new(session.evaluator(MachineName::Cek, false));
             for_each_term(session, input, |session, input, term| {
                 session.run(&mut evaluator, input, term, job.to)
             })
         }),
+        Command::Exec(job) => exec::execute(&job, origins),
         Command::Reduce { strategy, trace, job } => {
             job.to.check(trace.then_some("--trace"))?;
-            convert(&job, origins, |session, input| {
+            convert(&job, origins, None, |session, input| {
                 for_each_term(session, input, |session, _, term| {
                     session.reduce(term, strategy, trace, job.to)
                 })
             })
         }
-        Command::Trace { machine, job } => batch(&job, origins, Mode::Batch, |session, [input]| {
-            for_each_term(session, input, |session, _, term| session.trace(term, machine))
-        }),
+        Command::Trace { machine, job } => {
+            batch(&job, origins, Mode::Batch, None, |session, [input]| {
+                for_each_term(session, input, |session, _, term| session.trace(term, machine))
+            })
+        }
         Command::Print(job) => {
-            convert(&job, origins, |session, input| print(session, input, job.to))
+            convert(&job, origins, None, |session, input| print(session, input, job.to))
         }
         Command::Repl { machine, no_prelude, from, to, mut settings } => {
             settings.prelude = !no_prelude;
@@ -68,21 +73,27 @@ pub(crate) fn execute(command: Command, origins: &[Origin]) -> Outcome<Status> {
 fn convert(
     Conversion { to, job }: &Conversion,
     origins: &[Origin],
+    normalizer: Option<MachineName>,
     work: impl FnOnce(&mut Session, &mut Input) -> Outcome<Status>,
 ) -> Outcome<Status> {
     to.check(job.lines.then_some("--lines"))?;
-    batch(job, origins, Mode::Batch, |session, [input]| work(session, input))
+    batch(job, origins, Mode::Batch, normalizer, |session, [input]| work(session, input))
 }
 
 /// Opens `N` inputs and works on them. Nothing large is freed, since the process is about to end.
+/// The `normalizer` is the machine of a command that shows normal forms only.
 fn batch<const N: usize>(
     job: &Job,
     origins: &[Origin],
     mode: Mode,
+    normalizer: Option<MachineName>,
     work: impl FnOnce(&mut Session, &mut [Input; N]) -> Outcome<Status>,
 ) -> Outcome<Status> {
     let origins = expect_inputs::<N>(job, origins)?;
     let mut session = ManuallyDrop::new(Session::new(&job.settings, mode)?);
+    if normalizer == Some(MachineName::Lazy) {
+        session.compact_numerals();
+    }
     let outcome = session.load(&job.settings).and_then(|()| {
         let inputs = origins.iter().map(|origin| open(&session, job, origin));
         let mut inputs = ManuallyDrop::new(inputs.collect::<Outcome<Vec<_>>>()?);

@@ -1,7 +1,9 @@
 //! The machines and the oracle, behind one interface.
 
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Error, Limits, Machine, Options, Signature, Stats, Term, Terms, Tier};
+use lamrho::{
+    Engine, Error, Limits, Machine, Natural, Options, Signature, Stats, Term, Terms, Tier,
+};
 
 use crate::choices::MachineName;
 
@@ -38,6 +40,14 @@ impl Evaluator {
         match self {
             Self::Machine(machine) => machine.normalize(terms, term),
             Self::Oracle(oracle) => oracle.normalize(terms, term),
+        }
+    }
+
+    /// The number that a normal form is, if the machine can tell without storing it.
+    pub(crate) fn count(&mut self, terms: &Terms, term: Term) -> Result<Option<Natural>, Error> {
+        match self {
+            Self::Machine(machine) => machine.count(terms, term),
+            Self::Oracle(_) => Ok(None),
         }
     }
 

@@ -15,6 +15,8 @@ use crate::source::Source;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Content {
     Term,
+    /// A term, and in blc8 the start of its input.
+    Program,
     TermOnEachLine,
     Nothing,
     TermOrNothing,
@@ -84,15 +86,24 @@ impl Input {
                     self.trailing_bytes = rest.len();
                     Some(term)
                 }),
-            (InputFormat::Blc, content) if content != Content::Term && text.trim().is_empty() => {
+            (InputFormat::Blc, content)
+                if !matches!(content, Content::Term | Content::Program)
+                    && text.trim().is_empty() =>
+            {
                 Ok(None)
             }
             (InputFormat::Blc, _) => blc::parse(text, terms, &self.limits).map(Some),
-            (_, Content::Term) => self.reader.term(text, terms).map(Some),
+            (_, Content::Term | Content::Program) => self.reader.term(text, terms).map(Some),
             (_, Content::Nothing) => self.reader.definitions(text).map(|()| None),
             _ => self.reader.read(text, terms),
         };
         outcome.map_err(|error| self.explain(&error))
+    }
+
+    /// What follows a term in blc8.
+    pub(crate) fn trailing_bytes(&self) -> &[u8] {
+        let bytes = self.source.bytes();
+        &bytes[bytes.len() - self.trailing_bytes..]
     }
 
     pub(crate) fn part(&self) -> Range<usize> {
@@ -134,7 +145,7 @@ impl Input {
         if let Some((message, advice)) = advice::on_success(&self.source, self.text()) {
             self.warn(message, Some(&self.place(0..0)), advice);
         }
-        if self.trailing_bytes > 0 {
+        if self.trailing_bytes > 0 && self.content != Content::Program {
             let (name, count) = (&self.source.name, self.trailing_bytes);
             let message =
                 format!("{name} has {count} more byte(s) after the term; they are ignored");

@@ -25,9 +25,11 @@ impl Origin {
         if path == Path::new("-") { Self::StandardInput } else { Self::File(path) }
     }
 
-    fn format(&self) -> InputFormat {
+    fn format(&self, bytes: &[u8]) -> InputFormat {
         let Self::File(path) = self else { return InputFormat::Lam };
         match path.extension() {
+            // The convention is that `.Blc` is bytes, but a text of bits may be named so too.
+            Some(extension) if extension == "Blc" && !is_text_of_bits(bytes) => InputFormat::Blc8,
             Some(extension) if extension.eq_ignore_ascii_case("blc") => InputFormat::Blc,
             Some(extension) if extension.eq_ignore_ascii_case("blc8") => InputFormat::Blc8,
             _ => InputFormat::Lam,
@@ -53,10 +55,13 @@ impl Origin {
             ))
         };
         match bytes {
-            Ok(Some(bytes)) => {
-                Source::of_bytes(&name, format.unwrap_or(self.format()), bytes, memory)
-                    .ok_or_else(too_large)
-            }
+            Ok(Some(bytes)) => Source::of_bytes(
+                &name,
+                format.unwrap_or_else(|| self.format(&bytes)),
+                bytes,
+                memory,
+            )
+            .ok_or_else(too_large),
             Ok(None) if memory < MAX_INPUT => Err(too_large()),
             Ok(None) => Err(Failure::stopped(format!(
                 "{name} is too large: an input is limited to {MAX_INPUT} bytes"
@@ -64,6 +69,12 @@ impl Origin {
             Err(error) => Err(unreadable(&name, &error)),
         }
     }
+}
+
+/// Whether there are bits, and beside them only white space, zero bytes and byte-order marks.
+fn is_text_of_bits(bytes: &[u8]) -> bool {
+    bytes.iter().any(|byte| b"01".contains(byte))
+        && bytes.iter().all(|byte| b"01 \t\r\n\0\xef\xbb\xbf\xfe\xff".contains(byte))
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Failure {

@@ -157,7 +157,7 @@ impl Session {
     }
 
     /// The start of a term, for a message.
-    fn glimpse(&self, term: Term) -> String {
+    pub(crate) fn glimpse(&self, term: Term) -> String {
         shorten(syntax::display(&self.terms, term, &self.signature), 60).0
     }
 }

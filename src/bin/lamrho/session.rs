@@ -16,6 +16,9 @@ use crate::prelude_hint::Missing;
 use crate::source::Source;
 use crate::watch::{Mode, Watch, out_of_memory};
 
+/// A numeral up to this takes some tens of megabytes when it is written out.
+const LONGEST_NUMERAL: u64 = 1 << 20;
+
 pub(crate) struct Session {
     pub(crate) signature: Signature,
     /// The sources that the signature was read from, in order.
@@ -29,6 +32,8 @@ pub(crate) struct Session {
     pub(crate) tier: Tier,
     pub(crate) memory: usize,
     pub(crate) missing: Missing,
+    /// Larger numerals are read in a compact form.
+    longest_numeral: u64,
     fuel: u64,
     mode: Mode,
 }
@@ -48,10 +53,19 @@ impl Session {
             shows_meanings: false,
             tier: settings.tier,
             mode,
+            longest_numeral: u64::MAX,
             fuel,
             memory,
             missing: Missing::default(),
         })
+    }
+
+    /// Reads large numerals in a compact form from now on, for a command that shows only normal
+    /// forms and promises no count of steps. Unfolding one takes fuel, so a limit on that rules it out.
+    pub(crate) fn compact_numerals(&mut self) {
+        if self.fuel == u64::MAX {
+            self.longest_numeral = LONGEST_NUMERAL;
+        }
     }
 
     /// Reads the prelude and the files of definitions that the settings ask for.
@@ -77,7 +91,8 @@ impl Session {
 
     /// An input that sees the definitions made so far, and its own.
     pub(crate) fn input(&self, source: &Rc<Source>, content: Content) -> Input {
-        let mut input = Input::new(source, content, Reader::new(&self.signature), &self.limits);
+        let reader = Reader::new(&self.signature).compact_numerals(self.longest_numeral);
+        let mut input = Input::new(source, content, reader, &self.limits);
         input.is_at_prompt = self.mode == Mode::Interactive;
         input
     }

@@ -21,7 +21,16 @@ impl Session {
         term: Term,
         to: OutputFormat,
     ) -> Outcome {
-        let (normal, _) = self.compute(evaluator, |machine, terms| machine.normalize(terms, term));
+        let (normal, _) = self.compute(evaluator, |machine, terms| {
+            if to == OutputFormat::Nat {
+                if let Some(number) = machine.count(terms, term)? {
+                    return Ok(terms.natural(number));
+                }
+                // Only the normal form can tell what came in its place, if anything does.
+                machine.take_stats();
+            }
+            machine.normalize(terms, term)
+        });
         self.write_result(normal.map_err(|error| self.explain(error))?, to)
     }
 

@@ -5,12 +5,16 @@ mod call;
 mod callback;
 mod collect;
 mod handles;
+mod input;
 mod inspect;
 mod machine;
+mod numeral;
 mod scope;
+mod stream;
 mod view;
 mod whole;
 
 pub use handles::{Scope, Value};
+pub use input::Io;
 pub use machine::Machine;
 pub use view::{Head, Variable, View};

@@ -55,6 +55,25 @@ impl<'a> Reader<'a> {
         self
     }
 
+    /// Reads each numeral above `longest` as a small term that reduces to it, and so takes no node
+    /// for each unit. Normal forms stay the same, but reaching them takes more beta steps.
+    ///
+    /// ```
+    /// use lamrho::syntax::Reader;
+    /// use lamrho::{Machine, Signature, Terms};
+    ///
+    /// let (signature, mut terms) = (Signature::new(), Terms::new());
+    /// let million = Reader::new(&signature).compact_numerals(1000).term("1000000", &mut terms)?;
+    /// assert!(terms.len() < 1000);
+    /// assert_eq!(Machine::new(&signature).count(&terms, million)?, Some(1_000_000.into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn compact_numerals(mut self, longest: u64) -> Self {
+        self.0.longest_numeral = longest;
+        self
+    }
+
     /// Passes each application and each free variable, with its place in bytes, through a function
     /// whose result takes its place. The function can note the place, or build it into the term.
     ///

@@ -2,7 +2,7 @@
 
 use super::indices::value;
 use super::state::{Parser, Pass, Result};
-use crate::syntax::encoding::bind_numeral;
+use crate::syntax::encoding::{COMPACT_NODES, bind_numeral, compact_numeral};
 use crate::syntax::error::SyntaxError;
 use crate::syntax::lam::dialect::Dialect;
 use crate::syntax::lam::lexer::{Kind, Token};
@@ -92,6 +92,11 @@ impl Parser<'_, '_> {
             );
             return Err(SyntaxError::limit(self.text, token.span(), message));
         };
+        if number > self.reader.longest_numeral {
+            self.make_room(COMPACT_NODES, token)?;
+            let numeral = compact_numeral(self.terms, number);
+            return Ok(self.terms.id(numeral));
+        }
         self.make_room(number as usize, token)?;
         let mut body = Id::variable(0);
         for _ in 0..number {

@@ -16,6 +16,8 @@ pub(in crate::syntax::lam) struct Reading<'a> {
     pub(in crate::syntax::lam) dialect: Dialect,
     pub(in crate::syntax::lam) limits: Limits,
     pub(in crate::syntax::lam) annotate: Option<Box<Annotate<'a>>>,
+    /// The highest numeral that is written out.
+    pub(in crate::syntax::lam) longest_numeral: u64,
     pub(in crate::syntax::lam) warnings: Vec<Warning>,
     pub(in crate::syntax::lam) free_variables: Vec<Range<usize>>,
     pub(super) constants: Constants,
@@ -40,6 +42,7 @@ impl Reading<'_> {
             dialect: Dialect::Lam,
             limits: Limits::new(),
             annotate: None,
+            longest_numeral: u64::MAX,
             warnings: Vec::new(),
             free_variables: Vec::new(),
             constants: Constants::new(signature),
