@@ -14,9 +14,9 @@ use crate::universe::Universe;
 use crate::{inductive, quotient};
 
 /// Neighbouring declarations share much, so what is known is forgotten only past this many facts.
-const MOST_FACTS: usize = 1 << 14;
+const MOST_FACTS: usize = 1 << 15;
 /// A machine is replaced once it has been given this many nodes,
-const MOST_NODES: usize = 1 << 17;
+const MOST_NODES: usize = 1 << 16;
 /// or has made this many reductions, whose results it may still hold.
 const MOST_REDUCTIONS: u64 = 1 << 23;
 
@@ -83,7 +83,7 @@ fn check_declaration(context: &mut Context<'_>, id: Id) -> Result<()> {
         _ => {}
     }
     let Some(value) = declaration.value() else { return Ok(()) };
-    let type_ = context.type_value(declaration.type_)?;
+    let type_ = context.node(declaration.type_)?;
     context.check(value, type_).map_err(|failure| {
         let is_compiled = |name| context.theory.standard.compiled.contains(&name);
         let compiled =

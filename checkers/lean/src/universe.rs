@@ -157,9 +157,6 @@ impl Universes {
         left: Universe,
         right: Universe,
     ) -> Result<Universe> {
-        if right == Universe::ZERO || left == right {
-            return Ok(right);
-        }
         let guarded = self.compute(Operation::Guard(left, right))?;
         self.max(guarded, right)
     }

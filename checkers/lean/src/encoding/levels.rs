@@ -24,6 +24,15 @@ impl SharedUniverses {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Zero if `right` is, and otherwise the greater.
+    #[inline]
+    pub(crate) fn impredicative_max(&self, left: Universe, right: Universe) -> Result<Universe> {
+        match right {
+            _ if right == Universe::ZERO || left == Universe::ZERO || left == right => Ok(right),
+            _ => self.lock().impredicative_max(left, right),
+        }
+    }
+
     /// The level that a value stands for. Only an ill-typed term can make it something else.
     pub(crate) fn read(
         &self,
@@ -76,6 +85,10 @@ impl Levels {
         })
     }
 
+    pub(super) fn values(&self, assignment: Assignment) -> LevelList {
+        self.assignments[assignment.0 as usize].iter().map(|&(_, value)| value).collect()
+    }
+
     /// Makes each name the parameter at its position.
     pub(crate) fn generic(&mut self, names: &[Name]) -> Assignment {
         self.assign(names, (0..).map(Universe::parameter))
@@ -114,7 +127,7 @@ impl Levels {
             }
             LevelForm::ImpredicativeMax(left, right) => {
                 let (left, right) = (part(left)?, part(right)?);
-                self.universes.lock().impredicative_max(left, right)?
+                self.universes.impredicative_max(left, right)?
             }
             LevelForm::Zero | LevelForm::Parameter(_) => unreachable!("leaves are done above"),
         };

@@ -37,6 +37,8 @@ struct Values {
     closed: FxHashMap<(Expression, Assignment), Value>,
     constants: FxHashMap<(Id, Assignment), Value>,
     sorts: FxHashMap<Universe, Value>,
+    /// `A → B`, for the indices 1 and 0.
+    arrow: Option<Term>,
 }
 
 /// No method reduces anything, so none is entered again from the kernel.
@@ -130,15 +132,15 @@ impl Encoding {
         &mut self,
         machine: &mut Machine,
         id: Id,
-        levels: &[Universe],
+        assignment: Assignment,
     ) -> Result<Value> {
-        let key = (id, self.assign(id, levels));
+        let key = (id, assignment);
         if let Some(&known) = self.values.constants.get(&key) {
             return Ok(known);
         }
         let head = self.translate(Assignment::EMPTY, |translator| Ok(translator.head(id)))?;
         let head = machine.evaluate(self.terms(), head, &[])?;
-        let value = apply_to_levels(machine, head, levels)?;
+        let value = apply_to_levels(machine, head, &self.levels.values(assignment))?;
         let value = machine.keep(value);
         self.values.constants.insert(key, value);
         Ok(value)
@@ -153,6 +155,21 @@ impl Encoding {
         let value = machine.keep(value);
         self.values.sorts.insert(level, value);
         Ok(value)
+    }
+
+    pub(crate) fn arrow(
+        &mut self,
+        machine: &mut Machine,
+        domain: Value,
+        codomain: Value,
+    ) -> Result<Value> {
+        let terms = &mut self.values.store.terms;
+        let arrow = *self.values.arrow.get_or_insert_with(|| {
+            let (pi, one) = (terms.constant(self.symbols.builtins.pi), terms.variable(1));
+            let function = terms.typed_lambda("a", one, one);
+            terms.apply_all(pi, [one, function])
+        });
+        Ok(machine.evaluate(terms, arrow, &[domain, codomain])?)
     }
 
     pub(crate) fn project(

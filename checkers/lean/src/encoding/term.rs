@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use super::levels::{Assignment, Levels};
 use super::symbols::Symbols;
 use crate::export::{Binder, Export, Expression, Form, Id, Level, Name};
-use crate::failure::{Failure, Result, require};
+use crate::failure::Result;
 use crate::stack::deeper;
 use crate::standard::Standard;
 use crate::universe::positions;
@@ -107,8 +107,11 @@ impl Translator<'_> {
                 (function, self.term(value, depth)?)
             }
             Form::Projection { structure, field, subject } => {
-                let projection =
-                    self.symbols.projection(self.export, self.lookup(structure)?, field)?;
+                let projection = self.symbols.projection(
+                    self.export,
+                    self.export.declared(structure)?,
+                    field,
+                )?;
                 (self.store.terms.constant(projection), self.term(subject, depth)?)
             }
             Form::Text(entry) => (
@@ -126,16 +129,8 @@ impl Translator<'_> {
         Ok((domain, self.store.terms.typed_lambda(name, domain, body)))
     }
 
-    fn lookup(&self, name: Name) -> Result<Id> {
-        self.export.lookup(name).ok_or_else(|| {
-            Failure::rejected(format!("`{}` is not declared", self.export.names.show(name)))
-        })
-    }
-
     fn constant(&mut self, name: Name, levels: &[Level], depth: u32) -> Result<Term> {
-        let id = self.lookup(name)?;
-        let count = self.export[id].levels.len();
-        require!(levels.len() == count, "`{}` takes {count} levels", self.export.show(id));
+        let id = self.export.constant(name, levels.len())?;
         let mut term = self.head(id);
         for &level in levels {
             let level = self.level(level, depth)?;

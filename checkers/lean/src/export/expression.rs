@@ -59,26 +59,38 @@ pub(crate) enum Form {
 /// What an expression takes from its surroundings.
 #[derive(Clone, Copy, Default)]
 struct Needs {
-    /// How many binders make it closed.
-    binders: u32,
+    /// How many binders make it closed, doubled, and 1 if it has level parameters.
+    packed: u32,
     /// A superset of its loose indices. The top bit stands for all from 31 on.
     indices: i32,
-    has_level_parameters: bool,
 }
 
 impl Needs {
+    fn new(binders: u32, indices: i32, has_level_parameters: bool) -> Self {
+        Self { packed: binders << 1 | u32::from(has_level_parameters), indices }
+    }
+
+    fn binders(self) -> u32 {
+        self.packed >> 1
+    }
+
+    fn has_level_parameters(self) -> bool {
+        self.packed & 1 != 0
+    }
+
     fn and(self, other: Self) -> Self {
-        Self {
-            binders: self.binders.max(other.binders),
-            indices: self.indices | other.indices,
-            has_level_parameters: self.has_level_parameters || other.has_level_parameters,
-        }
+        let has_level_parameters = self.has_level_parameters() | other.has_level_parameters();
+        Self::new(
+            self.binders().max(other.binders()),
+            self.indices | other.indices,
+            has_level_parameters,
+        )
     }
 
     fn outside_binder(self) -> Self {
-        let binders = self.binders.saturating_sub(1);
+        let binders = self.binders().saturating_sub(1);
         let possible = if binders < 31 { (1 << binders) - 1 } else { -1 };
-        Self { binders, indices: self.indices >> 1 & possible, ..self }
+        Self::new(binders, self.indices >> 1 & possible, self.has_level_parameters())
     }
 }
 
@@ -131,14 +143,11 @@ impl Expressions {
         let needs = |expression: Expression| self.forms[expression.index()].1;
         let of_binder =
             |binder: Binder| needs(binder.domain).and(needs(binder.body).outside_binder());
-        let of_levels = |levels: &[Level]| Needs {
-            has_level_parameters: levels.iter().any(|level| self.levels[level.0 as usize].1),
-            ..Needs::default()
+        let of_levels = |levels: &[Level]| {
+            Needs::new(0, 0, levels.iter().any(|level| self.levels[level.0 as usize].1))
         };
         let needs = match form {
-            Form::Variable(index) => {
-                Needs { binders: index + 1, indices: 1 << index.min(31), ..Needs::default() }
-            }
+            Form::Variable(index) => Needs::new(index + 1, 1 << index.min(31), false),
             Form::Sort(level) => of_levels(&[level]),
             Form::Constant(_, levels) => of_levels(self.level_list(levels)),
             Form::Application(function, argument) => needs(function).and(needs(argument)),
@@ -198,18 +207,45 @@ impl Expressions {
     /// How many binders must enclose an expression for it to be closed.
     #[inline]
     pub(crate) fn loose_depth(&self, expression: Expression) -> usize {
-        self.forms[expression.index()].1.binders as usize
+        self.forms[expression.index()].1.binders() as usize
     }
 
     #[inline]
     pub(crate) fn has_level_parameters(&self, expression: Expression) -> bool {
-        self.forms[expression.index()].1.has_level_parameters
+        self.forms[expression.index()].1.has_level_parameters()
     }
 
     /// Whether a body may use its binder's variable. It errs, toward `true`, only where an index
     /// above 30 occurs.
     pub(crate) fn may_depend(&self, binder: Binder) -> bool {
         self.forms[binder.body.index()].1.indices & 1 != 0
+    }
+
+    /// Whether a body does use its binder's variable.
+    pub(crate) fn depends(&self, binder: Binder) -> bool {
+        let (mut pending, mut seen) = (vec![(binder.body, 0)], FxHashSet::default());
+        while let Some((expression, index)) = pending.pop() {
+            if self.loose_depth(expression) <= index || !seen.insert((expression, index)) {
+                continue;
+            }
+            let form = self.form(expression);
+            if matches!(form, Form::Variable(own) if own as usize == index) {
+                return true;
+            }
+            pending.extend(self.parts(form).map(|part| (part, index)));
+            // The last part of a binder is its body.
+            if let (Form::Lambda(_) | Form::Pi(_) | Form::Let(_), Some(body)) =
+                (form, pending.last_mut())
+            {
+                body.1 += 1;
+            }
+        }
+        false
+    }
+
+    /// A superset of an expression's loose indices, as bits, if all are below 31.
+    pub(crate) fn loose_indices(&self, expression: Expression) -> Option<u32> {
+        u32::try_from(self.forms[expression.index()].1.indices).ok()
     }
 
     /// The head of an application, and its arguments in order.

@@ -9,7 +9,7 @@ pub(crate) use self::declaration::{
 };
 pub(crate) use self::expression::{Binder, Entry, Expression, Expressions, Form, Level, LevelForm};
 pub(crate) use self::name::{Name, Names, Part, show_component};
-use crate::failure::{Result, require};
+use crate::failure::{Failure, Result, require};
 
 #[derive(Default)]
 pub(crate) struct Export {
@@ -48,6 +48,19 @@ impl Export {
     /// The declaration of a name, wherever in the export it stands.
     pub(crate) fn lookup(&self, name: Name) -> Option<Id> {
         self.by_name.get(name.index()).copied().flatten()
+    }
+
+    /// The declaration that a constant with so many levels refers to.
+    pub(crate) fn constant(&self, name: Name, levels: usize) -> Result<Id> {
+        let id = self.declared(name)?;
+        let count = self[id].levels.len();
+        require!(levels == count, "`{}` takes {count} levels, and has {levels}", self.show(id));
+        Ok(id)
+    }
+
+    pub(crate) fn declared(&self, name: Name) -> Result<Id> {
+        let missing = || Failure::rejected(format!("`{}` is not declared", self.names.show(name)));
+        self.lookup(name).ok_or_else(missing)
     }
 
     pub(crate) fn find(&self, dotted: &str) -> Option<Id> {

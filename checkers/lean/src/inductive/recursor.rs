@@ -147,7 +147,8 @@ impl<'f> Derived<'f> {
             context.start(id);
             enter_all(context, &binders, self.fixed.iter().chain(&case.fields), &what)?;
             let goal = self.goal(context, case)?;
-            context.check(rule.body, Type::Value(goal))?;
+            let goal = context.adopt(Type::Value(goal));
+            context.check(rule.body, goal)?;
         }
         Ok(())
     }

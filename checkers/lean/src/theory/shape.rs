@@ -192,7 +192,9 @@ impl Theory {
         levels: &[Universe],
         arguments: &[Value],
     ) -> Result<Value> {
-        let constant = self.encoding().constant(machine, id, levels)?;
+        let mut encoding = self.encoding();
+        let assignment = encoding.assign(id, levels);
+        let constant = encoding.constant(machine, id, assignment)?;
         Ok(machine.apply(constant, arguments)?)
     }
 
@@ -208,15 +210,5 @@ impl Theory {
             let codomain = machine.abstraction(variable.value, body)?;
             Ok(machine.apply(pi, &[variable.type_, codomain])?)
         })
-    }
-
-    pub(crate) fn arrow(
-        &self,
-        machine: &mut Machine,
-        domain: Value,
-        result: Value,
-    ) -> Result<Value> {
-        let variable = Bound::new(machine, "a", domain)?;
-        self.pi(machine, &[variable], result)
     }
 }

@@ -78,16 +78,18 @@ impl Theory {
         let small = self.value(machine, Type::Sort(Universe::ONE))?;
         let element = Bound::new(machine, "α", small)?;
         let elements = self.apply(machine, list, SMALL, &[element.value])?;
-        let extender = self.arrow(machine, elements, elements)?;
-        let extender = self.arrow(machine, element.value, extender)?;
+        let extender = self.encoding().arrow(machine, elements, elements)?;
+        let extender = self.encoding().arrow(machine, element.value, extender)?;
         let character = self.apply(machine, character, &[], &[])?;
         let characters = self.apply(machine, list, SMALL, &[character])?;
         let string = self.apply(machine, string, &[], &[])?;
+        let former = self.encoding().arrow(machine, small, small)?;
+        let maker = self.encoding().arrow(machine, characters, string)?;
         let expected = [
-            (list, SMALL, self.arrow(machine, small, small)?),
+            (list, SMALL, former),
             (nil, SMALL, self.pi(machine, &[element], elements)?),
             (cons, SMALL, self.pi(machine, &[element], extender)?),
-            (of_list, &[], self.arrow(machine, characters, string)?),
+            (of_list, &[], maker),
         ];
         for (id, levels, expected) in expected {
             if !self.has_type(machine, id, levels, expected)? {

@@ -151,7 +151,7 @@ impl Theory {
                 let Some(domain) = self.level_of(machine, Type::Value(domain))? else {
                     return Ok(None);
                 };
-                self.universes.lock().impredicative_max(domain, body).map(Some)
+                self.universes.impredicative_max(domain, body).map(Some)
             }),
             shape => match self.type_of_shape(machine, value, &shape)? {
                 Some(sort) => self.as_sort(machine, sort),

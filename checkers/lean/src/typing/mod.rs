@@ -1,6 +1,7 @@
 //! Type checking of expressions.
 
 mod context;
+mod node;
 mod rules;
 mod value;
 
