@@ -14,7 +14,7 @@ use crate::universe::Universe;
 use crate::{inductive, quotient};
 
 /// Neighbouring declarations share much, so what is known is forgotten only past this many facts.
-const MOST_FACTS: usize = 1 << 15;
+const MOST_FACTS: usize = 1 << 14;
 /// A machine is replaced once it has been given this many nodes,
 const MOST_NODES: usize = 1 << 16;
 /// or has made this many reductions, whose results it may still hold.

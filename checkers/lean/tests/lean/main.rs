@@ -1,0 +1,13 @@
+//! The tests of the checker, as one program.
+
+mod command;
+mod conversion;
+mod corpus;
+mod format;
+mod inductives;
+mod literals;
+mod mutants;
+mod quotients;
+mod scale;
+mod source;
+mod typing;
