@@ -41,8 +41,8 @@ struct Arguments {
     /// Decline if one evaluation or comparison takes more reductions than this
     #[arg(long, value_name = "N")]
     fuel: Option<u64>,
-    /// Decline if reduction takes more memory than this on a thread, such as 512M or 2G
-    #[arg(long, value_name = "SIZE", value_parser = |text: &str| flags::size(text, 1))]
+    /// Decline if reduction takes more memory than this on a thread, such as 512M or 2G; a bare number is MiB
+    #[arg(long, value_name = "SIZE", value_parser = |text: &str| flags::size(text, 1 << 20))]
     max_memory: Option<usize>,
 }
 

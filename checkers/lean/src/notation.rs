@@ -246,7 +246,19 @@ fn sort(level: &str) -> Shown {
     match level {
         "0" => atom("Prop"),
         "1" => atom("Type"),
-        _ => (format!("Sort {}", enclose(level)), Tightness::Application),
+        _ => {
+            let below = match level.parse::<u64>() {
+                Ok(number) => Some((number - 1).to_string()),
+                Err(_) => {
+                    level.strip_suffix(" + 1").filter(|name| !name.contains(' ')).map(String::from)
+                }
+            };
+            let text = below.map_or_else(
+                || format!("Sort {}", enclose(level)),
+                |below| format!("Type {below}"),
+            );
+            (text, Tightness::Application)
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use self::family::Family;
 use self::recursor::Derived;
 use crate::encoding::LevelList;
 use crate::export::{Block, Export, Expression, Form, Id};
-use crate::failure::{Result, require};
+use crate::failure::{Failure, Result, require};
 use crate::typing::Context;
 use crate::universe::Universe;
 
@@ -86,8 +86,18 @@ fn check_flags(export: &Export, block: &Block, family: &Family) -> Result<()> {
         .filter(|case| !block.constructors.contains(&case.constructor))
         .any(|case| case.recursions.iter().any(|recursion| !recursion.binders.is_empty()));
 
-    let nested = family.members.len() - Id::each(&block.types).count();
+    let declared = Id::each(&block.types).count();
+    let (nested, listed) = (
+        family.members.len() - declared,
+        Id::each(&block.recursors).count().saturating_sub(declared),
+    );
     for claims in Id::each(&block.types).filter_map(|id| export.inductive(id)) {
+        // Lean tells nested types apart by their spelling, and so may have several for one member.
+        if nested > 0 && claims.nested > nested && claims.nested == listed {
+            return Err(Failure::declined(
+                "nesting in types that are equal but spelt differently is not supported",
+            ));
+        }
         require!(claims.nested == nested, "`numNested` must be {nested}");
         require!(claims.is_recursive == is_recursive, "`isRec` must be {is_recursive}");
         let fits = claims.is_reflexive == is_reflexive || (claims.is_reflexive && may_be_reflexive);

@@ -61,6 +61,23 @@ fn nesting_goes_through_several_types_and_mutual_ones() {
 }
 
 #[test]
+fn nesting_goes_through_a_function() {
+    let family = "(fun (n : Nat) => T)";
+    accepts(&format!(
+        "inductive Σ (β : Nat -> Type) : Type | mk : (n : Nat) -> β n -> Σ β
+         inductive T : Type | mk : Σ {family} -> T  nested (Σ {family}) : Type | mk : Nat -> T -> Σ {family}"
+    ));
+}
+
+#[test]
+fn one_nested_type_under_two_spellings_is_declined() {
+    let source = "inductive Box.{u} (α : Type) : Type | mk : α -> Box.{u} α
+        inductive T : Type | mk : Box.{0} T -> Box.{max 0 0} T -> T
+        nested (Box.{0} T) : Type | mk : T -> Box.{0} T  nested (Box.{max 0 0} T) : Type | mk : T -> Box.{max 0 0} T";
+    refuses(&export(source), Verdict::Declined, "spelt differently");
+}
+
+#[test]
 fn occurrences_are_strictly_positive() {
     rejects("inductive T : Type | mk : (T -> Nat) -> T", "non-positive");
     rejects("inductive T : Type | mk : ((T -> Nat) -> Nat) -> T", "non-positive");
@@ -164,7 +181,7 @@ fn recursors_are_the_derived_ones() {
 
 #[test]
 fn no_claim_is_trusted() {
-    let export = export(&format!("{TREE} "));
+    let export = export(TREE);
     let (before, last) = export.trim_end().rsplit_once('\n').unwrap();
     for (claim, lie, reason) in [
         (r#""isRec":true"#, r#""isRec":false"#, "`isRec` must be true"),

@@ -5,6 +5,7 @@ mod conversion;
 mod corpus;
 mod format;
 mod inductives;
+mod levels;
 mod literals;
 mod mutants;
 mod quotients;

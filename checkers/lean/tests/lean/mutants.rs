@@ -7,6 +7,18 @@ use crate::literals::STRINGS;
 use crate::quotients::QUOTIENTS;
 use crate::source::export;
 
+const MUTANTS: usize = 500;
+
+/// A linear congruential generator, from its seed.
+pub(crate) struct Random(pub(crate) u64);
+
+impl Random {
+    pub(crate) fn below(&mut self, limit: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.0 >> 33) as usize % limit
+    }
+}
+
 #[test]
 fn every_mutant_gets_a_verdict() {
     let export = export(&format!(
@@ -23,21 +35,15 @@ fn every_mutant_gets_a_verdict() {
     settings.limits = Limits::new().fuel(100_000);
     check(export.as_bytes(), &settings).unwrap();
 
-    let mut state: u64 = 1;
-    let mut below = |limit: usize| {
-        state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (state >> 33) as usize % limit
-    };
+    let mut random = Random(1);
     let mut rejected = 0;
     for _ in 0..MUTANTS {
-        let start = starts[below(starts.len())];
+        let start = starts[random.below(starts.len())];
         let end = (start..).find(|&at| !is_digit(at)).unwrap();
-        let number = below(export[start..end].parse::<usize>().unwrap() + 2);
+        let number = random.below(export[start..end].parse::<usize>().unwrap() + 2);
         let mutant = format!("{}{number}{}", &export[..start], &export[end..]);
         rejected += usize::from(check(mutant.as_bytes(), &settings).is_err());
     }
     // The names of binders, and a few other numbers, mean nothing.
     assert!(rejected > MUTANTS / 2, "{rejected}");
 }
-
-const MUTANTS: usize = 500;

@@ -10,7 +10,8 @@ fn sorts_and_products() {
         "def a : Type := Prop  def b : Sort 2 := Type -> Type  def c : Prop := (α : Sort 5) -> True",
     );
     accepts("def a.{u, v} (α : Sort u) (β : Sort v) : Sort (imax u v) := α -> β");
-    rejects("def a : Type := Type", "type mismatch");
+    rejects("def a : Type := Type", "has type: Type 1\n");
+    rejects("def a.{u} : Sort u := Sort u", "has type: Type u\n  expected: Sort u");
     rejects("def a : Sort 2 := Prop", "type mismatch");
     rejects("def a.{u, v} (α : Sort u) (β : Sort v) : Sort (max u v) := α -> β", "type mismatch");
     rejects("axiom a : Nat.zero", "expected: a sort");
