@@ -22,11 +22,10 @@ pub(crate) enum Operation {
     Xor,
     ShiftLeft,
     ShiftRight,
-    Log2,
 }
 
 impl Operation {
-    const NAMES: [(Self, &str); 15] = [
+    const NAMES: [(Self, &str); 14] = [
         (Self::Add, "Nat.add"),
         (Self::Subtract, "Nat.sub"),
         (Self::Multiply, "Nat.mul"),
@@ -41,12 +40,7 @@ impl Operation {
         (Self::Xor, "Nat.xor"),
         (Self::ShiftLeft, "Nat.shiftLeft"),
         (Self::ShiftRight, "Nat.shiftRight"),
-        (Self::Log2, "Nat.log2"),
     ];
-
-    pub(crate) fn arity(self) -> usize {
-        if self == Self::Log2 { 1 } else { 2 }
-    }
 
     pub(crate) fn is_test(self) -> bool {
         matches!(self, Self::Equal | Self::LessOrEqual)
@@ -75,7 +69,7 @@ impl Standard {
         let operation = |(operation, name): (Operation, &str)| {
             let (id, number) = (export.find(name)?, natural?.type_);
             let result = if operation.is_test() { boolean?.type_ } else { number };
-            let has_type = export.has_simple_type(id, &[number; 2][..operation.arity()], result);
+            let has_type = export.has_simple_type(id, &[number; 2], result);
             (has_type && matches!(export[id].kind, Kind::Definition { .. }))
                 .then_some((id, operation))
         };

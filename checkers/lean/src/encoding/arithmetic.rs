@@ -11,7 +11,7 @@ use crate::failure::Result;
 use crate::standard::Operation;
 
 /// The function that computes on literals, and passes any other arguments to `slow`:
-/// `λm n. choose (#mul (#mul n #0) m) (fast m n) (slow m n)`.
+/// `λm n. choose (#mul (#mul #0 n) m) (fast m n) (slow m n)`.
 ///
 /// The test looks at the last argument first. Most of the definitions recurse on it, so they would
 /// not have evaluated the other.
@@ -29,13 +29,12 @@ pub(super) fn with_fast_path(
     let natural = translator.term(natural, 0)?;
 
     let terms = &mut translator.store.terms;
-    let arguments: Vec<_> =
-        (0..operation.arity() as u32).rev().map(|at| terms.variable(at)).collect();
+    let arguments = [terms.variable(1), terms.variable(0)];
     let (multiply, zero) = (terms.primitive(Primitive::Multiply), terms.natural(0));
     let test = (arguments.iter().rev())
         .fold(zero, |test, &argument| terms.apply_all(multiply, [test, argument]));
     let (choose, slow) = (terms.constant(choose), terms.constant(slow));
-    let [fast, slow] = [fast, slow].map(|head| terms.apply_all(head, arguments.iter().copied()));
+    let [fast, slow] = [fast, slow].map(|head| terms.apply_all(head, arguments));
     // The kernel's tests give Church's truth values.
     let fast = truths.map_or(fast, |[no, yes]| terms.apply_all(fast, [yes, no]));
     let body = terms.apply_all(choose, [test, fast, slow]);
@@ -76,24 +75,19 @@ fn fast(translator: &mut Translator<'_>, operation: Operation) -> Result<Term> {
             |m, n| if m.is_zero() { Some(m) } else { Some(m << bit_count(&n)?) }
         }
         Operation::ShiftRight => |m, n| Some(bit_count(&n).map_or(UBig::ZERO, |count| m >> count)),
-        Operation::Log2 => |m, _| Some(m.bit_len().saturating_sub(1).into()),
     };
     let constant = translator.symbols.declare(Role::Arithmetic);
-    translator.symbols.signature.define_host(
-        constant,
-        operation.arity(),
-        move |machine, arguments| {
-            let mut numbers = [UBig::ZERO; 2];
-            for (number, &argument) in numbers.iter_mut().zip(arguments) {
-                let view = machine.view(argument, Unfold::Definitions)?;
-                let Head::Natural(natural) = view.head() else { return Ok(None) };
-                *number = widen(natural);
-            }
-            let [m, n] = numbers;
-            let result = compute(m, n).ok_or(Error::Stopped(Stop::NaturalSize))?;
-            machine.natural(narrow(&result)).map(Some)
-        },
-    )?;
+    translator.symbols.signature.define_host(constant, 2, move |machine, arguments| {
+        let mut numbers = [UBig::ZERO; 2];
+        for (number, &argument) in numbers.iter_mut().zip(arguments) {
+            let view = machine.view(argument, Unfold::Definitions)?;
+            let Head::Natural(natural) = view.head() else { return Ok(None) };
+            *number = widen(natural);
+        }
+        let [m, n] = numbers;
+        let result = compute(m, n).ok_or(Error::Stopped(Stop::NaturalSize))?;
+        machine.natural(narrow(&result)).map(Some)
+    })?;
     Ok(terms.constant(constant))
 }
 

@@ -15,7 +15,7 @@ fn operations() -> String {
     let numbers = numbers.map(|name| format!("def Nat.{name} (m n : Nat) : Nat := 99 "));
     let tests =
         ["beq", "ble"].map(|name| format!("def Nat.{name} (m n : Nat) : Bool := Bool.false "));
-    numbers.chain(tests).collect::<String>() + "def Nat.log2 (n : Nat) : Nat := 99"
+    numbers.chain(tests).collect()
 }
 
 #[test]
@@ -63,8 +63,6 @@ fn operations_on_literals_are_native() {
          Nat.shiftLeft 0 18446744073709551616 ≡ 0 :: Nat
          Nat.shiftRight 12 2 ≡ 3 :: Nat
          Nat.shiftRight 12 18446744073709551616 ≡ 0 :: Nat
-         Nat.log2 0 ≡ 0 :: Nat
-         Nat.log2 1023 ≡ 9 :: Nat
          Nat.beq 2 (Nat.succ 1) ≡ Bool.true :: Bool
          Nat.beq 2 3 ≡ Bool.false :: Bool
          Nat.ble 2 2 ≡ Bool.true :: Bool
