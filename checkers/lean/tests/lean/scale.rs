@@ -5,6 +5,7 @@ use std::fmt::Write;
 use lamrho_lean::{Accepted, Refusal, Settings, Verdict, check};
 
 use crate::format::START;
+use crate::source::{accepts, compares};
 
 const PROP: usize = 0;
 
@@ -181,4 +182,14 @@ fn sharing_is_kept() {
     lines.check().unwrap();
     lines.declare(a, Some(instance));
     assert_eq!(lines.check().unwrap_err().verdict, Verdict::Rejected);
+}
+
+#[test]
+fn wide_inductive_types() {
+    let constructors: String = (0..100).map(|number| format!("| c{number} : T ")).collect();
+    accepts(&format!("inductive T : Type {constructors}"));
+    let fields = "Nat -> ".repeat(99);
+    let values = "0 ".repeat(99);
+    let source = format!("inductive S : Sort 2 | mk : (α : Type) -> {fields} α -> S");
+    compares(&source, &format!("S#100 (S.mk Nat {values} 7) ≡ 7 :: Nat"));
 }
