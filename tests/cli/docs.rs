@@ -8,6 +8,7 @@ fn transcripts_are_true() {
         include_str!("../../README.md"),
         include_str!("../../docs/command-line.md"),
         include_str!("../../docs/limits.md"),
+        include_str!("../../docs/programs.md"),
         include_str!("../../docs/syntax.md"),
     ];
     let blocks = pages.iter().flat_map(|page| page.split("```console\n").skip(1));

@@ -44,7 +44,10 @@ fn memory_is_bounded_on_every_machine() {
         let run = pipe(&format!("nf --machine {machine} --max-memory 20M"), GROWS);
         run.fails(3, "limit of 20 MiB (--max-memory)");
     }
-    lamrho("eq --machine kn -e 90000000 -e a --max-memory 20M").exits(3).prints("unknown").says("out of memory");
+    lamrho("eq --machine kn -e 90000000 -e a --max-memory 20M")
+        .exits(3)
+        .prints("unknown")
+        .says("out of memory");
     pipe("nf --max-memory 1K", "a ".repeat(1000)).fails(3, "larger than the memory limit");
 }
 

@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod corpus;
 mod docs;
+mod exec;
 mod files;
 mod formats;
 mod harness;

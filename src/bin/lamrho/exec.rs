@@ -57,11 +57,10 @@ fn read_front(session: &mut Session, items: Items) -> Outcome<Term> {
         .lock()
         .bytes()
         .map_while(|byte| byte.map_err(|error| failure = Some(error)).ok());
+    let reader = blc::Reader::new(&session.limits).merge(true);
     let outcome = match items {
-        Items::Bytes => blc::take_bytes(bytes, &mut session.terms, &session.limits),
-        Items::Bits => {
-            blc::take_bits(bytes.map(|byte| byte & 1 == 1), &mut session.terms, &session.limits)
-        }
+        Items::Bytes => reader.take_bytes(bytes, &mut session.terms),
+        Items::Bits => reader.take_bits(bytes.map(|byte| byte & 1 == 1), &mut session.terms),
     };
     outcome.map_err(|error| {
         let message =

@@ -80,19 +80,21 @@ impl Input {
     /// Reads the part that [`advance`](Self::advance) moved to.
     pub(crate) fn read(&mut self, terms: &mut Terms) -> Outcome<Option<Term>> {
         let text = &self.source.text()[self.part()];
+        let bits = blc::Reader::new(&self.limits).merge(self.content == Content::Program);
         let outcome = match (self.source.format, self.content) {
-            (InputFormat::Blc8, _) => blc::parse_bytes(self.source.bytes(), terms, &self.limits)
-                .map(|(term, rest)| {
+            (InputFormat::Blc8, _) => {
+                bits.parse_bytes(self.source.bytes(), terms).map(|(term, rest)| {
                     self.trailing_bytes = rest.len();
                     Some(term)
-                }),
+                })
+            }
             (InputFormat::Blc, content)
                 if !matches!(content, Content::Term | Content::Program)
                     && text.trim().is_empty() =>
             {
                 Ok(None)
             }
-            (InputFormat::Blc, _) => blc::parse(text, terms, &self.limits).map(Some),
+            (InputFormat::Blc, _) => bits.parse(text, terms).map(Some),
             (_, Content::Term | Content::Program) => self.reader.term(text, terms).map(Some),
             (_, Content::Nothing) => self.reader.definitions(text).map(|()| None),
             _ => self.reader.read(text, terms),

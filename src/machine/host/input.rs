@@ -76,32 +76,24 @@ impl<'r> Input<'r> {
                 let cells =
                     bits.iter().flat_map(|&bit| shorter.iter().map(move |&rest| [bit, rest]));
                 cells
-                    .map(|parts| core.flat_closure(pair, |_, index| Ok(parts[index as usize])))
+                    .map(|parts| core.closure(pair, 2, |_, index| Ok(parts[index as usize])))
                     .collect::<Result<Vec<_>, _>>()
             })?,
         };
         let label = free_name(core, "input")?;
-        let mut input = Self {
+        let (gate, list) = unread(core, label)?;
+        let input = Self {
             reader,
             buffer: vec![0; CHUNK],
             pair,
             bits: bits.map(|bit| handles.add(bit)),
             items: items.into_iter().map(|item| handles.add(item)).collect(),
             hints: vec![0; 1 << HINT_BITS],
-            gate: handles.add(Ref::NULL),
+            gate: handles.add(gate),
             label: handles.add(label),
             fuel: None,
         };
-        let list = input.unread(machine)?;
         Ok((input, list))
-    }
-
-    /// A thunk for what has not been read, with a new gate.
-    fn unread(&mut self, Machine { core, handles, .. }: &mut Machine) -> Result<Ref, Stop> {
-        let gate = core.heap.cell(Kind::Host, &[u32::MAX], &[])?;
-        let thunk = core.application(gate, &[handles.get(self.label)])?;
-        handles.set(self.gate, gate);
-        Ok(thunk)
     }
 
     /// Whether an evaluation has stopped at the gate. If it stopped at a value of the host's own,
@@ -120,19 +112,18 @@ impl<'r> Input<'r> {
                 outcome => break outcome.map_err(Error::Input)?,
             }
         };
-        // With room for all that follows, no gate is ever left both shut and forgotten.
-        machine.core.heap.reserve(3 * length + 16)?;
-        let gate = machine.handles.get(self.gate);
-        machine.handles.set(self.gate, Ref::NULL);
-        let mut list =
-            if length == 0 { machine.handles.get(self.bits[1]) } else { self.unread(machine)? };
         let Machine { core, handles, .. } = machine;
+        let (next_gate, mut list) = match length {
+            0 => (Ref::NULL, handles.get(self.bits[1])),
+            _ => unread(core, handles.get(self.label))?,
+        };
         for &byte in self.buffer[..length].iter().rev() {
             let parts = [handles.get(self.items[usize::from(byte)]), list];
-            list = core.flat_closure(self.pair, |_, index| Ok(parts[index as usize]))?;
+            list = core.closure(self.pair, 2, |_, index| Ok(parts[index as usize]))?;
         }
         let constant = core.application(handles.get(self.bits[0]), &[list])?;
-        core.heap.redirect(gate, constant);
+        core.heap.redirect(handles.get(self.gate), constant);
+        handles.set(self.gate, next_gate);
         // The count of steps must not depend on how the stream was cut into reads.
         core.budget.credit(2);
         self.fuel = Some(core.budget.fuel());
@@ -164,6 +155,13 @@ impl<'r> Input<'r> {
     pub(super) fn note(&mut self, hint: usize, byte: u8) {
         self.hints[hint] = byte;
     }
+}
+
+/// A new gate, and the thunk that applies it.
+fn unread(core: &mut Core, label: Ref) -> Result<(Ref, Ref), Stop> {
+    // It is never a value by itself, so nothing looks it up among the host's.
+    let gate = core.heap.cell(Kind::Host, &[u32::MAX], &[])?;
+    Ok((gate, core.application(gate, &[label])?))
 }
 
 fn free_name(core: &mut Core, text: &str) -> Result<Ref, Stop> {
