@@ -165,6 +165,7 @@ fn a_fault_says_what_came() {
         (r"\i. free", Io::Bytes, Expected::List, Some("free")),
         (r"\i x. x", Io::Bytes, Expected::List, Some(r"\a.\b.a b")),
         (r"\i p q. p O nil p", Io::Bits, Expected::List, Some(r"\a.\b.a O nil a")),
+        (r"\i. nil i ^3", Io::Bytes, Expected::List, Some("^3")),
         (r"\i. free i", Io::Bytes, Expected::List, Some("free (unread input)")),
         (r"\i. cons #1 i", Io::Bytes, Expected::Byte, Some("#1")),
         (r"\i p. p (\x y. p) nil", Io::Bits, Expected::Bit, None),
@@ -236,6 +237,39 @@ fn what_has_passed_is_not_kept() {
         let (output, outcome) = exec(&mut machine, text, Io::Bytes, &input[..]);
         assert!(outcome.is_ok() && output == expected, "{text}: {outcome:?}");
     }
+}
+
+#[test]
+fn a_loop_through_definitions_keeps_no_history() {
+    let (signature, mut terms) = (Signature::new(), Terms::new());
+    let program =
+        syntax::parse(include_str!("../../programs/count.lam"), &signature, &mut terms).unwrap();
+    let mut machine = Machine::new(&signature);
+    machine.set_limits(Limits::new().memory(2 << 20));
+    let expected: String = (1..=50_000).map(|number| format!("{number}\n")).collect();
+    let mut output = vec![0; expected.len()];
+    let outcome = machine.exec(&mut terms, program, Io::Bytes, io::empty(), &mut output[..]);
+    assert!(
+        matches!(outcome, Err(Error::Output(_))) && output == expected.as_bytes(),
+        "{outcome:?}"
+    );
+}
+
+#[test]
+fn definitions_may_need_each_other_or_themselves() {
+    let (signature, mut terms) = (signature(), Terms::new());
+    let [even, odd] = ["even", "odd"].map(|name| signature.declare(name));
+    for (constant, text) in [(even, r"\l. l (\h t e. odd t) O"), (odd, r"\l. l (\h t e. even t) I")]
+    {
+        let body = syntax::parse(text, &signature, &mut terms).unwrap();
+        signature.define(constant, &terms, body).unwrap();
+    }
+    let mut machine = Machine::new(&signature);
+    machine.set_limits(Limits::new().fuel(1000));
+    let text = r"\(i:nil). cons (even i) (cons (odd i) nil)";
+    assert_eq!(exec(&mut machine, text, Io::Bits, &b"000"[..]).0, b"10");
+    let outcome = exec(&mut machine, "itself = itself; itself", Io::Bits, io::empty()).1;
+    assert!(matches!(outcome, Err(Error::Stopped(Stop::Fuel))));
 }
 
 #[test]

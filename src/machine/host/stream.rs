@@ -13,7 +13,7 @@ use crate::machine::code::Form;
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::options::{Engine, Unfold};
 use crate::machine::value::Core;
-use crate::term::{Id, Name, Term, Terms};
+use crate::term::{Name, Term, Terms};
 
 impl Machine {
     /// Applies a program to its input as a lazy list, and writes the list that results.
@@ -23,7 +23,8 @@ impl Machine {
     /// writer for speed. Nothing is kept that the program itself has let go of.
     ///
     /// A result that is no list of such items gives [`Fault::Malformed`]. The limits apply to the
-    /// whole run. Only the [lazy engine](Engine::Lazy) supports this.
+    /// whole run. The definitions that the program needs are copied into `terms`.
+    /// Only the [lazy engine](Engine::Lazy) supports this.
     ///
     /// ```
     /// use lamrho::{Io, Machine, Signature, Terms, syntax};
@@ -51,15 +52,6 @@ impl Machine {
         outcome.and(output.flush().map_err(Error::Output))
     }
 
-    /// A program runs as the tree that it stands for. Remembering the values of its shared nodes
-    /// would slow it, and could keep a stream alive.
-    fn unshared_program(&mut self, terms: &Terms, root: Id) -> Result<Ref, Stop> {
-        let usual = mem::replace(&mut self.core.budget.tuning.shared_weight, usize::MAX);
-        let program = self.program(terms, root, true);
-        self.core.budget.tuning.shared_weight = usual;
-        program
-    }
-
     fn stream(
         &mut self,
         terms: &mut Terms,
@@ -70,7 +62,7 @@ impl Machine {
     ) -> Result<(), Error> {
         let root = terms.id(program);
         let mismatch = self.call(|machine| {
-            let program = machine.unshared_program(terms, root)?;
+            let program = machine.load(terms, root)?;
             let (input, list) = Input::new(machine, io, reader)?;
             let result = machine.core.application(program, &[list])?;
             let [list, item, bit, scratch] =
