@@ -38,7 +38,8 @@ pub enum Stop {
     /// A term would have more than [`Terms::MAX_NODES`] nodes, or an index past
     /// [`Terms::MAX_INDEX`].
     TermSize,
-    /// A native natural would have more than [`Natural::MAX_BITS`] bits.
+    /// A native natural would have more bits than
+    /// [`Limits::natural_bits`](crate::Limits::natural_bits) allows.
     NaturalSize,
     /// The live closures do not fit the 4 GiB that 32-bit references reach.
     HeapSize,
@@ -119,7 +120,11 @@ impl fmt::Display for Stop {
                 write!(formatter, "a term is limited to {} nodes and indices", Terms::MAX_NODES)
             }
             Self::NaturalSize => {
-                write!(formatter, "a native natural is limited to {} bits", Natural::MAX_BITS)
+                write!(
+                    formatter,
+                    "a native natural is limited to {} bits by default",
+                    Natural::MAX_BITS
+                )
             }
             Self::HeapSize => write!(formatter, "live closures are limited to 4 GiB"),
             Self::HostDepth => write!(formatter, "host functions are nested too deeply"),

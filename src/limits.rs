@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::error::Stop;
+use crate::term::Natural;
 
 /// Bounds on a computation. There are none by default.
 ///
@@ -14,6 +15,7 @@ use crate::error::Stop;
 pub struct Limits {
     pub(crate) fuel: u64,
     pub(crate) memory: usize,
+    pub(crate) natural_bits: usize,
     monitor: Option<Monitor>,
 }
 
@@ -26,7 +28,7 @@ impl Default for Limits {
 impl Limits {
     /// No bounds.
     pub fn new() -> Self {
-        Self { fuel: u64::MAX, memory: usize::MAX, monitor: None }
+        Self { fuel: u64::MAX, memory: usize::MAX, natural_bits: Natural::MAX_BITS, monitor: None }
     }
 
     /// Allows each call this many [reductions](Stats::reductions).
@@ -43,6 +45,14 @@ impl Limits {
     #[must_use]
     pub fn memory(mut self, bytes: usize) -> Self {
         self.memory = bytes;
+        self
+    }
+
+    /// Allows native naturals of this many bits, from 64 to 2^28, instead of [`Natural::MAX_BITS`].
+    /// One operation cannot be cancelled, and on the largest numbers it takes seconds or more.
+    #[must_use]
+    pub fn natural_bits(mut self, bits: usize) -> Self {
+        self.natural_bits = bits.clamp(64, 1 << 28);
         self
     }
 

@@ -1,9 +1,9 @@
 //! Stands in for `optimize` under the feature `plain-only`.
 
-use super::code::HotSite;
-use super::heap::NodeId;
+use super::code::{HotSite, Linking, Symbol};
+use super::heap::{NodeId, Ref};
 use super::options::Tier;
-use super::value::Core;
+use super::value::{Choice, Core};
 use crate::error::Stop;
 
 /// There is none.
@@ -14,7 +14,24 @@ impl Optimizer {
         None
     }
 
-    pub(crate) fn link(&self, _: &mut Core, _: NodeId, _: bool) -> Result<NodeId, Stop> {
+    pub(crate) fn link(&self, _: &mut Core, _: NodeId, _: Linking) -> Result<NodeId, Stop> {
+        match *self {}
+    }
+
+    pub(crate) fn hot_body(&self, _: &mut Core, _: Symbol) -> Result<Ref, Stop> {
+        match *self {}
+    }
+
+    pub(crate) fn choose(
+        &mut self,
+        _: &mut Core,
+        _: Symbol,
+        _: impl Iterator<Item = Ref>,
+    ) -> Result<Choice, Stop> {
+        match *self {}
+    }
+
+    pub(crate) fn forget_cases(&mut self) {
         match *self {}
     }
 

@@ -77,6 +77,10 @@ tuning! {
     link_nesting: 0, 24;
     /// The nodes that linking may visit. For each this many nodes it may visit four times as many.
     link_visits: 0, 1 << 16;
+    /// The effort after which a forcing goes on in fully linked code.
+    warm_up: 0, 1 << 12;
+    /// The rules of one constant that a case looks through.
+    branches: 1, 32;
 
     /// The effort of the first turn at the arguments of two applications of one constant.
     first_turn: 1, 1 << 12;
@@ -133,6 +137,11 @@ events! {
     SitesSpent,
     LinkedTooDeep,
     LinkVisitsSpent,
+    CaseApplied,
+    CaseLeftInert,
+    CaseUnfolded,
+    CaseFrozen,
+    BranchesSpent,
 
     TurnEnded,
     InnerAttemptGivenUp,

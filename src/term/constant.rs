@@ -51,6 +51,22 @@ pub enum Primitive {
     CallCc,
     /// `#continuation` stands for a captured continuation in a result. No machine evaluates it.
     Continuation,
+    /// `#pow m n` is `m` to the power `n`, and 1 if `n` is 0.
+    Power,
+    /// `#gcd m n` is the greatest common divisor, and the other number if one is 0.
+    Gcd,
+    /// `#and m n` has the bits that both have.
+    And,
+    /// `#or m n` has the bits that either has.
+    Or,
+    /// `#xor m n` has the bits that just one has.
+    Xor,
+    /// `#shl m n` is `m * 2^n`.
+    ShiftLeft,
+    /// `#shr m n` is `m / 2^n`, rounded down.
+    ShiftRight,
+    /// `#log2 n` is the logarithm to base 2, rounded down, and 0 for 0.
+    Log2,
 }
 
 impl Primitive {
@@ -68,6 +84,14 @@ impl Primitive {
         Self::LessOrEqual,
         Self::CallCc,
         Self::Continuation,
+        Self::Power,
+        Self::Gcd,
+        Self::And,
+        Self::Or,
+        Self::Xor,
+        Self::ShiftLeft,
+        Self::ShiftRight,
+        Self::Log2,
     ];
 
     /// The name in the `lam` syntax, without its `#`.
@@ -85,13 +109,25 @@ impl Primitive {
             Self::LessOrEqual => "le",
             Self::CallCc => "callcc",
             Self::Continuation => "continuation",
+            Self::Power => "pow",
+            Self::Gcd => "gcd",
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Xor => "xor",
+            Self::ShiftLeft => "shl",
+            Self::ShiftRight => "shr",
+            Self::Log2 => "log2",
         }
     }
 
     /// How many arguments it takes.
     pub fn arity(self) -> usize {
         match self {
-            Self::Successor | Self::Predecessor | Self::CallCc | Self::Continuation => 1,
+            Self::Successor
+            | Self::Predecessor
+            | Self::Log2
+            | Self::CallCc
+            | Self::Continuation => 1,
             _ => 2,
         }
     }

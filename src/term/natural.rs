@@ -18,7 +18,8 @@ use dashu_int::{UBig, ops::BitTest};
 pub struct Natural(pub(crate) UBig);
 
 impl Natural {
-    /// The most bits that a native natural may have when it is read or computed.
+    /// The most bits that a native natural may have when it is read, and by default when it is
+    /// computed.
     ///
     /// One arithmetic operation cannot be cancelled, and this keeps each one short.
     pub const MAX_BITS: usize = 1 << 22;

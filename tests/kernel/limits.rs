@@ -184,6 +184,17 @@ fn big_naturals_are_limited_in_size_and_in_sum() {
 }
 
 #[test]
+fn the_size_of_naturals_is_checked_first_and_can_be_raised() {
+    let mut fixture = Fixture::default();
+    let mut machine = fixture.machine(Engine::Lazy);
+    for text in ["#pow #2 #16777216", "#pow #2 (#pow #2 #100)", "#shl #1 #9999999999999"] {
+        assert_stopped(fixture.normalize(&mut machine, text), Stop::NaturalSize);
+    }
+    machine.set_limits(Limits::new().natural_bits(1 << 25));
+    fixture.assert_normalizes(&mut machine, "#log2 (#pow #2 #16777216)", "#16777216");
+}
+
+#[test]
 fn another_thread_cancels_a_computation() {
     let mut fixture = Fixture::default();
     for engine in ENGINES {

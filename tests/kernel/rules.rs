@@ -121,6 +121,30 @@ fn arithmetic_is_exact_where_machine_words_end() {
 }
 
 #[test]
+fn powers_divisors_and_bits_have_their_edge_cases() {
+    let big = "(#pow #2 #100)";
+    let cases = [
+        (
+            "r (#pow #0 #0) (#pow #0 #3) (#pow #3 #4) (#pow #2 #64)",
+            "r #1 #0 #81 #18446744073709551616",
+        ),
+        (&format!("r (#pow #1 {big}) (#pow #0 {big}) (#pow {big} #0)"), "r #1 #0 #1"),
+        (&format!("r (#gcd #0 #0) (#gcd #0 #7) (#gcd #12 #18) (#gcd {big} #24)"), "r #0 #7 #6 #8"),
+        ("r (#and #12 #10) (#or #12 #10) (#xor #12 #10)", "r #8 #14 #6"),
+        (&format!("r (#and {big} #7) (#xor {big} {big}) (#shr (#or {big} #1) #99)"), "r #0 #0 #2"),
+        (
+            &format!("r (#shl #1 #63) (#shl #0 {big}) (#shr #5 #64) (#shr {big} {big})"),
+            "r #9223372036854775808 #0 #0 #0",
+        ),
+        (
+            &format!("r (#log2 #0) (#log2 #1) (#log2 #9) (#log2 {big}) (#log2 (#shl #3 #63))"),
+            "r #0 #0 #3 #100 #64",
+        ),
+    ];
+    assert_all(&mut Fixture::default(), false, &cases);
+}
+
+#[test]
 fn arithmetic_is_stuck_on_open_arguments() {
     let cases = [
         ("#add x (#succ #1)", "#add x #2"),

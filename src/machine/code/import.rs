@@ -184,14 +184,14 @@ impl Importer<'_> {
 
     #[inline]
     fn leaf(&mut self, id: Id) -> Result<NodeId, Stop> {
-        let Self { code, heap, .. } = self;
+        let Self { code, heap, budget, .. } = self;
         match self.terms.shape(id) {
             Shape::Variable(index) => Ok(code.variable(index)),
             Shape::Constant(index) => code.symbol_node(heap, Origin::Constant(index)),
             Shape::Primitive(primitive) => code.symbol_node(heap, Origin::Primitive(primitive)),
-            Shape::Natural(number) => {
-                heap.allocate_natural(number).map(|natural| code.atom(heap.address(natural)))
-            }
+            Shape::Natural(number) => heap
+                .allocate_natural(number, budget.limits.natural_bits)
+                .map(|natural| code.atom(heap.address(natural))),
             Shape::Free(name) => {
                 let known = &mut self.imported.name(name).free;
                 if *known == NodeId::NONE {

@@ -22,7 +22,7 @@ pub(crate) enum Tag {
     /// `Cek`: evaluates this thunk, then applies the value to the result. `Lazy` uses the same
     /// tag for [`UPDATE`](Self::UPDATE).
     Pending,
-    /// `Cek`: applies this function to the value.
+    /// `Cek`: applies this function to the value. `Lazy`: goes back to this case.
     Call,
     /// With null, ends the evaluation. Otherwise goes on with this captured continuation.
     Boundary,

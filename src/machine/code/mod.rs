@@ -18,5 +18,5 @@ pub(crate) use instruction::{
     Charge, Entry, HotSite, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, REGISTERS, Tag,
 };
 pub(crate) use source::{Code, Form};
-pub(crate) use symbols::{Meaning, Origin, Symbol, Symbols};
+pub(crate) use symbols::{Linking, Meaning, Origin, Symbol, Symbols};
 pub(crate) use verify::verify;

@@ -28,14 +28,24 @@ pub(crate) enum Meaning {
     Primitive(Primitive),
 }
 
+/// What is put in the place of its name. Beyond `Lets`, values lose their folded forms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Linking {
+    /// The closed functions that the `let`s at the top of a term bind.
+    Lets,
+    /// Also constants that are defined as functions.
+    Functions,
+    /// Also all other definitions, primitives, and constants with simple rules.
+    Everything,
+}
+
 pub(crate) struct Known {
     pub(crate) origin: Origin,
     /// The one spine without arguments, which so remembers the value of a definition.
     pub(crate) bare: Ref,
     pub(crate) node: NodeId,
-    /// The definition, once asked for; and the same with its constants linked.
-    pub(crate) body: NodeId,
-    pub(crate) linked: NodeId,
+    /// What it stands for under each [`Linking`], once asked for.
+    pub(crate) bodies: [NodeId; 3],
     /// `None` until the machine has looked, and again when the signature changes it.
     meaning: Option<Meaning>,
 }
@@ -76,8 +86,7 @@ impl Symbols {
 
     pub(super) fn add(&mut self, origin: Origin, bare: Ref, node: NodeId) {
         self.by_origin.insert(origin, self.next());
-        let (body, linked) = (NodeId::NONE, NodeId::NONE);
-        self.known.push(Known { origin, bare, node, body, linked, meaning: None });
+        self.known.push(Known { origin, bare, node, bodies: [NodeId::NONE; 3], meaning: None });
     }
 
     #[inline]
@@ -142,7 +151,12 @@ impl Symbols {
 
     pub(super) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
         let known = self.known.iter_mut();
-        known.flat_map(|known| [&mut known.node, &mut known.body, &mut known.linked])
+        known.flat_map(|known| known.bodies.iter_mut().chain([&mut known.node]))
+    }
+
+    /// Forgets the linked bodies, and so the values that they hold.
+    pub(crate) fn forget_bodies(&mut self) {
+        self.known.iter_mut().for_each(|known| known.bodies = [NodeId::NONE; 3]);
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::stack::{Frame, Stack};
 use crate::error::Stop;
 use crate::machine::budget::Account;
-use crate::machine::code::{Symbol, Tag, verify};
+use crate::machine::code::{Linking, Symbol, Tag, verify};
 use crate::machine::heap::{Copier, NodeId, Ref};
 use crate::machine::optimize::Optimizer;
 use crate::machine::options::{Engine, Tier};
@@ -26,27 +26,42 @@ impl Evaluator {
         Self { stack, optimizer: Optimizer::new(tier), is_running: false, closed_definitions }
     }
 
-    /// A node that is convertible with `root` and runs faster. If `definitions` is set, constants
-    /// in it may be unfolded.
+    /// A node that is convertible with `root` and runs faster.
     pub(crate) fn link(
         &self,
         core: &mut Core,
         root: NodeId,
-        definitions: bool,
+        linking: Linking,
     ) -> Result<NodeId, Stop> {
         match &self.optimizer {
-            Some(optimizer) if core.is_lazy() => optimizer.link(core, root, definitions),
+            Some(optimizer) if core.is_lazy() => optimizer.link(core, root, linking),
             _ => Ok(root),
         }
     }
 
     /// A closure for the body of a defined symbol.
-    pub(crate) fn definition(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
-        if core.code.symbols[symbol].body == NodeId::NONE {
+    pub(super) fn definition(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
+        const SLOT: usize = Linking::Lets as usize;
+        if core.code.symbols[symbol].bodies[SLOT] == NodeId::NONE {
             let body = core.code.import_definition(&mut core.heap, &mut core.budget, symbol)?;
-            core.code.symbols[symbol].body = self.link(core, body, false)?;
+            core.code.symbols[symbol].bodies[SLOT] = self.link(core, body, Linking::Lets)?;
         }
-        core.top_closure(core.code.symbols[symbol].body)
+        core.top_closure(core.code.symbols[symbol].bodies[SLOT])
+    }
+
+    /// What a spine with a defined head unfolds to. If it `is_hot`, that may be fully linked.
+    #[inline]
+    pub(crate) fn unfold(&self, core: &mut Core, spine: Ref, is_hot: bool) -> Result<Ref, Stop> {
+        let symbol = core.symbol_of(spine);
+        match self.optimizer.as_ref().filter(|_| is_hot) {
+            Some(optimizer) => core.unfold(spine, true, |core| optimizer.hot_body(core, symbol)),
+            None => core.unfold(spine, false, |core| self.definition(core, symbol)),
+        }
+    }
+
+    /// A meaning has changed.
+    pub(crate) fn forget_cases(&mut self) {
+        self.optimizer.iter_mut().for_each(Optimizer::forget_cases);
     }
 
     pub(super) fn compile(&mut self, core: &mut Core, node: NodeId) -> Result<(), Stop> {

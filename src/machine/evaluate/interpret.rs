@@ -22,7 +22,7 @@
 use std::mem::MaybeUninit;
 
 use super::stack::{Frame, Stack};
-use super::state::{CEK, Exit, LAZY, State};
+use super::state::{CEK, Exit, KN, LAZY, State};
 use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, Tag};
 use crate::machine::heap::{Address, Header, Kind, NodeId, SLACK, application, spine};
 use crate::machine::value::{Core, Small, compute_small};
@@ -150,7 +150,7 @@ impl State<'_> {
                     self.stack.sub(1).write(Frame::new(Tag::Argument, object));
                     object = frame.object();
                 }
-                _ if ENGINE == CEK && frame != Frame::BARRIER => return (object, Exit::RARE),
+                _ if ENGINE != KN && frame != Frame::BARRIER => return (object, Exit::RARE),
                 _ => {
                     self.stack = self.stack.sub(1);
                     return (object, Exit::DONE);

@@ -4,6 +4,7 @@
 //! conversion, and is a leaf of their recursion.
 
 mod block;
+mod case;
 mod closed;
 mod constant;
 mod continuation;

@@ -24,6 +24,10 @@ impl Evaluator {
         let header = core.heap.header(object);
         let (top, operand) = (self.stack.top(), core.heap.at(self.stack.top().object()));
         Ok(match header.kind() {
+            Some(Kind::Case) => self.enter_case(core, object)?,
+            _ if core.is_lazy() && top.tag() == Tag::Call && header.is_value() => {
+                self.return_to_case(core, operand)?
+            }
             _ if header.is_value() && !top.is_argument() => {
                 self.underflow(core)?;
                 object

@@ -7,6 +7,7 @@ use super::stack::Frame;
 use crate::error::Stop;
 use crate::machine::code::Tag;
 use crate::machine::heap::Ref;
+use crate::machine::tuning::Event;
 use crate::machine::value::Core;
 
 impl Evaluator {
@@ -66,6 +67,11 @@ impl Evaluator {
                     frames.map(|frame| core.heap.at(frame.object())).collect();
                 rest = core.application(rest, &arguments)?;
                 self.stack.discard(arguments.len());
+            } else if top.tag() == Tag::Call {
+                // The argument that the case waits for has the work so far.
+                core.note(Event::CaseFrozen);
+                rest = core.heap.at(top.object());
+                self.stack.discard(1);
             } else {
                 // A thunk that was entering itself stays a black hole: it diverges.
                 core.heap.redirect(core.heap.at(top.object()), rest);

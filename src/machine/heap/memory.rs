@@ -35,6 +35,16 @@ pub(crate) struct Heap {
     pub(super) era: u32,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Era(u32);
+
+impl Era {
+    #[inline(always)]
+    pub(crate) fn at(self, address: Address) -> Ref {
+        Ref::new(address, self.0)
+    }
+}
+
 impl Heap {
     pub(crate) fn new(nursery: usize) -> Self {
         let (space, spare) = (Space::empty(), Space::empty());
@@ -57,6 +67,12 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn at(&self, address: Address) -> Ref {
         Ref::new(address, self.era)
+    }
+
+    /// What turns addresses into objects, until the next collection, without borrowing the heap.
+    #[inline(always)]
+    pub(crate) fn era(&self) -> Era {
+        Era(self.era)
     }
 
     #[inline(always)]
@@ -205,17 +221,26 @@ impl Heap {
         raw: &[u32],
         references: &[Ref],
     ) -> Result<Ref, Stop> {
+        self.allocate_from(header, raw, references.iter().copied())
+    }
+
+    #[inline(always)]
+    pub(crate) fn allocate_from(
+        &mut self,
+        header: Header,
+        raw: &[u32],
+        mut references: impl ExactSizeIterator<Item = Ref>,
+    ) -> Result<Ref, Stop> {
         let size = 1 + raw.len() + references.len();
         self.reserve(size)?;
         let object = self.at(Address((self.top * 4) as u32));
-        let references = references.iter().map(|&reference| self.address(reference).0);
-        // SAFETY: `reserve` made room, and neither slice can borrow from the heap.
+        // SAFETY: `reserve` made room, and nothing given can borrow from the heap.
         unsafe {
             let start = self.space.base().add(self.top);
             start.write(header.0);
             start.add(1).copy_from_nonoverlapping(raw.as_ptr(), raw.len());
-            for (position, word) in references.enumerate() {
-                start.add(1 + raw.len() + position).write(word);
+            for position in 1 + raw.len()..size {
+                start.add(position).write(self.address(references.next().unwrap_or(Ref::NULL)).0);
             }
         }
         self.top += size;

@@ -6,11 +6,15 @@ use crate::error::Stop;
 use crate::term::Natural;
 
 impl Heap {
-    pub(crate) fn allocate_natural(&mut self, number: &Natural) -> Result<Ref, Stop> {
+    pub(crate) fn allocate_natural(
+        &mut self,
+        number: &Natural,
+        most_bits: usize,
+    ) -> Result<Ref, Stop> {
         if let Some(small) = number.to_u64() {
             return self.allocate_small(small);
         }
-        if number.bits() > Natural::MAX_BITS {
+        if number.bits() > most_bits {
             return Err(Stop::NaturalSize);
         }
         let digit =

@@ -137,6 +137,8 @@ pub(crate) enum Kind {
     WideThunk,
     /// A thunk for a value under a substitution: see [`delayed`].
     Delayed,
+    /// `symbol`: a constant that reduces within evaluation, if it has its arguments.
+    Case,
     /// A thunk under evaluation, which so keeps nothing alive.
     Blackhole,
     /// `length, value, parent, jump`: a link of a wide closure's environment.
@@ -228,7 +230,7 @@ pub(crate) mod assignment {
 }
 
 impl Kind {
-    const ALL: [Self; 17] = [
+    const ALL: [Self; 18] = [
         Self::Rigid,
         Self::Variable,
         Self::Loose,
@@ -242,6 +244,7 @@ impl Kind {
         Self::Apply,
         Self::WideThunk,
         Self::Delayed,
+        Self::Case,
         Self::Blackhole,
         Self::Binding,
         Self::Substitution,
@@ -259,7 +262,9 @@ impl Kind {
             Self::Template => template::DOMAIN,
             Self::Spine => spine::UNFOLDED,
             Self::Variable => variable::DOMAIN,
-            Self::Loose | Self::Free | Self::Natural | Self::Host => Header::MAX_LENGTH + 1,
+            Self::Loose | Self::Free | Self::Natural | Self::Host | Self::Case => {
+                Header::MAX_LENGTH + 1
+            }
         }
     }
 }

@@ -78,7 +78,9 @@ impl Machine {
     /// A native natural.
     pub fn natural(&mut self, number: impl Into<Natural>) -> Result<Value, Error> {
         let number = number.into();
-        self.build(|machine| machine.core.heap.allocate_natural(&number))
+        self.build(|machine| {
+            machine.core.heap.allocate_natural(&number, machine.core.budget.limits.natural_bits)
+        })
     }
 
     /// Wraps a Rust value, which is dropped some time after nothing refers to it. It is

@@ -49,7 +49,7 @@ impl Machine {
     /// The weak head form of an object. This may collect.
     #[inline]
     pub(super) fn force_object(&mut self, object: Ref, unfold: Unfold) -> Result<Ref, Error> {
-        let outcome = self.solver.force(&mut self.core, &mut self.evaluator, object, unfold);
+        let outcome = self.solver.force(&mut self.core, &mut self.evaluator, object, unfold, true);
         self.finish_forcing(outcome)
     }
 
@@ -210,6 +210,7 @@ impl Machine {
             core.heap.set_word(bare, spine::STATE, 0);
         }
         (core.memo, core.code.stores) = Default::default();
+        core.code.symbols.forget_bodies();
         self.solver.forget();
     }
 }

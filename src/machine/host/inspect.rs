@@ -13,7 +13,6 @@ use crate::machine::budget::Account;
 use crate::machine::code::{Meaning, Origin};
 use crate::machine::heap::{Kind, Ref, variable};
 use crate::machine::options::Unfold;
-use crate::machine::solve::Solver;
 use crate::term::{Id, Name, Term, Terms};
 
 impl Machine {
@@ -71,7 +70,7 @@ impl Machine {
                 && let Meaning::Defined { .. } =
                     machine.core.meaning(machine.core.symbol_of(forced))
             {
-                let unfolded = Solver::unfold(&mut machine.core, &machine.evaluator, forced)?;
+                let unfolded = machine.evaluator.unfold(&mut machine.core, forced, false)?;
                 return Ok(Some(machine.handles.add(unfolded)));
             }
             Ok(None)

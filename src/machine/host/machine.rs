@@ -150,6 +150,7 @@ impl Machine {
     fn wake(&mut self, changed: Vec<Symbol>) {
         for symbol in changed {
             self.calls.has_outdated_values |= !self.core.is_lazy();
+            self.evaluator.forget_cases();
             self.solver.wake(&mut self.core, symbol);
         }
     }

@@ -5,6 +5,7 @@ use std::mem;
 use super::handles::Value;
 use super::machine::{Job, Machine};
 use crate::error::{Error, Stop};
+use crate::machine::code::Linking;
 use crate::machine::evaluate::check_is_closed;
 use crate::machine::heap::Ref;
 use crate::machine::options::{Engine, Unfold};
@@ -18,7 +19,7 @@ impl Machine {
     pub fn normalize(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Error> {
         let root = terms.id(term);
         self.call(|machine| {
-            let closure = machine.program(terms, root, true)?;
+            let closure = machine.program(terms, root, Linking::Functions)?;
             machine.with_reader(terms, true, |machine, terms| {
                 machine.reader.start(&mut machine.core, &[], terms)?;
                 machine.reader.set_out(closure, Unfold::Definitions, terms);
@@ -67,7 +68,10 @@ impl Machine {
                 return Ok(true);
             }
             machine.compare_anew(|machine| {
-                Ok([machine.program(terms, left, false)?, machine.program(terms, right, false)?])
+                Ok([
+                    machine.program(terms, left, Linking::Lets)?,
+                    machine.program(terms, right, Linking::Lets)?,
+                ])
             })
         })
     }
@@ -99,7 +103,7 @@ impl Machine {
         }
         self.call(|machine| {
             check_is_closed(&mut machine.core, terms, root)?;
-            let closure = machine.program(terms, root, false)?;
+            let closure = machine.program(terms, root, Linking::Lets)?;
             machine.running(|machine| machine.force_object(closure, Unfold::Definitions))
         })
     }
@@ -129,15 +133,10 @@ impl Machine {
     }
 
     /// The closure of a whole term.
-    pub(super) fn program(
-        &mut self,
-        terms: &Terms,
-        root: Id,
-        link_definitions: bool,
-    ) -> Result<Ref, Stop> {
+    pub(super) fn program(&mut self, terms: &Terms, root: Id, linking: Linking) -> Result<Ref, Stop> {
         let Self { core, evaluator, .. } = self;
         let node = core.code.import(&mut core.heap, &mut core.budget, (terms, root))?;
-        let node = evaluator.link(core, node, link_definitions)?;
+        let node = evaluator.link(core, node, linking)?;
         core.top_closure(node)
     }
 }

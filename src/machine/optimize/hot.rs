@@ -8,18 +8,20 @@
 //! branches are never allocated.
 
 use super::layout::Layout;
-use super::link::link;
+use super::link::{hot_body, link};
 use super::plan::{Block, Control};
+use super::select::Cases;
 use super::symbolic::{Operand, Plan, Symbolic};
 use crate::error::Stop;
 use crate::machine::budget::Account;
 use crate::machine::code::{
-    Charge, Form, HotSite, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, Tag, verify,
+    Charge, Form, HotSite, Instruction, Linking, MAX_ARITY, MIN_CAPTURES, Operation, Symbol, Tag,
+    verify,
 };
-use crate::machine::heap::NodeId;
+use crate::machine::heap::{NodeId, Ref};
 use crate::machine::options::Tier;
 use crate::machine::tuning::{Event, Tuning};
-use crate::machine::value::Core;
+use crate::machine::value::{Choice, Core};
 
 /// The end of a block that may be extended.
 struct Site {
@@ -63,6 +65,7 @@ pub(crate) struct Optimizer {
     state: Symbolic,
     layout: Layout,
     sites: Sites,
+    cases: Cases,
 }
 
 impl Optimizer {
@@ -71,14 +74,35 @@ impl Optimizer {
         (tier != Tier::Plain).then(Self::default)
     }
 
-    /// Links the `let`s at the top of a term and, if asked, the constants defined as functions.
+    /// A node that is convertible with `root` and runs faster.
     pub(crate) fn link(
         &self,
         core: &mut Core,
         root: NodeId,
-        definitions: bool,
+        linking: Linking,
     ) -> Result<NodeId, Stop> {
-        link(core, root, definitions)
+        link(core, root, linking)
+    }
+
+    /// The fully linked value of a defined symbol.
+    pub(crate) fn hot_body(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
+        hot_body(core, symbol)
+    }
+
+    /// What the case of a symbol does with these arguments, which come from the first on.
+    #[inline]
+    pub(crate) fn choose(
+        &mut self,
+        core: &mut Core,
+        symbol: Symbol,
+        arguments: impl Iterator<Item = Ref>,
+    ) -> Result<Choice, Stop> {
+        self.cases.choose(core, symbol, arguments)
+    }
+
+    /// A meaning has changed.
+    pub(crate) fn forget_cases(&mut self) {
+        self.cases.forget();
     }
 
     /// Compiles a lambda or an application that is not wide. Most code never gets hot, so a site's
@@ -89,12 +113,12 @@ impl Optimizer {
 
     /// The code has been swept.
     pub(crate) fn forget(&mut self, core: &mut Core) {
-        self.sites = Sites::default();
+        (self.sites, self.cases) = Default::default();
         core.budget.set_usage(Account::Optimizer, 0);
     }
 
     fn compile_entry(&mut self, core: &mut Core, root: NodeId, origin: Origin) -> Result<(), Stop> {
-        let Self { state, layout, sites } = self;
+        let Self { state, layout, sites, .. } = self;
         state.clear();
         layout.clear();
         let mut block = Block { core, state, layout, knows_neutral: false, betas: 0 };
@@ -145,7 +169,7 @@ impl Optimizer {
             position = self.sites.list.len();
             self.compile_entry(core, node, Origin::Hot(Source::Entry(node), 0))?;
         }
-        let Self { state, layout, sites } = self;
+        let Self { state, layout, sites, .. } = self;
         // With the table of sites full, the new block has none, and counts no more.
         let Some(site) = sites.list.get(position) else { return Ok(()) };
         state.clone_from(&site.state);

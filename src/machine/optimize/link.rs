@@ -1,36 +1,49 @@
 //! Links a program: puts its closed functions in the place of their names.
 //!
-//! A linked function is captured by no closure, and the compiler can see into it. Only lambdas
-//! are linked. They hold no work, so none is repeated, and no data is kept alive.
+//! A linked function is captured by no closure, and the compiler can see into it. A lambda
+//! holds no work, so none is repeated, and no data is kept alive. A long computation is worth
+//! linking [everything](Linking::Everything).
 
 use rustc_hash::FxHashMap;
 
+use super::cases::Table;
 use crate::error::Stop;
-use crate::machine::code::{Code, Form, Meaning};
-use crate::machine::heap::{Kind, NodeId};
+use crate::machine::code::{Code, Form, Linking, Meaning, Symbol};
+use crate::machine::heap::{Kind, NodeId, Ref};
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
 
 struct Linker<'a> {
     core: &'a mut Core,
-    /// Whether constants defined as functions are linked too. They can then not be left folded.
-    definitions: bool,
+    linking: Linking,
     /// Nodes left to visit. Shared subterms under many binders could make them too many.
     allowance: usize,
     nesting: usize,
+    /// The symbols whose bodies are being linked.
+    open: Vec<Symbol>,
 }
 
 /// The functions that the enclosing binders stand for, the innermost last.
 type Known = [Option<NodeId>];
 
 /// Links the `let`s at the top of a term. The result is convertible with it.
-pub(super) fn link(core: &mut Core, root: NodeId, definitions: bool) -> Result<NodeId, Stop> {
-    let allowance = core.budget.tuning.link_visits * (5 + 4 * (core.code.len() >> 16));
-    let definitions = definitions && core.code.symbols.revision() > 0;
-    Linker { core, definitions, allowance, nesting: 0 }.program(root)
+pub(super) fn link(core: &mut Core, root: NodeId, linking: Linking) -> Result<NodeId, Stop> {
+    let has_no_definitions = linking == Linking::Functions && core.code.symbols.revision() == 0;
+    Linker::new(core, if has_no_definitions { Linking::Lets } else { linking }).program(root)
 }
 
-impl Linker<'_> {
+/// The fully linked value of a defined symbol.
+pub(super) fn hot_body(core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
+    let node = Linker::new(core, Linking::Everything).body(symbol)?;
+    core.top_closure(node)
+}
+
+impl<'a> Linker<'a> {
+    fn new(core: &'a mut Core, linking: Linking) -> Self {
+        let allowance = core.budget.tuning.link_visits * (5 + 4 * (core.code.len() >> 16));
+        Self { core, linking, allowance, nesting: 0, open: Vec::new() }
+    }
+
     fn code(&mut self) -> &mut Code {
         &mut self.core.code
     }
@@ -66,7 +79,7 @@ impl Linker<'_> {
             binders.push((name, value));
             node = body;
         }
-        if !linked_any && !self.definitions {
+        if !linked_any && self.linking == Linking::Lets {
             return Ok(root);
         }
         node = self.substitute(node, &known)?;
@@ -88,6 +101,8 @@ impl Linker<'_> {
     /// Replaces the known variables of a term. Past the allowance it leaves them, which is right
     /// too, since their binders stay.
     fn substitute(&mut self, root: NodeId, known: &Known) -> Result<NodeId, Stop> {
+        // A computation never looks at a domain, and types can lead through a whole library.
+        let links_domains = self.linking != Linking::Everything;
         let mut done = FxHashMap::default();
         let mut results = Vec::new();
         let mut pending = vec![(root, 0, false)];
@@ -100,7 +115,7 @@ impl Linker<'_> {
             let result = match self.core.code.form(node) {
                 Form::Lambda { name, domain, .. } if children_done => {
                     let body = child();
-                    let domain = domain.get().map_or(NodeId::NONE, |_| child());
+                    let domain = domain.get().filter(|_| links_domains).map_or(domain, |_| child());
                     self.rebuild(node, Form::Lambda { name, domain, body })
                 }
                 Form::Application(..) if children_done => {
@@ -108,7 +123,7 @@ impl Linker<'_> {
                     let node = self.rebuild(node, Form::Application(function, argument));
                     self.tie_knot(node)?
                 }
-                _ if !(is_open || self.definitions) || self.is_spent() => node,
+                _ if (!is_open && self.linking == Linking::Lets) || self.is_spent() => node,
                 _ if done.contains_key(&key) => done[&key],
                 Form::Variable(index) if is_open => {
                     let position = known.len().checked_sub(1 + (index - depth) as usize);
@@ -118,7 +133,9 @@ impl Linker<'_> {
                 Form::Lambda { domain, body, .. } => {
                     self.allowance -= 1;
                     pending.extend([(node, depth, true), (body, depth + 1, false)]);
-                    pending.extend(domain.get().map(|domain| (domain, depth, false)));
+                    pending.extend(
+                        domain.get().filter(|_| links_domains).map(|domain| (domain, depth, false)),
+                    );
                     continue;
                 }
                 Form::Application(function, argument) => {
@@ -148,25 +165,64 @@ impl Linker<'_> {
         copy
     }
 
-    /// The function that an atom is defined as, linked in turn.
+    /// What to put in the place of an atom, if it is a constant.
     fn definition(&mut self, position: u32) -> Result<Option<NodeId>, Stop> {
         let atom = self.core.code.atom_at(&self.core.heap, position);
-        if !self.core.heap.header(atom).is(Kind::Spine) || self.is_too_deep() {
+        let is_constant = self.core.heap.header(atom).is(Kind::Spine) && self.core.count(atom) == 0;
+        if !is_constant || self.linking == Linking::Lets || self.is_too_deep() {
             return Ok(None);
         }
-        let symbol = self.core.symbol_of(atom);
-        let Meaning::Defined { .. } = self.core.meaning(symbol) else { return Ok(None) };
-        if self.core.code.symbols[symbol].linked == NodeId::NONE {
-            let Core { heap, code, budget, .. } = self.core;
-            let body = code.import_definition(heap, budget, symbol)?;
+        let (symbol, links_everything) =
+            (self.core.symbol_of(atom), self.linking == Linking::Everything);
+        match self.core.meaning(symbol) {
             // Inside its own body, a constant stays a constant.
-            self.core.code.symbols[symbol].linked = self.core.code.symbols[symbol].node;
-            self.nesting += 1;
-            self.core.code.symbols[symbol].linked = self.program(body)?;
-            self.nesting -= 1;
+            Meaning::Defined { .. } if self.open.contains(&symbol) => Ok(None),
+            Meaning::Defined { .. } => {
+                let body = self.body(symbol)?;
+                Ok((links_everything || self.is_closed_function(body)).then_some(body))
+            }
+            Meaning::Primitive(primitive) if links_everything && !primitive.is_control() => {
+                self.case(symbol, true)
+            }
+            Meaning::Rules if links_everything => self.case(symbol, false),
+            _ => Ok(None),
         }
-        let linked = self.core.code.symbols[symbol].linked;
-        Ok(self.is_closed_function(linked).then_some(linked))
+    }
+
+    /// The definition of a symbol, linked in turn. Fully linked, one that is no function is an atom
+    /// for one thunk, so that its uses share their work.
+    fn body(&mut self, symbol: Symbol) -> Result<NodeId, Stop> {
+        let slot = self.linking as usize;
+        if let Some(known) = self.core.code.symbols[symbol].bodies[slot].get() {
+            return Ok(known);
+        }
+        let Core { heap, code, budget, .. } = self.core;
+        let body = code.import_definition(heap, budget, symbol)?;
+        self.open.push(symbol);
+        self.nesting += 1;
+        let mut body = self.program(body)?;
+        self.nesting -= 1;
+        self.open.pop();
+        if self.linking == Linking::Everything && !self.is_closed_function(body) {
+            let value = self.core.top_closure(body)?;
+            body = self.core.code.atom(self.core.heap.address(value));
+        }
+        self.core.code.symbols[symbol].bodies[slot] = body;
+        Ok(body)
+    }
+
+    /// An atom for the case of a symbol, if it is a primitive or has a simple rule.
+    fn case(&mut self, symbol: Symbol, is_primitive: bool) -> Result<Option<NodeId>, Stop> {
+        let (core, slot) = (&mut *self.core, Linking::Everything as usize);
+        if core.code.symbols[symbol].bodies[slot] == NodeId::NONE {
+            let mut node = core.code.symbols[symbol].node;
+            if is_primitive || !Table::new(core, symbol)?.branches.is_empty() {
+                let case = core.heap.cell(Kind::Case, &[symbol.0], &[])?;
+                node = core.code.atom(core.heap.address(case));
+            }
+            core.code.symbols[symbol].bodies[slot] = node;
+        }
+        Ok(Some(core.code.symbols[symbol].bodies[slot]))
     }
 
     /// Turns a closed `Y (\r.\x.body)` into `\x.body` with `r` pointing back at it.
@@ -180,11 +236,11 @@ impl Linker<'_> {
         }
         // Until it is patched, the knot points at a node that is safe to trace.
         let knot = self.code().add(Form::Recursive { original: node, target: node });
-        let definitions = std::mem::replace(&mut self.definitions, false);
+        let linking = std::mem::replace(&mut self.linking, Linking::Lets);
         self.nesting += 1;
         let target = self.substitute(body, &[Some(knot)])?;
         self.nesting -= 1;
-        self.definitions = definitions;
+        self.linking = linking;
         if !self.is_closed_function(target) {
             return Ok(node);
         }

@@ -1,9 +1,11 @@
 //! Linking, early evaluation and guards. Leaving this out loses only speed.
 
+mod cases;
 mod hot;
 mod layout;
 mod link;
 mod plan;
+mod select;
 mod symbolic;
 
 pub(crate) use hot::Optimizer;

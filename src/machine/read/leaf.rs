@@ -51,7 +51,8 @@ impl Reader {
                 Id::free(core.code.names.export(Name(core.heap.word(value, 1)), terms))
             }
             Some(Kind::Natural) => self.write_natural(core, value, terms),
-            Some(Kind::Spine) => match core.code.symbols[core.symbol_of(value)].origin {
+            Some(Kind::Spine | Kind::Case) => match core.code.symbols[core.symbol_of(value)].origin
+            {
                 Origin::Constant(index) => {
                     terms.push_constant(core.code.symbols.signature.constant(index))
                 }

@@ -152,7 +152,13 @@ impl Reader {
             self.make_room(core, terms)?;
             core.poll()?;
         }
-        let value = match solver.force(core, evaluator, place.object, self.unfold) {
+        let value = match solver.force(
+            core,
+            evaluator,
+            place.object,
+            self.unfold,
+            self.unfold == Unfold::Nothing,
+        ) {
             Ok(value) => value,
             Err(pause) => return Err(self.wait(core, pause)),
         };

@@ -157,9 +157,19 @@ impl Solver {
         let mut sides = pair.map(|side| core.heap.resolve(side));
         let reducible =
             [self.value_reducible(core, sides[0])?, self.value_reducible(core, sides[1])?];
-        if let Some(position) = reducible.iter().position(|&side| side == Reducible::Perhaps) {
+        // Against a side that cannot reduce, no folded form of the other is of any use.
+        let stuck = reducible.iter().position(|&side| side == Reducible::No);
+        let forcing = match stuck.filter(|_| reducible != [Reducible::No; 2]) {
+            Some(position) => Some((1 - position, Unfold::Definitions)),
+            None => reducible
+                .iter()
+                .position(|&side| side == Reducible::Perhaps)
+                .zip(Some(Unfold::Nothing)),
+        };
+        if let Some((position, unfold)) = forcing {
+            self.warm_up(core);
             self.run.tasks.push(Task::Sides(sides, position as u8));
-            return Ok(Step::Force(sides[position], Unfold::Nothing));
+            return Ok(Step::Force(sides[position], unfold));
         }
         let priorities = reducible.map(|reducible| match reducible {
             Reducible::ByDefinition { priority } => Some(priority),
@@ -167,7 +177,7 @@ impl Solver {
         });
         for (side, priority) in sides.iter_mut().zip(priorities) {
             if priority.is_some() && priority == priorities[0].max(priorities[1]) {
-                *side = Self::unfold(core, evaluator, *side)?;
+                *side = evaluator.unfold(core, *side, false)?;
             }
         }
         Ok(Step::Compare(sides[0], sides[1]))

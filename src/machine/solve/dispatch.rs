@@ -12,6 +12,7 @@ use crate::machine::value::{Callee, Core, Pause, Reply};
 
 impl Solver {
     /// The weak head form of an object. After a pause, [`resume_force`](Self::resume_force) goes on.
+    /// Unless it `keeps_folded` the definitions in the arguments, they may be unfolded too.
     #[inline(always)]
     pub(crate) fn force(
         &mut self,
@@ -19,6 +20,7 @@ impl Solver {
         evaluator: &mut Evaluator,
         object: Ref,
         unfold: Unfold,
+        keeps_folded: bool,
     ) -> Result<Ref, Pause> {
         let start = match evaluator.evaluate(core, object) {
             Ok(value) if !core.heap.header(value).is(Kind::Spine) || self.is_inert(core, value) => {
@@ -27,6 +29,9 @@ impl Solver {
             Ok(value) => Ok(Step::Force(value, unfold)),
             Err(pause) => Err(self.wait(Task::Force(unfold), pause)),
         };
+        if !keeps_folded {
+            self.warm_up(core);
+        }
         self.solve(core, evaluator, start).map(into_value)
     }
 
@@ -133,7 +138,7 @@ impl Solver {
                 Step::Compare(left, right) => self.compare_step(core, evaluator, left, right)?,
                 Step::Reduce(left, right) => self.reduce_step(core, evaluator, [left, right])?,
                 Step::Forced(value) => match self.run.tasks.pop() {
-                    Some(task) => self.take_value(core, task, value)?,
+                    Some(task) => self.take_value(core, evaluator, task, value)?,
                     None => return Ok(step),
                 },
                 Step::Compared(equal) => match self.run.tasks.pop() {
@@ -145,7 +150,7 @@ impl Solver {
                     Step::Forced(evaluator.resume(core)?)
                 }
                 Step::Rematch => match self.pop_task() {
-                    Task::Match(matching) => self.run_match(core, matching, None)?,
+                    Task::Match(matching) => self.run_match(core, evaluator, matching, None)?,
                     _ => unreachable!("a match has asked the host"),
                 },
                 Step::Strengthen { object, variable } => self.strengthen(core, object, variable)?,
@@ -154,11 +159,17 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn take_value(&mut self, core: &mut Core, task: Task, value: Ref) -> Result<Step, Pause> {
+    fn take_value(
+        &mut self,
+        core: &mut Core,
+        evaluator: &Evaluator,
+        task: Task,
+        value: Ref,
+    ) -> Result<Step, Pause> {
         Ok(match task {
             Task::Force(unfold) => Step::Force(value, unfold),
             Task::Retry(spine, unfold) => Step::Force(spine, unfold),
-            Task::Match(matching) => self.run_match(core, matching, Some(value))?,
+            Task::Match(matching) => self.run_match(core, evaluator, matching, Some(value))?,
             Task::Sides([_, right], 0) => Step::Compare(value, right),
             Task::Sides([left, _], _) => Step::Compare(left, value),
             Task::Dissect { variable } => self.dissect(core, value, variable)?,
@@ -198,7 +209,7 @@ impl Solver {
             }
             Task::Attempt(attempt) => self.end_attempt(core, attempt, equal),
             Task::Probe => self.end_probe(core, evaluator, equal)?,
-            Task::Match(matching) => self.resume_match(core, matching, equal)?,
+            Task::Match(matching) => self.resume_match(core, evaluator, matching, equal)?,
             Task::Rebuild { start, .. } => {
                 self.run.held.truncate(start as usize);
                 Step::Compared(false)

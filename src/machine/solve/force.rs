@@ -1,10 +1,7 @@
 //! Takes a value whose head is a constant on to weak head form.
 
-use smallvec::SmallVec;
-
 use super::solver::{Reducible, Solver};
 use super::task::{Step, Task};
-use crate::error::Stop;
 use crate::machine::code::Origin;
 use crate::machine::evaluate::{Evaluator, refuse_primitive};
 use crate::machine::heap::{Kind, Ref, spine};
@@ -28,42 +25,35 @@ impl Solver {
         }
         match self.reducible(core, core.symbol_of(value))? {
             Reducible::ByDefinition { .. } if unfold == Unfold::Definitions => {
-                Ok(Step::Force(Self::unfold(core, evaluator, value)?, unfold))
+                Ok(Step::Force(evaluator.unfold(core, value, self.is_hot(core))?, unfold))
             }
             Reducible::Perhaps if !self.is_inert(core, value) => {
-                self.rewrite_step(core, value, unfold)
+                self.rewrite_step(core, evaluator, value, unfold)
             }
             _ => Ok(Step::Forced(value)),
         }
     }
 
-    /// What a spine with a defined head unfolds to. Each spine that it extends gets its own
-    /// unfolding, so their other users share the work.
-    pub(crate) fn unfold(core: &mut Core, evaluator: &Evaluator, spine: Ref) -> Result<Ref, Stop> {
-        if let Some(known) = core.heap.field(spine, spine::UNFOLDED).get() {
-            core.budget.idle()?;
-            return Ok(known);
-        }
-        core.budget.count_unfolding()?;
-        let mut chain = SmallVec::<[Ref; 4]>::new();
-        let mut link = spine;
-        while !link.is_null() && core.heap.field(link, spine::UNFOLDED).is_null() {
-            chain.push(link);
-            link = core.heap.field(link, spine::FUNCTION);
-        }
-        let mut unfolded = match link.get() {
-            None => evaluator.definition(core, core.symbol_of(spine))?,
-            Some(link) => core.heap.field(link, spine::UNFOLDED),
-        };
-        for &link in chain.iter().rev() {
-            unfolded = reapply(core, unfolded, link)?;
-            core.heap.set_field(link, spine::UNFOLDED, unfolded);
-        }
-        Ok(unfolded)
+    /// Whether the forcing under way has gone on for so long that it is worth full linking.
+    #[inline]
+    pub(super) fn is_hot(&self, core: &Core) -> bool {
+        core.budget.effort() >= self.run.hot_from
+    }
+
+    /// A forcing begins, whose result nobody will want folded.
+    #[inline]
+    pub(super) fn warm_up(&mut self, core: &Core) {
+        self.run.hot_from = core.budget.effort().after(core.budget.tuning.warm_up as u64);
     }
 
     /// A spine whose head has rules, is a primitive or is a host function.
-    fn rewrite_step(&mut self, core: &mut Core, spine: Ref, unfold: Unfold) -> Result<Step, Pause> {
+    fn rewrite_step(
+        &mut self,
+        core: &mut Core,
+        evaluator: &Evaluator,
+        spine: Ref,
+        unfold: Unfold,
+    ) -> Result<Step, Pause> {
         if let Some(known) = self.known_result(core, spine) {
             core.budget.idle()?;
             return Ok(Step::Force(known, unfold));
@@ -77,7 +67,7 @@ impl Solver {
         let count = core.count(spine) as usize;
         let own = core.heap.header(spine).length() - spine::FUNCTION;
         if count == 0 || count - own < self.heads[symbol.0 as usize].rules.longest {
-            return self.start_match(core, spine, unfold);
+            return self.start_match(core, evaluator, spine, unfold);
         }
         // The prefix has all that any rule needs. It may be shared, so it is rewritten first.
         let (leanings, (prefix, is_intact)) = (self.moment.leanings, core.prefix(spine));
@@ -85,7 +75,7 @@ impl Solver {
             if is_intact { self.known_result(core, prefix) } else { Some(prefix) }
         {
             core.budget.idle()?;
-            let result = reapply(core, function, spine)?;
+            let result = core.reapply(function, spine)?;
             self.record_rewrite(core, spine, result, leanings);
             Ok(Step::Force(result, unfold))
         } else if self.is_inert(core, prefix) {
@@ -131,11 +121,4 @@ impl Solver {
         core.heap.set_field(spine, spine::UNFOLDED, result);
         core.heap.set_word(spine, spine::STATE, state);
     }
-}
-
-/// `function` applied to the arguments that `spine` adds to its prefix.
-#[inline]
-fn reapply(core: &mut Core, function: Ref, spine: Ref) -> Result<Ref, Stop> {
-    let arguments: SmallVec<[Ref; 16]> = core.heap.references(spine, spine::ARGUMENTS).collect();
-    core.application(function, &arguments)
 }

@@ -10,8 +10,9 @@ use super::rules::{Action, END, Slot, Test, argument_slot};
 use super::solver::Solver;
 use super::task::{Matching, Step, Task};
 use crate::error::Stop;
-use crate::machine::code::{Form, Origin};
-use crate::machine::heap::{Kind, Ref, spine};
+use crate::machine::code::{Form, Linking, Origin};
+use crate::machine::evaluate::Evaluator;
+use crate::machine::heap::{Kind, NodeId, Ref, spine};
 use crate::machine::options::Unfold;
 use crate::machine::value::{Callee, Core, Pause};
 use crate::term::Primitive;
@@ -34,6 +35,7 @@ impl Solver {
     pub(super) fn start_match(
         &mut self,
         core: &mut Core,
+        evaluator: &Evaluator,
         spine: Ref,
         unfold: Unfold,
     ) -> Result<Step, Pause> {
@@ -63,13 +65,14 @@ impl Solver {
             unfold,
             is_contracted: false,
         };
-        self.run_match(core, matching, None)
+        self.run_match(core, evaluator, matching, None)
     }
 
     /// A comparison, a strengthening or the host has said whether the match can go on.
     pub(super) fn resume_match(
         &mut self,
         core: &mut Core,
+        evaluator: &Evaluator,
         mut matching: Matching,
         passed: bool,
     ) -> Result<Step, Pause> {
@@ -77,13 +80,14 @@ impl Solver {
             self.run.blockers.push(self.reasons.anything());
         }
         self.advance(&mut matching, passed);
-        self.run_match(core, matching, None)
+        self.run_match(core, evaluator, matching, None)
     }
 
     /// `given` is the value that the next test, or the call of the host, has waited for.
     pub(super) fn run_match(
         &mut self,
         core: &mut Core,
+        evaluator: &Evaluator,
         mut matching: Matching,
         mut given: Option<Ref>,
     ) -> Result<Step, Pause> {
@@ -135,7 +139,7 @@ impl Solver {
             }
             let rule = self.rules.rules[matching.rule as usize];
             if matching.test == rule.tests[1] {
-                return self.fire(core, matching, rule.action, given);
+                return self.fire(core, evaluator, matching, rule.action, given);
             }
             let (slot, test) = self.rules.tests[matching.test as usize];
             let subject = match test {
@@ -287,6 +291,7 @@ impl Solver {
     fn fire(
         &mut self,
         core: &mut Core,
+        evaluator: &Evaluator,
         matching: Matching,
         action: Action,
         given: Option<Ref>,
@@ -294,7 +299,14 @@ impl Solver {
         let (arity, held) = (self.rules.groups[matching.group as usize].arity, &self.run.held);
         let argument = |position| held[matching.at(argument_slot(position))];
         let result = match (action, given) {
-            (Action::Rewrite { right, variables: [first, end] }, _) => {
+            (Action::Rewrite { mut right, variables: [first, end] }, _) => {
+                if matching.unfold == Unfold::Definitions && self.is_hot(core) {
+                    let linked = &mut self.rules.rules[matching.rule as usize].linked;
+                    if *linked == NodeId::NONE {
+                        *linked = evaluator.link(core, right, Linking::Everything)?;
+                    }
+                    right = *linked;
+                }
                 core.budget.count_rewrite()?;
                 let variables = &self.rules.variables[first as usize..end as usize];
                 let length = variables.last().map_or(0, |&(index, _)| index + 1);

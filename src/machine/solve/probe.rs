@@ -60,7 +60,9 @@ impl Solver {
     fn next_probe(&mut self, core: &mut Core, evaluator: &mut Evaluator) -> Result<Step, Stop> {
         let (tasks, turns) = (&mut self.run.tasks, &mut self.run.turns);
         let round = turns.round.as_mut().expect("a round is under way");
+        // Each probe may leave more pairs waiting, so their number grows slower than the time.
         while core.budget.effort() <= round.started.after(round.length)
+            && round.count < 256 + round.length.isqrt()
             && let Some(mut stretch) = round.stretches.pop_front()
         {
             let Some(root) = stretch.find(|&position| is_pair(&tasks[position])) else { continue };

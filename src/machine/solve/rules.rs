@@ -72,6 +72,8 @@ pub(super) struct Rule {
     /// The slots from the spine's own upwards.
     pub(super) slots: u32,
     pub(super) action: Action,
+    /// The right side, fully linked, once a hot forcing has asked for it.
+    pub(super) linked: NodeId,
     /// The next rule of the group that tests for the same constant.
     pub(super) next: u32,
 }
@@ -114,6 +116,8 @@ pub(super) struct Rules {
 
 impl Rules {
     pub(super) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
+        // They hold values, and can be linked again.
+        self.rules.iter_mut().for_each(|rule| rule.linked = NodeId::NONE);
         let literals = self.tests.iter_mut().filter_map(|(_, test)| match test {
             Test::Literal(node) => Some(node),
             _ => None,
@@ -139,7 +143,13 @@ impl Rules {
     ) {
         let rule = self.rules.len() as u32;
         let tests = [first_test as u32, self.tests.len() as u32];
-        self.rules.push(Rule { tests, slots: slots as u32, action, next: END });
+        self.rules.push(Rule {
+            tests,
+            slots: slots as u32,
+            action,
+            linked: NodeId::NONE,
+            next: END,
+        });
         let case = match self.tests.get(first_test) {
             Some(&(subject, Test::Constant { symbol, .. })) => Some((subject, symbol)),
             _ => None,
@@ -260,7 +270,8 @@ impl Rules {
                     (Test::Lambda { parts: parts - 1 }, 1)
                 }
                 Pattern::Natural(ref number) => {
-                    let natural = core.heap.allocate_natural(number)?;
+                    let natural =
+                        core.heap.allocate_natural(number, core.budget.limits.natural_bits)?;
                     (Test::Literal(core.code.atom(core.heap.address(natural))), 0)
                 }
                 Pattern::Successor => (Test::Successor { parts }, 1),

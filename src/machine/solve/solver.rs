@@ -43,6 +43,8 @@ pub(super) struct Run {
     /// Why the tests of the matches under way have failed.
     pub(super) blockers: Vec<Reason>,
     pub(super) turns: Turns,
+    /// When the forcing under way gets hot.
+    pub(super) hot_from: Effort,
 }
 
 pub(crate) struct Solver {
@@ -76,6 +78,7 @@ impl Run {
             held,
             blockers,
             turns: Turns::new(Effort::NEVER),
+            hot_from: Effort::NEVER,
         }
     }
 
@@ -83,6 +86,7 @@ impl Run {
     #[inline]
     pub(super) fn clear(&mut self) {
         (self.step, self.error) = (Step::Compared(true), None);
+        self.hot_from = Effort::NEVER;
         self.tasks.clear();
         self.held.clear();
         self.blockers.clear();
@@ -90,7 +94,7 @@ impl Run {
     }
 
     fn trace(&mut self, copier: &mut Copier<'_>) {
-        let Self { step, error: _, tasks, held, blockers: _, turns } = self;
+        let Self { step, error: _, tasks, held, blockers: _, turns, hot_from: _ } = self;
         step.trace(copier);
         tasks.iter_mut().for_each(|task| task.trace(copier));
         held.iter_mut().for_each(|object| copier.keep(object));

@@ -1,6 +1,7 @@
 //! The primitives on native naturals.
 
 use dashu_int::UBig;
+use dashu_int::ops::{BitTest, Gcd};
 
 use super::core::Core;
 use crate::error::Stop;
@@ -27,7 +28,16 @@ pub(crate) fn compute_small(primitive: Primitive, m: u64, n: u64) -> Option<Smal
         Primitive::Equal => Small::Truth(m == n),
         Primitive::Less => Small::Truth(m < n),
         Primitive::LessOrEqual => Small::Truth(m <= n),
-        Primitive::CallCc | Primitive::Continuation => return None,
+        Primitive::And => Small::Number(m & n),
+        Primitive::Or => Small::Number(m | n),
+        Primitive::Xor => Small::Number(m ^ n),
+        Primitive::ShiftLeft if n < u64::from(m.leading_zeros()) => Small::Number(m << n),
+        Primitive::ShiftRight => Small::Number(if n < 64 { m >> n } else { 0 }),
+        Primitive::Log2 => Small::Number(m.checked_ilog2().unwrap_or(0).into()),
+        Primitive::Power => Small::Number(m.checked_pow(n.try_into().ok()?)?),
+        Primitive::ShiftLeft | Primitive::Gcd | Primitive::CallCc | Primitive::Continuation => {
+            return None;
+        }
     })
 }
 
@@ -53,7 +63,15 @@ impl Core {
         // One of these can take as long as thousands of other steps.
         self.poll()?;
         let (m, n) = (self.heap.natural(left), self.heap.natural(right));
-        if primitive == Primitive::Multiply && m.bits() + n.bits() > Natural::MAX_BITS + 1 {
+        // A count that does not fit is more than any number has bits.
+        let count = n.to_u64().and_then(|count| usize::try_from(count).ok()).unwrap_or(usize::MAX);
+        let least_bits = match primitive {
+            Primitive::Multiply => (m.bits() + n.bits()).saturating_sub(1),
+            Primitive::Power => m.bits().saturating_sub(1).saturating_mul(count),
+            Primitive::ShiftLeft if m.bits() > 0 => m.bits().saturating_add(count),
+            _ => 0,
+        };
+        if least_bits > self.budget.limits.natural_bits {
             return Err(Stop::NaturalSize);
         }
         let (Natural(m), Natural(n)) = (m, n);
@@ -68,12 +86,25 @@ impl Core {
             Primitive::Divide => m / n,
             Primitive::Remainder if n.is_zero() => m,
             Primitive::Remainder => m % n,
+            Primitive::Power if n.is_zero() => UBig::ONE,
+            Primitive::Power if m <= UBig::ONE => m,
+            Primitive::Power => m.pow(count),
+            Primitive::Gcd if m.is_zero() || n.is_zero() => m + n,
+            Primitive::Gcd => m.gcd(n),
+            Primitive::And => m & n,
+            Primitive::Or => m | n,
+            Primitive::Xor => m ^ n,
+            Primitive::ShiftLeft if m.is_zero() => m,
+            Primitive::ShiftLeft => m << count,
+            Primitive::ShiftRight if count >= m.bit_len() => UBig::ZERO,
+            Primitive::ShiftRight => m >> count,
+            Primitive::Log2 => UBig::from(m.bit_len() - 1),
             Primitive::Equal => return self.boolean(m == n),
             Primitive::Less => return self.boolean(m < n),
             Primitive::LessOrEqual => return self.boolean(m <= n),
             Primitive::CallCc | Primitive::Continuation => unreachable!("not arithmetic"),
         };
-        self.heap.allocate_natural(&Natural(result))
+        self.heap.allocate_natural(&Natural(result), self.budget.limits.natural_bits)
     }
 
     #[inline]

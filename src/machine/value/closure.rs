@@ -31,6 +31,23 @@ impl Core {
         self.heap.allocate(self.code.header(node), &captures, &[])
     }
 
+    /// The same, given the values of the node's free indices in increasing order.
+    #[inline]
+    pub(crate) fn closure_of(
+        &mut self,
+        node: NodeId,
+        mut captures: impl ExactSizeIterator<Item = Ref>,
+    ) -> Result<Ref, Stop> {
+        match self.code.form(node) {
+            Form::Lambda { .. } | Form::Application(..) => {
+                self.heap.allocate_from(self.code.header(node), &[], captures)
+            }
+            _ => {
+                self.flat_closure(node, |_, _| Ok(captures.next().expect("a variable has a value")))
+            }
+        }
+    }
+
     /// The closure of any node, where `lookup` gives the indices below `length` and the others
     /// are loose.
     #[inline]

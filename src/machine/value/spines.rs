@@ -1,10 +1,63 @@
-//! Reading applications of constants and variables.
+//! Reading and unfolding applications of constants and variables.
+
+use smallvec::SmallVec;
 
 use super::core::Core;
+use crate::error::Stop;
 use crate::machine::code::Symbol;
 use crate::machine::heap::{Kind, Ref, application, spine};
 
+/// What a constant does with the arguments on the stack.
+pub(crate) enum Choice {
+    /// It must see the value of this object, which stands for the argument at the position.
+    Evaluate { position: usize, object: Ref },
+    /// It takes so many, and is rewritten to this.
+    Rewrite { arity: usize, object: Ref },
+    /// It builds a spine of them.
+    Inert,
+}
+
 impl Core {
+    /// What a spine has reduced to, or else unfolds to, given the `body` of its head. Each spine
+    /// that it extends gets its own unfolding, so their other users share the work. The constant
+    /// itself keeps no body that `is_linked`, since that has lost its folded forms.
+    pub(crate) fn unfold(
+        &mut self,
+        spine: Ref,
+        is_linked: bool,
+        body: impl FnOnce(&mut Self) -> Result<Ref, Stop>,
+    ) -> Result<Ref, Stop> {
+        if let Some(known) = self.heap.field(spine, spine::UNFOLDED).get() {
+            self.budget.idle()?;
+            return Ok(known);
+        }
+        self.budget.count_unfolding()?;
+        let (mut chain, mut link) = (SmallVec::<[Ref; 4]>::new(), spine);
+        let mut unfolded = loop {
+            if link.is_null() || (is_linked && self.count(link) == 0) {
+                break body(self)?;
+            }
+            if let Some(known) = self.heap.field(link, spine::UNFOLDED).get() {
+                break known;
+            }
+            chain.push(link);
+            link = self.heap.field(link, spine::FUNCTION);
+        };
+        for &link in chain.iter().rev() {
+            unfolded = self.reapply(unfolded, link)?;
+            self.heap.set_field(link, spine::UNFOLDED, unfolded);
+        }
+        Ok(unfolded)
+    }
+
+    /// `function` applied to the arguments that `spine` adds to its prefix.
+    #[inline]
+    pub(crate) fn reapply(&mut self, function: Ref, spine: Ref) -> Result<Ref, Stop> {
+        let arguments: SmallVec<[Ref; 16]> =
+            self.heap.references(spine, spine::ARGUMENTS).collect();
+        self.application(function, &arguments)
+    }
+
     #[inline]
     pub(crate) fn symbol_of(&self, spine: Ref) -> Symbol {
         Symbol(self.heap.word(spine, spine::SYMBOL))

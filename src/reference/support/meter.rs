@@ -33,6 +33,10 @@ impl Meter {
         Self { fuel, limits, stats: stats.into(), steps, input_nodes, baseline: live_bytes() }
     }
 
+    pub(crate) fn natural_bits(&self) -> usize {
+        self.limits.natural_bits
+    }
+
     pub(crate) fn stats(&self) -> Stats {
         self.stats.get()
     }

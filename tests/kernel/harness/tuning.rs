@@ -26,6 +26,7 @@ pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
     Options::new().tuning(Tuning::draw(|name, least, usual| match name {
         // Code that never gets hot tests little.
         "heat" => dice.between(1, 2),
+        "warm_up" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),
         _ if odds == 0 || !dice.one_in(odds) => usual,
         _ => least + dice.pick(&[0, 0, 1, 1, 2, 3, 4, 6, 9, 14, 24]),
     }))

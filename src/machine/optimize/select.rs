@@ -1,0 +1,112 @@
+//! One step of a [case](super::cases): what to do with the arguments that it has.
+
+use super::cases::{Parts, Table};
+use super::link::{hot_body, link};
+use crate::error::Stop;
+use crate::machine::code::{Linking, Meaning, Origin, Symbol};
+use crate::machine::heap::{Kind, Ref, spine};
+use crate::machine::tuning::Event;
+use crate::machine::value::{Choice, Core};
+
+/// The table of each symbol that a case has run for.
+#[derive(Default)]
+pub(super) struct Cases(Vec<Option<Table>>);
+
+impl Cases {
+    /// `arguments` are those on the stack, from the first on.
+    #[inline]
+    pub(super) fn choose(
+        &mut self,
+        core: &mut Core,
+        symbol: Symbol,
+        mut arguments: impl Iterator<Item = Ref>,
+    ) -> Result<Choice, Stop> {
+        if let Origin::Primitive(primitive) = core.code.symbols[symbol].origin {
+            let (arity, mut numbers) = (primitive.arity(), [Ref::NULL; 2]);
+            numbers
+                .iter_mut()
+                .take(arity)
+                .zip(&mut arguments)
+                .for_each(|(place, argument)| *place = argument);
+            if numbers[arity - 1].is_null() {
+                return Ok(Choice::Inert);
+            }
+            for (position, number) in numbers.iter_mut().enumerate().take(arity) {
+                match subject(core, *number)? {
+                    Err(object) => return Ok(Choice::Evaluate { position, object }),
+                    Ok(value) if core.heap.header(value).is(Kind::Natural) => *number = value,
+                    Ok(_) => return Ok(Choice::Inert),
+                }
+            }
+            core.budget.afford(1)?;
+            return Ok(Choice::Rewrite {
+                arity,
+                object: core.compute(primitive, numbers[0], numbers[arity - 1])?,
+            });
+        }
+
+        let table = self.table(core, symbol)?;
+        let (arity, mut parts) = (table.arity, Parts::new());
+        parts.extend(arguments.take(arity));
+        let branch = match table.tested {
+            _ if parts.len() < arity || table.branches.is_empty() => None,
+            None => Some(0),
+            Some(position) => match subject(core, parts[position])? {
+                Err(object) => return Ok(Choice::Evaluate { position, object }),
+                Ok(value) => table.select(core, value, &mut parts)?,
+            },
+        };
+        let Some(branch) = branch.map(|position| &mut table.branches[position]) else {
+            return Ok(Choice::Inert);
+        };
+        if !branch.is_linked() {
+            let signature = core.code.symbols.signature.clone();
+            let right = core.code.import_meaning(
+                &mut core.heap,
+                &mut core.budget,
+                (signature.read().terms(), branch.right),
+            )?;
+            let node = link(core, right, Linking::Everything)?;
+            branch.set_node(core, node);
+        }
+        core.budget.afford(1)?;
+        Ok(Choice::Rewrite { arity, object: branch.instantiate(core, &parts)? })
+    }
+
+    #[inline]
+    fn table(&mut self, core: &mut Core, symbol: Symbol) -> Result<&mut Table, Stop> {
+        let position = symbol.0 as usize;
+        if self.0.len() <= position {
+            self.0.resize_with(position + 1, || None);
+        }
+        Ok(match &mut self.0[position] {
+            Some(table) => table,
+            vacant => vacant.insert(Table::new(core, symbol)?),
+        })
+    }
+
+    /// A symbol has gained a meaning or a rule, so it may no longer be a constructor.
+    pub(super) fn forget(&mut self) {
+        self.0.clear();
+    }
+}
+
+/// The value of an argument, or else what must be evaluated in its place. A spine comes from code
+/// that is not fully linked: it is followed to what it has become, or unfolded.
+#[inline]
+fn subject(core: &mut Core, argument: Ref) -> Result<Result<Ref, Ref>, Stop> {
+    let (object, header) = core.heap.inspect(argument);
+    if !header.is(Kind::Spine) {
+        return Ok(if header.is_value() { Ok(object) } else { Err(object) });
+    }
+    let (symbol, is_reduced) =
+        (core.symbol_of(object), !core.heap.field(object, spine::UNFOLDED).is_null());
+    let can_follow = match is_reduced {
+        true => core.heap.word(object, spine::STATE) != spine::BY_HOOK,
+        false => matches!(core.meaning(symbol), Meaning::Defined { .. }),
+    };
+    if !core.budget.tally.when(can_follow, Event::CaseUnfolded) {
+        return Ok(Ok(object));
+    }
+    core.unfold(object, true, |core| hot_body(core, symbol)).map(Err)
+}
