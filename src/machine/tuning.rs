@@ -8,6 +8,7 @@ macro_rules! tuning {
     ($($(#[$doc:meta])* $name:ident: $least:expr, $usual:expr;)*) => {
         /// A value for each capacity and threshold.
         #[derive(Clone, Copy, Debug)]
+        #[cfg_attr(not(feature = "testing"), allow(unreachable_pub))]
         pub struct Tuning {
             $($(#[$doc])* pub(crate) $name: usize,)*
         }
@@ -145,6 +146,7 @@ events! {
 
     TurnEnded,
     InnerAttemptGivenUp,
+    CommonFormFound,
     ProbeProved,
     ProbeRefuted,
     ProbeCut,

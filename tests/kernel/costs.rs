@@ -4,13 +4,7 @@ use lamrho::{
     Engine, Error, Head, Limits, Machine, Options, Signature, Stop, Term, Terms, Tier, Unfold,
 };
 
-use crate::fixture::{Fixture, Outcome, assert_stopped, convertible};
-
-fn machine(signature: &Signature) -> Machine {
-    let mut machine = Machine::new(signature);
-    machine.set_limits(Limits::new().fuel(1_000_000).memory(256 << 20));
-    machine
-}
+use crate::fixture::{Fixture, Outcome, assert_stopped, convertible, limited};
 
 /// Sixty levels of `f t c t`.
 fn shared_term(signature: &Signature, terms: &mut Terms) -> Term {
@@ -24,7 +18,7 @@ fn shared_term(signature: &Signature, terms: &mut Terms) -> Term {
 fn terms_shared_in_the_store_compare_as_graphs() -> Outcome {
     let (signature, mut terms) = (Signature::new(), Terms::new());
     let [left, right] = [(); 2].map(|()| shared_term(&signature, &mut terms));
-    assert!(machine(&signature).convertible(&terms, left, right)?);
+    assert!(limited(&signature).convertible(&terms, left, right)?);
     Ok(())
 }
 
@@ -32,7 +26,7 @@ fn terms_shared_in_the_store_compare_as_graphs() -> Outcome {
 fn terms_shared_in_the_store_normalise_as_graphs() -> Outcome {
     let (signature, mut terms) = (Signature::new(), Terms::new());
     let term = shared_term(&signature, &mut terms);
-    let normal = machine(&signature).normalize(&mut terms, term)?;
+    let normal = limited(&signature).normalize(&mut terms, term)?;
     assert!(terms.len() < 10_000 && terms.equal(normal, term));
     Ok(())
 }
@@ -40,7 +34,7 @@ fn terms_shared_in_the_store_normalise_as_graphs() -> Outcome {
 #[test]
 fn nested_abstractions_take_little_memory() -> Outcome {
     let signature = Signature::new();
-    let mut machine = machine(&signature);
+    let mut machine = limited(&signature);
     let [pi, family] = ["Pi", "P"].map(|name| machine.constant(signature.declare(name)).unwrap());
     let variables = (0..2000).map(|_| machine.fresh("x", None)).collect::<Result<Vec<_>, _>>()?;
     let applied = machine.apply(family, &variables)?;
@@ -86,7 +80,7 @@ fn one_term_equals_itself_under_a_rule_that_never_ends() -> Outcome {
     let right = terms.apply_all(arrow, [left, u]);
     signature.add_rule(&terms, left, right)?;
     let term = terms.apply(has, u);
-    let mut machine = machine(&signature);
+    let mut machine = limited(&signature);
     let value = machine.evaluate(&terms, term, &[])?;
     let domain = machine.view(value, Unfold::Definitions)?.arguments()[0];
     assert!(machine.compare(value, domain)?);
@@ -128,7 +122,7 @@ fn open_shared_terms_and_shared_functions_and_redexes_stay_graphs() -> Outcome {
 #[test]
 fn a_shared_value_stays_shared_under_an_abstraction() -> Outcome {
     let mut fixture = Fixture::default();
-    let mut machine = machine(&fixture.signature);
+    let mut machine = limited(&fixture.signature);
     let f = fixture.value(&mut machine, "f");
     let [x, y] = [machine.fresh("x", None)?, machine.fresh("y", None)?];
     let mut sides = [x, y];
@@ -147,7 +141,7 @@ fn a_recursive_higher_order_rule_takes_linear_memory() -> Outcome {
     let mut fixture = Fixture::with("depth s");
     fixture.rule("F", r"depth (\x.s (F x))", "#succ (depth F)")?;
     fixture.rule("", r"depth (\x.x)", "#0")?;
-    let mut machine = machine(&fixture.signature);
+    let mut machine = limited(&fixture.signature);
     fixture.assert_normalizes(&mut machine, r"depth (\x.20000 s x)", "#20000");
     assert!(machine.stats().collections < 40, "{:?}", machine.stats());
     Ok(())
@@ -156,7 +150,7 @@ fn a_recursive_higher_order_rule_takes_linear_memory() -> Outcome {
 #[test]
 fn quoting_a_chain_of_closed_closures_is_linear() -> Outcome {
     let mut fixture = Fixture::default();
-    let mut machine = machine(&fixture.signature);
+    let mut machine = limited(&fixture.signature);
     let (mut value, step) =
         (fixture.value(&mut machine, "a"), fixture.parse_open("c", r"\x.c (\y.c)"));
     for _ in 0..3_000 {
@@ -171,7 +165,7 @@ fn quoting_a_chain_of_closed_closures_is_linear() -> Outcome {
 fn solving_a_constant_wakes_only_what_was_stuck_on_it() -> Outcome {
     let mut fixture = Fixture::with("f c near far other");
     fixture.rule("X", "f (c X)", "X")?;
-    let mut machine = machine(&fixture.signature);
+    let mut machine = limited(&fixture.signature);
     // Matching a stuck spine again would look at the limits, and this lets nothing do so.
     let cancelled = lamrho::Monitor::new();
     cancelled.cancel();
@@ -199,7 +193,7 @@ fn many_stores_in_turn_are_each_taken_in_once() -> Outcome {
             (fixture.parse("2000"), fixture.terms)
         })
         .collect();
-    let mut machine = machine(&Signature::new());
+    let mut machine = limited(&Signature::new());
     for (term, terms) in stores.iter().cycle().take(4_000) {
         machine.scope(|machine| machine.evaluate(terms, *term, &[]).map(drop))?;
     }

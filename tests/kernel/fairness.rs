@@ -2,7 +2,7 @@
 
 use lamrho::{Engine, Limits, Machine, Unfold};
 
-use crate::fixture::{ENGINES, Fixture};
+use crate::fixture::{ENGINES, Fixture, Outcome, limited};
 
 /// Two terms that never end, and are not the same.
 const ENDLESS: [&str; 2] = [r"((\x.x x) (\x.x x))", r"((\x.x x) (\x.(\y.y) x x))"];
@@ -84,4 +84,27 @@ fn probes_keep_none_of_what_they_have_compared() {
     let [left, right] = ["6 10", "3 100"]
         .map(|numeral| format!("c ({numeral} s z) ({numeral} t z) ({numeral} u z)"));
     assert!(fixture.convertible(&mut machine, &left, &right).unwrap());
+}
+
+#[test]
+fn one_unfolding_is_found_beside_a_costly_reduction() -> Outcome {
+    let mut fixture = Fixture::with("count done w id slow a");
+    fixture.rule("", "count #0", "done")?;
+    fixture.rule("n", "count (#succ n)", "count n")?;
+    fixture.define("w", "count #1000000000");
+    fixture.define("id", r"\x.x");
+    fixture.define("slow", r"\x.10 10 (\y.y) x");
+    for (left, right) in [("w", "count #1000000000"), ("id (slow a)", "slow a")] {
+        assert!(fixture.convertible(&mut limited(&fixture.signature), left, right)?);
+        assert!(fixture.convertible(&mut limited(&fixture.signature), right, left)?);
+    }
+    Ok(())
+}
+
+#[test]
+fn an_error_does_not_hide_a_cheap_difference() -> Outcome {
+    let mut fixture = Fixture::with("c yes no");
+    let mut machine = limited(&fixture.signature);
+    assert!(!fixture.convertible(&mut machine, r"c (30 (\n.#mul n n) #2) yes", "c #0 no")?);
+    Ok(())
 }

@@ -72,6 +72,18 @@ impl Fixture {
         machine.evaluate(&self.terms, term, &[]).unwrap()
     }
 
+    /// The value of an open term, in which `values` stand for `variables`.
+    pub(crate) fn value_in(
+        &mut self,
+        machine: &mut Machine,
+        variables: &str,
+        text: &str,
+        values: &[Value],
+    ) -> Value {
+        let term = self.parse_open(variables, text);
+        machine.evaluate(&self.terms, term, values).unwrap()
+    }
+
     pub(crate) fn normalize(&mut self, machine: &mut Machine, text: &str) -> Result<Term, Error> {
         let term = self.parse(text);
         machine.normalize(&mut self.terms, term)
@@ -132,4 +144,22 @@ pub(crate) fn convertible(signature: &Signature, left: &str, right: &str) -> Res
     let mut machine = Machine::new(signature);
     machine.set_limits(Limits::new().fuel(50_000_000).memory(1 << 30));
     machine.convertible(&terms, left, right)
+}
+
+/// A machine whose limits end anything but modest work.
+pub(crate) fn limited(signature: &Signature) -> Machine {
+    let mut machine = Machine::new(signature);
+    machine.set_limits(Limits::new().fuel(1_000_000).memory(256 << 20));
+    machine
+}
+
+/// Declares a constant, looks at it and defines it, as type inference does with an unknown.
+pub(crate) fn solve_a_local_constant(machine: &mut Machine) -> Result<(), Error> {
+    let (signature, mut terms) = (machine.signature().clone(), Terms::new());
+    let unknown = signature.declare("unknown");
+    let value = machine.constant(unknown)?;
+    machine.force(value, Unfold::Definitions)?;
+    let body = terms.lambda("x", terms.variable(0));
+    signature.define(unknown, &terms, body).unwrap();
+    Ok(())
 }

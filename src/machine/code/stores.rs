@@ -99,6 +99,12 @@ impl Stores {
         match self.stamp.replace(terms.stamp()) {
             Some(stamp) if left.is_alive() => {
                 self.others_bytes += left.bytes();
+                if self.others.len() == self.others.capacity() {
+                    self.others.retain(|_, store| store.is_alive());
+                    self.others.reserve(self.others.len());
+                    self.others_bytes =
+                        self.others.values().map(Store::bytes).sum::<usize>() + left.bytes();
+                }
                 self.others.insert(stamp, left);
             }
             _ => {

@@ -80,7 +80,7 @@ impl Symbols {
         self.by_origin.get(&origin).copied()
     }
 
-    pub(super) fn next(&self) -> Symbol {
+    pub(crate) fn next(&self) -> Symbol {
         Symbol(self.known.len() as u32)
     }
 

@@ -220,6 +220,18 @@ impl<'a> Copier<'a> {
         header.is_moved().then(|| header.target())
     }
 
+    /// The same, unless the object has been overwritten with another.
+    #[inline]
+    pub(crate) fn moved_to(&self, address: Address) -> Option<Address> {
+        let header = self.heap.header(self.heap.at(address));
+        header.is_moved().then(|| header.target())
+    }
+
+    /// The words that have been copied.
+    pub(crate) fn copied(&self) -> usize {
+        self.copied
+    }
+
     /// Moves the survivors back to the start of the space, which is still in the cache. Gives the
     /// [`work`](Self::work).
     pub(crate) fn finish(self) -> usize {

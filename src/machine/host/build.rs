@@ -107,7 +107,8 @@ impl Machine {
     /// `body`. A checker uses it to close the type that it inferred under a binder.
     ///
     /// It takes constant time. Applying the function copies only what mentions the variable and
-    /// is then looked at. The variable stays usable. The CEK engine does not support this.
+    /// is then looked at. The variable stays usable. One that only a host function in `body`
+    /// would bring in, from outside its arguments, is not bound. The CEK engine does not support this.
     ///
     /// # Panics
     ///

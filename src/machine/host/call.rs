@@ -67,12 +67,12 @@ impl Machine {
         sides: impl Fn(&mut Self) -> Result<[Ref; 2], Stop>,
     ) -> Result<bool, Error> {
         loop {
-            let (epoch, pair) = (self.solver.epoch(), sides(self)?);
+            let (upsets, pair) = (self.solver.upsets(), sides(self)?);
             let outcome = self.solver.compare(&mut self.core, &mut self.evaluator, pair);
             let equal = self.finish(outcome, |machine| {
                 machine.solver.resume_compare(&mut machine.core, &mut machine.evaluator)
             })?;
-            if equal || epoch == self.solver.epoch() {
+            if equal || upsets == self.solver.upsets() {
                 return Ok(equal);
             }
         }

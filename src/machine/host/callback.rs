@@ -26,7 +26,7 @@ impl Signature {
     /// The function runs in a [scope](Machine::scope) of its own and may call back into the
     /// machine, as deep as memory allows. It gives the result, or `None` if the application is
     /// stuck. The lazy engine passes the arguments unevaluated and remembers the answer, which
-    /// should so depend on them alone. The CEK engine passes values, and evaluates a returned
+    /// should so depend on them alone, and stay right when more values become equal. The CEK engine passes values, and evaluates a returned
     /// [application](Machine::apply) as a tail call.
     ///
     /// Conversion may cut a function short, to try something else first. A call that the function
@@ -146,13 +146,13 @@ impl Machine {
         (self.calls.depth, self.calls.height, self.calls.needs_tidying) =
             (depth, height, needs_tidying);
         self.evaluator.is_running = is_running;
+        self.follow_signature();
         self.solver.restore(&mut self.core);
         let interruption = mem::replace(&mut self.calls.interruption, outer_interruption);
         cleared?;
         if is_parked {
             self.evaluator.unpark(&self.core);
         }
-        self.follow_signature();
         // What a host makes of a stop, such as "stuck" or "different", is no fact.
         Ok(match (interruption, result) {
             (Some(Interruption::Stop(stop)), _) => Reply::Failed(stop.into()),

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::machine::Machine;
 use crate::error::{Error, Stop};
 use crate::machine::budget::Account;
-use crate::machine::code::{Meaning, Origin};
+use crate::machine::code::{Linking, Meaning, Origin};
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::options::Unfold;
 use crate::term::{Id, Name, Shape, Terms};
@@ -57,7 +57,7 @@ impl Machine {
     /// would slow it, and could keep a stream alive.
     fn tree_closure(&mut self, terms: &Terms, root: Id) -> Result<Ref, Stop> {
         let usual = mem::replace(&mut self.core.budget.tuning.shared_weight, usize::MAX);
-        let closure = self.program(terms, root, false);
+        let closure = self.program(terms, root, Linking::Lets);
         self.core.budget.tuning.shared_weight = usual;
         closure
     }

@@ -135,7 +135,8 @@ impl Machine {
     /// Whether two values are convertible. The domains of lambdas are ignored.
     ///
     /// [`Error::Stopped`] is the third answer: a limit came before a verdict. Asking again, or
-    /// asking other things first, never changes a verdict, provided that the rules are confluent.
+    /// asking other things first, never changes a verdict, provided that the rules are confluent:
+    /// with eta, also together with eta.
     pub fn compare(&mut self, left: Value, right: Value) -> Result<bool, Error> {
         self.call(|machine| {
             machine.check_supported(Unfold::Definitions)?;

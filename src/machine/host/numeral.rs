@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use crate::error::Error;
+use crate::machine::code::Linking;
 use crate::machine::heap::{Kind, Ref, application};
 use crate::machine::options::Unfold;
 use crate::term::{Natural, Term, Terms};
@@ -26,7 +27,7 @@ impl Machine {
     pub fn count(&mut self, terms: &Terms, term: Term) -> Result<Option<Natural>, Error> {
         let root = terms.id(term);
         self.call(|machine| {
-            let closure = machine.program(terms, root, true)?;
+            let closure = machine.program(terms, root, Linking::Functions)?;
             let value = machine.force_object(closure, Unfold::Definitions)?;
             if machine.core.heap.header(value).is(Kind::Natural) {
                 return Ok(Some(machine.core.heap.natural(value)));

@@ -133,7 +133,12 @@ impl Machine {
     }
 
     /// The closure of a whole term.
-    pub(super) fn program(&mut self, terms: &Terms, root: Id, linking: Linking) -> Result<Ref, Stop> {
+    pub(super) fn program(
+        &mut self,
+        terms: &Terms,
+        root: Id,
+        linking: Linking,
+    ) -> Result<Ref, Stop> {
         let Self { core, evaluator, .. } = self;
         let node = core.code.import(&mut core.heap, &mut core.budget, (terms, root))?;
         let node = evaluator.link(core, node, linking)?;

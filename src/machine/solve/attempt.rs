@@ -7,6 +7,9 @@
 //! Only the outermost attempt takes turns; if all did, the cost would be exponential in their
 //! depth. One inside it tries the arguments once, with a share of the outermost turn. After `n` of
 //! them have been given up the next gets `1 / (n + 1)` of that share, so that they waste little.
+//!
+//! Two applications of different constants are a *fork*, for as long as their heads reduce. Reducing
+//! then takes turns with a [search](super::search) for a form that they have in common.
 
 use super::solver::Solver;
 use super::task::{Attempt, Step, Task};
@@ -19,7 +22,11 @@ use crate::machine::value::Core;
 
 impl Attempt {
     fn is_on_arguments(&self) -> bool {
-        self.turn.is_none_or(|turn| turn.is_multiple_of(2))
+        self.turn.is_none_or(|turn| turn.is_multiple_of(2)) != self.is_fork
+    }
+
+    pub(super) fn is_reducing_fork(&self) -> bool {
+        self.is_fork && !self.is_on_arguments()
     }
 }
 
@@ -30,6 +37,7 @@ impl Solver {
         core: &mut Core,
         pair: [Ref; 2],
         turn: u8,
+        is_fork: bool,
     ) -> Result<Step, Stop> {
         let (tuning, now) = (&core.budget.tuning, self.run.turns.now(&core.budget));
         let attempts = &mut self.run.turns.attempts;
@@ -37,9 +45,15 @@ impl Solver {
             pair,
             outer_ends: attempts.end,
             held: u32::try_from(self.run.held.len()).map_err(|_| Stop::HeapSize)?,
-            turn: attempts.share.is_none().then_some(turn),
+            turn: (is_fork || attempts.share.is_none()).then_some(turn),
+            is_fork,
         };
         let length = match attempts.share {
+            _ if is_fork => {
+                (tuning.first_turn as u64)
+                    << (turn & !1).min(48)
+                    << if turn.is_multiple_of(2) { 2 } else { 0 }
+            }
             Some(share) if attempts.given_up == 0 => share.max(tuning.least_turn as u64),
             Some(share) => (share / (attempts.given_up + 1)).max(tuning.least_turn as u64),
             None => {
@@ -53,6 +67,7 @@ impl Solver {
         self.run.tasks.push(Task::Attempt(attempt));
         self.set_alarm(core);
         Ok(match attempt.is_on_arguments() {
+            true if is_fork => self.start_search(pair, turn / 2 % 2),
             true => self.compare_spines(core, pair),
             false => Step::Reduce(pair[0], pair[1]),
         })
@@ -61,19 +76,51 @@ impl Solver {
     #[inline]
     pub(super) fn leave_attempt(&mut self, attempt: Attempt) {
         self.run.turns.attempts.end = attempt.outer_ends;
-        if attempt.turn.is_some() {
+        if attempt.turn.is_some() && !attempt.is_fork {
             self.run.turns.attempts.share = None;
+        }
+    }
+
+    /// Reduces two values whose heads differ, in the fork that has led to them if there is one.
+    #[inline]
+    pub(super) fn fork(&mut self, core: &mut Core, pair: [Ref; 2]) -> Result<Step, Stop> {
+        match self.run.tasks.last() {
+            Some(Task::Attempt(attempt)) if attempt.is_reducing_fork() => {
+                Ok(Step::Reduce(pair[0], pair[1]))
+            }
+            _ => self.start_attempt(core, pair, 0, true),
+        }
+    }
+
+    /// Ends the fork that has led here, if there is one, so that it keeps nothing alive.
+    #[inline]
+    pub(super) fn leave_fork(&mut self, core: &mut Core) {
+        if let Some(&Task::Attempt(attempt)) = self.run.tasks.last()
+            && attempt.is_reducing_fork()
+        {
+            self.run.tasks.pop();
+            self.leave_attempt(attempt);
+            self.set_alarm(core);
         }
     }
 
     /// A turn has reached a verdict. Different arguments prove nothing.
     #[inline]
-    pub(super) fn end_attempt(&mut self, core: &mut Core, attempt: Attempt, equal: bool) -> Step {
+    pub(super) fn end_attempt(
+        &mut self,
+        core: &mut Core,
+        attempt: Attempt,
+        equal: bool,
+    ) -> Result<Step, Stop> {
         self.leave_attempt(attempt);
         self.set_alarm(core);
-        match attempt.is_on_arguments() && !equal {
-            true => Step::Reduce(attempt.pair[0], attempt.pair[1]),
-            false => Step::Compared(equal),
+        match (attempt.is_on_arguments(), equal, attempt.is_fork) {
+            (true, false, true) => self.next_turn(core, attempt),
+            (true, false, false) => Ok(Step::Reduce(attempt.pair[0], attempt.pair[1])),
+            (is_search, _, is_fork) => {
+                core.budget.tally.when(is_search && is_fork, Event::CommonFormFound);
+                Ok(Step::Compared(equal))
+            }
         }
     }
 
@@ -100,7 +147,7 @@ impl Solver {
         position: usize,
     ) -> Result<Step, Stop> {
         let attempt = self.drop_attempt(core, evaluator, position)?;
-        if !attempt.is_on_arguments() {
+        if attempt.is_fork || !attempt.is_on_arguments() {
             return self.next_turn(core, attempt);
         }
         self.verdicts.insert(attempt.pair, Verdict::ArgumentsFail);
@@ -124,9 +171,14 @@ impl Solver {
     fn next_turn(&mut self, core: &mut Core, attempt: Attempt) -> Result<Step, Stop> {
         let [left, right] = attempt.pair;
         match attempt.turn {
-            Some(turn) if core.have_same_head(left, right) => {
+            Some(turn) if attempt.is_fork || core.have_same_head(left, right) => {
                 core.note(Event::TurnEnded);
-                self.start_attempt(core, attempt.pair, turn.saturating_add(1))
+                self.start_attempt(
+                    core,
+                    attempt.pair,
+                    turn.checked_add(1).unwrap_or(u8::MAX - 3),
+                    attempt.is_fork,
+                )
             }
             // A collection has put its result in the place of a side, so it has no arguments left.
             Some(_) => Ok(Step::Compare(left, right)),

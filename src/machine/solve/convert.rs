@@ -71,6 +71,9 @@ impl Solver {
         if !header.is(Kind::Rigid) || header.is_visited() || self.has_hook {
             return None;
         }
+        if let Some(Task::Attempt(_)) = self.run.tasks.last() {
+            return None;
+        }
         let arguments = self.compare_cells(core, [left, right], application::FUNCTION)?;
         core.heap.set_header(left, header.visited());
         core.heap.set_header(right, header.visited());
@@ -119,15 +122,21 @@ impl Solver {
         }
         let reducible = [self.value_reducible(core, left)?, self.value_reducible(core, right)?];
         let is_stuck = reducible == [Reducible::No; 2];
-        if !is_stuck && (reducible.contains(&Reducible::No) || !core.have_same_head(left, right)) {
+        let is_one_stuck = reducible.contains(&Reducible::No);
+        if !is_one_stuck && !core.have_same_head(left, right) {
+            return self.fork(core, pair);
+        }
+        self.leave_fork(core);
+        if is_one_stuck && !is_stuck {
             return Ok(Step::Reduce(left, right));
         }
         if let Some(step) = self.recall(core, pair)? {
             return Ok(step);
         }
         if !is_stuck {
-            return self.start_attempt(core, pair, 0);
+            return self.start_attempt(core, pair, 0, false);
         }
+        pair.into_iter().for_each(|side| self.blockers.meet(core, &mut self.reasons, side));
         if self.has_hook {
             self.run.tasks.push(Task::Hook(pair));
         }
@@ -219,6 +228,7 @@ impl Solver {
                 Step::Compared(true)
             }
             Some(Verdict::Different { epoch }) if epoch == self.moment.epoch => {
+                self.blockers.meet_anything(&mut self.reasons);
                 Step::Compared(false)
             }
             Some(Verdict::ArgumentsFail) if !pair.iter().all(|&side| self.is_inert(core, side)) => {

@@ -24,6 +24,7 @@ impl Solver {
     ) -> Result<Ref, Pause> {
         let start = match evaluator.evaluate(core, object) {
             Ok(value) if !core.heap.header(value).is(Kind::Spine) || self.is_inert(core, value) => {
+                self.blockers.meet(core, &mut self.reasons, value);
                 return Ok(value);
             }
             Ok(value) => Ok(Step::Force(value, unfold)),
@@ -112,6 +113,9 @@ impl Solver {
         loop {
             next = match next.and_then(|step| self.run_tasks(core, evaluator, step)) {
                 Ok(answer) => {
+                    if let Step::Forced(value) = answer {
+                        self.blockers.meet(core, &mut self.reasons, value);
+                    }
                     self.run.clear();
                     core.budget.turn_ends = self.run.turns.outer_ends;
                     return Ok(answer);
@@ -145,6 +149,16 @@ impl Solver {
                     Some(task) => self.take_verdict(core, evaluator, task, equal)?,
                     None => return Ok(step),
                 },
+                Step::Peek(object) => {
+                    self.run.step = Step::Evaluate;
+                    Step::Forced(evaluator.evaluate(core, object)?)
+                }
+                Step::Raise => {
+                    self.unwind(0);
+                    return Err(Pause::Failed(
+                        self.run.put_off.take().expect("an error was put off"),
+                    ));
+                }
                 Step::Evaluate => {
                     self.run.step = step;
                     Step::Forced(evaluator.resume(core)?)
@@ -172,6 +186,7 @@ impl Solver {
             Task::Match(matching) => self.run_match(core, evaluator, matching, Some(value))?,
             Task::Sides([_, right], 0) => Step::Compare(value, right),
             Task::Sides([left, _], _) => Step::Compare(left, value),
+            Task::Search(search) => self.take_form(core, search, value),
             Task::Dissect { variable } => self.dissect(core, value, variable)?,
             Task::Rebuild { start, next } => self.take_part(core, start, next, value)?,
             Task::ContractBody { function, variable, is_contracted } => {
@@ -202,18 +217,16 @@ impl Solver {
                 core.arguments.extend(pair);
                 return Err(Pause::Call(Callee::Hook));
             }
-            Task::Pair(_) | Task::Hook(_) | Task::Taken => Step::Compared(equal),
+            Task::Search(search) if !equal => self.next_forms(core, evaluator, search)?,
+            Task::Pair(_) | Task::Hook(_) | Task::Search(_) | Task::Taken => Step::Compared(equal),
             Task::Remember { pair, since, moment } => {
                 self.remember(core, pair, equal, since, moment);
                 Step::Compared(equal)
             }
-            Task::Attempt(attempt) => self.end_attempt(core, attempt, equal),
+            Task::Attempt(attempt) => self.end_attempt(core, attempt, equal)?,
             Task::Probe => self.end_probe(core, evaluator, equal)?,
             Task::Match(matching) => self.resume_match(core, evaluator, matching, equal)?,
-            Task::Rebuild { start, .. } => {
-                self.run.held.truncate(start as usize);
-                Step::Compared(false)
-            }
+            Task::Rebuild { start, next } => self.fail_part(core, start, next)?,
             Task::ContractArgument { function, variable, rest } if equal => {
                 self.run.tasks.push(Task::ContractRest { function });
                 Step::Strengthen { object: rest, variable }
@@ -273,7 +286,10 @@ impl Solver {
     ) -> Result<Step, Pause> {
         let is_about_the_term =
             !matches!(*error, Error::Stopped(stop) if stop != Stop::NaturalSize);
-        let is_speculation = |task: &Task| matches!(task, Task::Attempt(_) | Task::Probe);
+        let is_speculation = |task: &Task| match task {
+            Task::Attempt(attempt) => !attempt.is_reducing_fork(),
+            task => matches!(task, Task::Probe),
+        };
         let tasks = &self.run.tasks;
         let step = match is_about_the_term.then(|| tasks.iter().rposition(is_speculation)).flatten()
         {
@@ -282,12 +298,18 @@ impl Solver {
             }
             // The pair that the probe was at must be on the stack, or it would be lost.
             Some(position)
-                if tasks[position..]
-                    .iter()
-                    .any(|task| matches!(task, Task::Sides(..) | Task::Hook(_))) =>
+                if tasks[position..].iter().any(|task| {
+                    matches!(task, Task::Sides(..) | Task::Hook(_) | Task::Attempt(_))
+                }) =>
             {
                 self.run.step = Step::Compared(true);
                 self.cut_probe(core, evaluator)?
+            }
+            // A difference among the pairs that wait would be the answer.
+            None if is_about_the_term && tasks.iter().any(|task| matches!(task, Task::Pair(_))) => {
+                evaluator.settle(core)?;
+                (self.run.step, self.run.put_off) = (Step::Raise, Some(error));
+                self.start_round(core, evaluator)?
             }
             _ => return Err(Pause::Failed(error)),
         };
@@ -305,7 +327,7 @@ impl Solver {
                 }
                 Task::Match(matching) => {
                     self.run.held.truncate(matching.bottom());
-                    self.run.blockers.truncate(matching.blockers as usize);
+                    drop(self.blockers.end(matching.blockers as usize, matching.is_watcher));
                 }
                 Task::Rebuild { start, .. } => self.run.held.truncate(start as usize),
                 task => debug_assert!(!matches!(task, Task::Probe)),

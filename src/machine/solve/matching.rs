@@ -5,7 +5,6 @@ use std::mem;
 
 use smallvec::SmallVec;
 
-use super::reasons::Reason;
 use super::rules::{Action, END, Slot, Test, argument_slot};
 use super::solver::Solver;
 use super::task::{Matching, Step, Task};
@@ -60,8 +59,10 @@ impl Solver {
             group: self.heads[symbol.0 as usize].rules.first_group,
             rule: END,
             test: 0,
-            blockers: self.run.blockers.len() as u32,
-            moment: self.moment,
+            blockers: self.blockers.len() as u32,
+            leanings: self.moment.leanings,
+            upsets: self.upsets,
+            is_watcher: false,
             unfold,
             is_contracted: false,
         };
@@ -76,9 +77,6 @@ impl Solver {
         mut matching: Matching,
         passed: bool,
     ) -> Result<Step, Pause> {
-        if !passed {
-            self.run.blockers.push(self.reasons.anything());
-        }
         self.advance(&mut matching, passed);
         self.run_match(core, evaluator, matching, None)
     }
@@ -111,9 +109,11 @@ impl Solver {
                     && core.heap.header(value).is_function()
                 {
                     matching.is_contracted = true;
-                    self.run.blockers.push(self.reasons.anything());
+                    matching.is_watcher |= self.blockers.start_watch();
                     wait!(self.contract(core, value)?)
                 }
+                // Even a value that passes its test may yet reduce, to one that passes later tests.
+                self.blockers.note(core, &mut self.reasons, value);
                 value
             }};
         }
@@ -127,8 +127,6 @@ impl Solver {
                     None => group.first,
                     Some(slot) => {
                         let value = head_form!(slot, true);
-                        // The rules for other constants fail here, whatever those for this one do.
-                        self.note_blocker(core, value);
                         let rule = self.first_case(core, matching.group, value);
                         given = (rule != END).then_some(value);
                         rule
@@ -155,13 +153,11 @@ impl Solver {
                 _ => head_form!(slot, !matches!(test, Test::Lambda { .. })),
             };
             match self.test(core, matching, (slot, subject), test)? {
-                Outcome::Decided(passed) => {
-                    if !passed {
-                        self.note_blocker(core, subject);
-                    }
-                    self.advance(&mut matching, passed);
+                Outcome::Decided(passed) => self.advance(&mut matching, passed),
+                Outcome::Waiting(step) => {
+                    matching.is_watcher |= self.blockers.start_watch();
+                    wait!(step)
                 }
-                Outcome::Waiting(step) => wait!(step),
             }
         }
     }
@@ -172,18 +168,6 @@ impl Solver {
         let header = core.heap.header(object);
         (if header.is(Kind::Spine) { self.is_inert(core, object) } else { header.is_value() })
             .then_some(object)
-    }
-
-    /// Notes what would have to change for a forced value to reduce.
-    #[inline]
-    fn note_blocker(&mut self, core: &Core, value: Ref) {
-        if core.heap.header(value).is(Kind::Spine) {
-            let reason = match core.heap.word(value, spine::STATE) {
-                0 => self.reasons.symbol(core.symbol_of(value)),
-                state => Reason(state),
-            };
-            self.run.blockers.push(reason);
-        }
     }
 
     /// The first rule of a group that asks for this value's constant.
@@ -292,12 +276,13 @@ impl Solver {
         &mut self,
         core: &mut Core,
         evaluator: &Evaluator,
-        matching: Matching,
+        mut matching: Matching,
         action: Action,
         given: Option<Ref>,
     ) -> Result<Step, Pause> {
         let (arity, held) = (self.rules.groups[matching.group as usize].arity, &self.run.held);
-        let argument = |position| held[matching.at(argument_slot(position))];
+        let place = matching;
+        let argument = |position| held[place.at(argument_slot(position))];
         let result = match (action, given) {
             (Action::Rewrite { mut right, variables: [first, end] }, _) => {
                 if matching.unfold == Unfold::Definitions && self.is_hot(core) {
@@ -324,6 +309,7 @@ impl Solver {
             (Action::Call, None) => {
                 core.arguments.clear();
                 core.arguments.extend((0..arity).map(argument));
+                matching.is_watcher |= self.blockers.start_watch();
                 self.run.tasks.push(Task::Match(matching));
                 self.run.step = Step::Rematch;
                 return Err(Pause::Call(Callee::Function(matching.symbol)));
@@ -331,9 +317,9 @@ impl Solver {
         };
         let extra: SmallVec<[Ref; 8]> = (arity..matching.count as usize).map(argument).collect();
         let result = core.application(result, &extra)?;
-        self.run.blockers.truncate(matching.blockers as usize);
+        drop(self.blockers.end(matching.blockers as usize, matching.is_watcher));
         if let Some(spine) = self.end_match(core, matching) {
-            self.record_rewrite(core, spine, result, matching.moment.leanings);
+            self.record_rewrite(core, spine, result, matching.leanings);
         }
         Ok(Step::Force(result, matching.unfold))
     }
@@ -341,14 +327,20 @@ impl Solver {
     fn give_up(&mut self, core: &mut Core, matching: Matching) -> Step {
         let object = self.run.held[matching.at(0)];
         let mut reason = self.reasons.symbol(matching.symbol);
-        for blocker in self.run.blockers.drain(matching.blockers as usize..) {
+        let mut blockers: SmallVec<[_; 8]> =
+            self.blockers.end(matching.blockers as usize, matching.is_watcher).collect();
+        blockers.sort_unstable();
+        blockers.dedup();
+        for blocker in blockers {
+            // A callback has solved a constant of its own, and what is left of the reason is not known.
+            let blocker =
+                if self.reasons.holds(blocker) { blocker } else { self.reasons.anything() };
             reason = self.reasons.union(reason, blocker);
         }
-        // In a new epoch there may be a rule that the match has not seen.
+        // After an upset there may be a rule or a meaning that the match has not seen.
         if let Some(spine) = self.end_match(core, matching)
             && core.heap.field(spine, spine::UNFOLDED).is_null()
-            && matching.moment.epoch == self.moment.epoch
-            && self.reasons.holds(reason)
+            && matching.upsets == self.upsets
         {
             core.heap.set_word(spine, spine::STATE, reason.0);
             return Step::Forced(spine);

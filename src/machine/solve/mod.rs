@@ -1,6 +1,7 @@
 //! Forcing, matching and conversion. Each needs the others, so they share one explicit stack.
 
 mod attempt;
+mod blockers;
 mod convert;
 mod dispatch;
 mod force;
@@ -8,6 +9,7 @@ mod matching;
 mod probe;
 mod reasons;
 mod rules;
+mod search;
 mod solver;
 mod strengthen;
 mod task;

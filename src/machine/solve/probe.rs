@@ -31,7 +31,7 @@ impl Solver {
     ) -> Result<Step, Stop> {
         let (tasks, turns) = (&self.run.tasks, &mut self.run.turns);
         let now = turns.now(&core.budget);
-        let so_far = now.since(turns.started).max(1);
+        let so_far = now.since(turns.started).max(core.budget.tuning.first_round as u64);
         turns.next_round = now.after(so_far);
         // By value, a probe that is cut short would repeat the effects of host functions.
         let has_effects = !core.is_lazy() && core.code.symbols.signature.has_host_functions();
@@ -130,6 +130,7 @@ impl Solver {
         // A probe above may have taken a pair from below, which is still to be compared.
         self.fold_probes(core, root)?;
         self.unwind(root);
+        self.blockers.meet_anything(&mut self.reasons);
         let round = self.round();
         if root < round.height {
             self.end_round(core, evaluator);
@@ -152,7 +153,9 @@ impl Solver {
         let first = self.round().probes.last().expect("a probe is running").marker + 1;
         let mut own = self.run.tasks.iter().enumerate().skip(first);
         let forcing = own.find_map(|(position, task)| match *task {
-            Task::Sides(pair, _) => Some((position, pair)),
+            Task::Sides(pair, _) | Task::Attempt(Attempt { pair, is_fork: true, .. }) => {
+                Some((position, pair))
+            }
             _ => None,
         });
         let last = forcing.map_or(self.run.tasks.len(), |(position, _)| position);

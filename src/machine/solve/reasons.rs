@@ -49,7 +49,7 @@ impl Reasons {
         self.by_symbol[position]
     }
 
-    /// That no symbol has. It is the reason when a comparison or the host has said no.
+    /// That no symbol has. It stands in for reasons that are not known.
     pub(super) fn anything(&mut self) -> Reason {
         if !self.holds(self.anything) {
             self.anything = self.add();

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::blockers::Blockers;
 use super::reasons::{Reason, Reasons};
 use super::rules::{RuleList, Rules};
 use super::task::{Moment, Step, Task};
@@ -36,15 +37,24 @@ pub(super) struct Head {
 pub(super) struct Run {
     /// Where to go on after a pause.
     pub(super) step: Step,
+    /// An error that the host has replied with, or that waits for a round of probes to end.
     pub(super) error: Option<Box<Error>>,
+    pub(super) put_off: Option<Box<Error>>,
     pub(super) tasks: Vec<Task>,
     /// The objects that matches and strengthenings work on.
     pub(super) held: Vec<Ref>,
-    /// Why the tests of the matches under way have failed.
-    pub(super) blockers: Vec<Reason>,
     pub(super) turns: Turns,
     /// When the forcing under way gets hot.
     pub(super) hot_from: Effort,
+}
+
+/// A run that waits for a callback, and what was so when that began.
+struct Suspended {
+    run: Run,
+    symbols: u32,
+    oldest_woken: u32,
+    upsets: u32,
+    is_watching: bool,
 }
 
 pub(crate) struct Solver {
@@ -52,7 +62,7 @@ pub(crate) struct Solver {
     pub(super) has_hook: bool,
     pub(super) run: Run,
     /// The runs that wait for a callback, and their memory; and idle ones, kept for their buffers.
-    outer_runs: Vec<Run>,
+    outer_runs: Vec<Suspended>,
     outer_bytes: usize,
     spare_runs: Vec<Run>,
     /// When to look at the limits and the turn next.
@@ -63,20 +73,25 @@ pub(crate) struct Solver {
     pub(super) rules: Rules,
     pub(super) reasons: Reasons,
     pub(super) verdicts: Verdicts,
+    pub(super) blockers: Blockers,
     pub(super) moment: Moment,
+    /// Counts the callbacks of this run that have solved a constant which it may have found stuck.
+    pub(super) upsets: u32,
+    /// The first symbol that the innermost callback has woken.
+    oldest_woken: u32,
     /// The spines that were rewritten on the hook's word. This keeps none alive.
     pub(super) by_hook: Vec<Ref>,
 }
 
 impl Run {
     fn new() -> Self {
-        let (error, tasks, held, blockers) = Default::default();
+        let (error, put_off, tasks, held) = Default::default();
         Self {
             step: Step::Compared(true),
             error,
             tasks,
             held,
-            blockers,
+            put_off,
             turns: Turns::new(Effort::NEVER),
             hot_from: Effort::NEVER,
         }
@@ -85,16 +100,15 @@ impl Run {
     /// Makes it idle.
     #[inline]
     pub(super) fn clear(&mut self) {
-        (self.step, self.error) = (Step::Compared(true), None);
+        (self.step, self.error, self.put_off) = (Step::Compared(true), None, None);
         self.hot_from = Effort::NEVER;
         self.tasks.clear();
         self.held.clear();
-        self.blockers.clear();
         self.turns = Turns::new(self.turns.outer_ends);
     }
 
     fn trace(&mut self, copier: &mut Copier<'_>) {
-        let Self { step, error: _, tasks, held, blockers: _, turns, hot_from: _ } = self;
+        let Self { step, error: _, tasks, held, put_off: _, turns, hot_from: _ } = self;
         step.trace(copier);
         tasks.iter_mut().for_each(|task| task.trace(copier));
         held.iter_mut().for_each(|object| copier.keep(object));
@@ -103,7 +117,7 @@ impl Run {
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>() + occupied(&self.tasks) + occupied(&self.held) + occupied(&self.blockers)
+        size_of::<Self>() + occupied(&self.tasks) + occupied(&self.held)
     }
 }
 
@@ -121,7 +135,10 @@ impl Solver {
             rules: Rules::default(),
             reasons: Reasons::new(),
             verdicts: Verdicts::default(),
+            blockers: Blockers::default(),
             moment: Moment::default(),
+            upsets: 0,
+            oldest_woken: u32::MAX,
             by_hook: Vec::new(),
         }
     }
@@ -172,9 +189,9 @@ impl Solver {
         self.run.tasks.pop().expect("a task waits")
     }
 
-    /// Changes when a verdict of difference may no longer hold.
-    pub(crate) fn epoch(&self) -> u32 {
-        self.moment.epoch
+    /// If this changes during a comparison, a difference that it has found may no longer hold.
+    pub(crate) fn upsets(&self) -> u32 {
+        self.upsets
     }
 
     fn new_epoch(&mut self) {
@@ -188,6 +205,7 @@ impl Solver {
             head.reducible = None;
         }
         self.reasons.end(symbol);
+        self.oldest_woken = self.oldest_woken.min(symbol.0);
         self.new_epoch();
     }
 
@@ -199,7 +217,7 @@ impl Solver {
                 core.heap.set_field(spine, spine::UNFOLDED, Ref::NULL);
             }
         }
-        self.has_hook = true;
+        (self.has_hook, self.oldest_woken) = (true, 0);
         self.forget();
         self.new_epoch();
     }
@@ -227,6 +245,9 @@ impl Solver {
 
     /// Drops a run that has failed, and gives back the memory of a deep one.
     pub(crate) fn abandon(&mut self, core: &mut Core) {
+        if self.outer_runs.is_empty() {
+            self.blockers = Blockers::default();
+        }
         self.run.clear();
         self.run.tasks.shrink_to(1 << 8);
         self.run.held.shrink_to(1 << 8);
@@ -238,15 +259,25 @@ impl Solver {
         let mut inner = self.spare_runs.pop().unwrap_or_else(Run::new);
         inner.turns.outer_ends = self.callback_ends(core);
         self.outer_bytes += self.run.bytes();
-        self.outer_runs.push(mem::replace(&mut self.run, inner));
+        self.outer_runs.push(Suspended {
+            run: mem::replace(&mut self.run, inner),
+            symbols: core.code.symbols.next().0,
+            oldest_woken: mem::replace(&mut self.oldest_woken, u32::MAX),
+            upsets: self.upsets,
+            is_watching: self.blockers.watch.is_some(),
+        });
         self.set_alarm(core);
     }
 
     /// Takes up the run that was put aside last.
     pub(crate) fn restore(&mut self, core: &mut Core) {
         let outer = self.outer_runs.pop().expect("a run was put aside");
-        self.outer_bytes -= outer.bytes();
-        let mut inner = mem::replace(&mut self.run, outer);
+        // The run has not met the constants that the callback has made for itself.
+        self.upsets = outer.upsets.wrapping_add((self.oldest_woken < outer.symbols).into());
+        self.oldest_woken = self.oldest_woken.min(outer.oldest_woken);
+        self.blockers.watch = self.blockers.watch.filter(|_| outer.is_watching);
+        self.outer_bytes -= outer.run.bytes();
+        let mut inner = mem::replace(&mut self.run, outer.run);
         if self.spare_runs.len() < 8 && inner.bytes() < 1 << 14 {
             inner.clear();
             self.spare_runs.push(inner);
@@ -257,30 +288,35 @@ impl Solver {
         self.set_alarm(core);
     }
 
-    /// A callback that is cut short starts again, so it is cut only for a long wait of some pair,
-    /// and only by the outermost run that has a reason to.
+    /// A callback that is cut short starts again. So, except in an attempt at arguments, it is cut
+    /// only after a long time, and only by the outermost run that has something else to do.
     fn callback_ends(&self, core: &Core) -> Effort {
-        let Run { tasks, turns, .. } = &self.run;
+        let (Run { tasks, turns, .. }, tuning) = (&self.run, &core.budget.tuning);
+        let in_attempt = turns.attempts.share.is_some() && turns.round.is_none();
         let is_pair = |task: &Task| matches!(task, Task::Pair(_));
-        let has_rounds = turns.started != Effort::NEVER && core.is_lazy();
-        if !has_rounds
-            || turns.outer_ends != Effort::NEVER
-            || !(tasks.len() > 32 || tasks.iter().any(is_pair))
-        {
-            return turns.speculation_ends();
-        }
-        let (now, least) = (turns.now(&core.budget), core.budget.tuning.callback_turn as u64);
-        let ends = now.after(least.max(now.since(turns.started))).max(turns.next_round);
-        turns.speculation_ends().min(ends.after(turns.in_rounds))
+        let has_pairs = turns.started != Effort::NEVER
+            && turns.outer_ends == Effort::NEVER
+            && core.is_lazy()
+            && (tasks.len() > 32 || tasks.iter().any(is_pair));
+        let so_far = turns.now(&core.budget).since(turns.started);
+        let lenient = core.budget.effort().after(so_far.max(tuning.callback_turn as u64));
+        let for_pairs = if has_pairs { turns.turn_ends().max(lenient) } else { Effort::NEVER };
+        let least =
+            if in_attempt { core.budget.effort().after(tuning.first_turn as u64) } else { lenient };
+        turns.speculation_ends().max(least).min(for_pairs).min(turns.outer_ends)
     }
 
     pub(crate) fn trace(&mut self, copier: &mut Copier<'_>) {
-        self.outer_runs.iter_mut().chain([&mut self.run]).for_each(|run| run.trace(copier));
+        self.outer_runs
+            .iter_mut()
+            .map(|outer| &mut outer.run)
+            .chain([&mut self.run])
+            .for_each(|run| run.trace(copier));
     }
 
     /// Follows a collection that has copied all that lives.
     pub(crate) fn trace_weak(&mut self, copier: &mut Copier<'_>) {
-        for run in self.outer_runs.iter_mut().chain([&mut self.run]) {
+        for run in self.outer_runs.iter_mut().map(|outer| &mut outer.run).chain([&mut self.run]) {
             run.tasks.iter_mut().for_each(|task| task.trace_weak(copier));
         }
         self.by_hook
@@ -294,7 +330,10 @@ impl Solver {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let tables = self.rules.bytes() + self.reasons.bytes() + self.verdicts.bytes();
+        let tables = self.rules.bytes()
+            + self.reasons.bytes()
+            + self.verdicts.bytes()
+            + self.blockers.bytes();
         self.run.bytes() + self.outer_bytes + tables + occupied(&self.by_hook)
     }
 }

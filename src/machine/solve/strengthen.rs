@@ -39,6 +39,7 @@ impl Solver {
         value: Ref,
         variable: Ref,
     ) -> Result<Step, Stop> {
+        self.blockers.meet(core, &mut self.reasons, value);
         if let Some(known) = core.recall_copy(value, variable) {
             return Ok(Step::Forced(known));
         }
@@ -73,6 +74,21 @@ impl Solver {
     ) -> Result<Step, Stop> {
         self.run.held[position as usize] = part;
         self.next_part(core, start as usize, position as usize + 1)
+    }
+
+    /// A part depends on the variable. Conversion ignores a domain, so a function just loses that.
+    pub(super) fn fail_part(
+        &mut self,
+        core: &mut Core,
+        start: u32,
+        position: u32,
+    ) -> Result<Step, Stop> {
+        let is_function = core.heap.header(self.run.held[start as usize]).is_function();
+        if is_function && (position - start) as usize == PARTS {
+            return self.take_part(core, start, position, Ref::NULL);
+        }
+        self.run.held.truncate(start as usize);
+        Ok(Step::Compared(false))
     }
 
     fn next_part(&mut self, core: &mut Core, start: usize, from: usize) -> Result<Step, Stop> {
@@ -112,6 +128,7 @@ impl Solver {
             self.run.tasks.push(Task::ContractBody { function, variable, is_contracted: true });
             return self.contract(core, body);
         }
+        self.blockers.meet(core, &mut self.reasons, body);
         let mut arguments = SmallVec::<[Ref; 8]>::new();
         let head = core.gather(body, |argument| arguments.push(argument));
         arguments.reverse();

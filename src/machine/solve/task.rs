@@ -9,6 +9,10 @@ use crate::machine::options::Unfold;
 #[derive(Clone, Copy)]
 pub(super) enum Step {
     Force(Ref, Unfold),
+    /// Evaluates, and leaves every constant as it is.
+    Peek(Ref),
+    /// Ends the run with the error that it has put off.
+    Raise,
     /// Goes on with the evaluation that has paused.
     Evaluate,
     /// Goes on with the match on top, which has asked the host in vain.
@@ -45,6 +49,7 @@ pub(super) enum Task {
     /// Asks the hook about a pair that differs.
     Hook([Ref; 2]),
     Attempt(Attempt),
+    Search(Search),
     /// Records the verdict on a pair. This keeps neither alive; a dead one becomes null.
     Remember {
         pair: [Ref; 2],
@@ -101,11 +106,15 @@ pub(super) struct Matching {
     pub(super) test: u32,
     /// Where its part of the `blockers` stack starts.
     pub(super) blockers: u32,
-    pub(super) moment: Moment,
+    /// The solver's counts of these when it began.
+    pub(super) leanings: u32,
+    pub(super) upsets: u32,
     /// How to force the result.
     pub(super) unfold: Unfold,
     /// Whether the subject that it waits for has been through eta-contraction.
     pub(super) is_contracted: bool,
+    /// Whether it is the outermost match that has waited for a comparison or a callback.
+    pub(super) is_watcher: bool,
 }
 
 impl Matching {
@@ -116,7 +125,7 @@ impl Matching {
     }
 }
 
-/// One way of comparing two applications of a reducible constant, under way.
+/// One way of comparing two applications of reducible constants, under way.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
     pub(super) pair: [Ref; 2],
@@ -125,16 +134,30 @@ pub(super) struct Attempt {
     pub(super) held: u32,
     /// Even turns compare the arguments, odd ones reduce. An inner attempt has none.
     pub(super) turn: Option<u8>,
+    /// Whether the heads differ. Then even turns reduce, and odd ones search.
+    pub(super) is_fork: bool,
+}
+
+/// A search for a common form, under way.
+#[derive(Clone, Copy)]
+pub(super) struct Search {
+    pub(super) forms: [Ref; 2],
+    pub(super) first_follower: Ref,
+    /// The unfoldings that have led to each form, and the side that is unfolded.
+    pub(super) depths: [u8; 2],
+    pub(super) leader: u8,
 }
 
 impl Step {
     pub(super) fn trace(&mut self, copier: &mut Copier<'_>) {
         match self {
-            Self::Force(object, _) | Self::Forced(object) => copier.keep(object),
+            Self::Force(object, _) | Self::Peek(object) | Self::Forced(object) => {
+                copier.keep(object)
+            }
             Self::Strengthen { object: first, variable: second }
             | Self::Compare(first, second)
             | Self::Reduce(first, second) => keep_all(copier, [first, second]),
-            Self::Evaluate | Self::Rematch | Self::Compared(_) => {}
+            Self::Evaluate | Self::Raise | Self::Rematch | Self::Compared(_) => {}
         }
     }
 }
@@ -149,6 +172,9 @@ impl Task {
             | Self::Pair(pair)
             | Self::Hook(pair)
             | Self::Attempt(Attempt { pair, .. }) => keep_all(copier, pair),
+            Self::Search(Search { forms: [left, right], first_follower, depths: _, leader: _ }) => {
+                keep_all(copier, [left, right, first_follower])
+            }
             Self::ContractBody { function, variable, is_contracted: _ } => {
                 keep_all(copier, [function, variable]);
             }

@@ -74,6 +74,7 @@ impl Core {
         if least_bits > self.budget.limits.natural_bits {
             return Err(Stop::NaturalSize);
         }
+        self.budget.count_steps(least_bits.max(m.bits()).max(n.bits()) / 256);
         let (Natural(m), Natural(n)) = (m, n);
         let result = match primitive {
             Primitive::Successor => m + UBig::ONE,

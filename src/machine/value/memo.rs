@@ -10,21 +10,33 @@ use crate::machine::heap::{Address, Copier, NodeId};
 
 /// How often a collection goes through the tables for results that other results keep alive.
 const PASSES: usize = 3;
+/// The words that the tables alone may keep alive.
+const MOST_KEPT: usize = 1 << 18;
+const WORDS_PER_PRODUCT: usize = 1 << 10;
 
 /// The objects that a result was made from.
 trait Key: Hash + Eq + Clone {
+    /// Whether the entry holds for whatever those objects become.
+    const FOLLOWS: bool;
+
     fn objects(&mut self) -> &mut [Address];
 }
 
 pub(super) type Instance = (NodeId, SmallVec<[Address; 4]>);
 
 impl Key for Instance {
+    const FOLLOWS: bool = true;
+
     fn objects(&mut self) -> &mut [Address] {
         &mut self.1
     }
 }
 
 impl<const LENGTH: usize> Key for [Address; LENGTH] {
+    // A thunk may become its own part, whose copy is a part of its copy. A call of the host may
+    // become a value with other variables.
+    const FOLLOWS: bool = false;
+
     fn objects(&mut self) -> &mut [Address] {
         self
     }
@@ -69,12 +81,19 @@ impl Memo {
     /// Follows a collection whose roots have all been copied.
     pub(crate) fn trace(&mut self, copier: &mut Copier<'_>) {
         let Self { generation, instances, copies, spans, occurrences } = self;
+        let before = copier.copied();
         for _ in 0..PASSES {
             let kept = keep(instances, *generation, copier) + keep(copies, *generation, copier);
             copier.copy_reachable();
             if kept == 0 {
                 break;
             }
+        }
+        // A product that is far larger than the terms behind the entries is a stream.
+        if copier.copied() - before
+            > MOST_KEPT + WORDS_PER_PRODUCT * (instances.len() + copies.len())
+        {
+            *generation = generation.wrapping_add(1);
         }
         let product = |(object, age): Product| Some((copier.survivor_at(object)?, age));
         let entries = forward(instances, copier, product)
@@ -94,7 +113,7 @@ impl Memo {
 
 fn forward_key<K: Key>(mut key: K, copier: &Copier<'_>) -> Option<K> {
     for object in key.objects() {
-        *object = copier.survivor_at(*object)?;
+        *object = if K::FOLLOWS { copier.survivor_at(*object) } else { copier.moved_to(*object) }?;
     }
     Some(key)
 }

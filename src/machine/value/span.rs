@@ -1,6 +1,7 @@
 //! Bounds which variables an object mentions, so that a substitution can leave it alone.
 //!
-//! Each object is looked at once in its life. Evaluating it can only take variables away.
+//! Each object is looked at once in its life. Evaluating it can only take variables away, but for a
+//! host function that brings in one which is not in its arguments.
 
 use std::ops::Range;
 

@@ -110,12 +110,37 @@ impl Core {
             return Ok(Some(object));
         }
         if span.oldest != span.newest {
-            return Ok(None);
+            return Ok(self.plainly_lacks(object, substitution)?.then_some(object));
         }
         Ok(match self.assigned(substitution, span.oldest) {
             None => Some(object),
             value => value.filter(|_| self.heap.header(object).is(Kind::Variable)),
         })
+    }
+
+    /// Whether a short search shows that an object has none of the variables, although they lie in
+    /// its span. A copy would not share its evaluation.
+    fn plainly_lacks(&mut self, root: Ref, substitution: Ref) -> Result<bool, Stop> {
+        const MOST_VISITS: usize = 64;
+        let (replaced, mut pending) =
+            (self.replaced(substitution), SmallVec::<[Ref; 16]>::from_slice(&[root]));
+        for _ in 0..MOST_VISITS {
+            let Some(object) = pending.pop() else { return Ok(true) };
+            let span = self.span(object)?;
+            if !span.meets(replaced) {
+                continue;
+            }
+            let is_found = [span.oldest, span.newest]
+                .iter()
+                .any(|&end| self.assigned(substitution, end).is_some());
+            if is_found || span.newest == u64::MAX {
+                return Ok(false);
+            }
+            for field in self.parts(object).filter(|_| span.oldest != span.newest) {
+                pending.extend(self.part(object, field));
+            }
+        }
+        Ok(false)
     }
 
     /// A recursive rule renames the variable of its pattern at each level. Merging those renamings

@@ -18,6 +18,7 @@ impl NormalOrder {
         }
         for _ in 0..binders {
             let Kind::Application(function, last) = rest.kind() else { return Ok(form.clone()) };
+            let function = self.without_domains_on(function.clone(), |index| index == 0).await?;
             let mut occurs = false;
             let outside = function.substitute(&self.session.meter, |index| {
                 occurs |= index == 0;

@@ -70,7 +70,12 @@ impl NormalOrder {
                     let mut value = self.abstract_over(&parameters, &subject, &binders)?;
                     if value.is_none() {
                         let normal = call(self.clone().normalize(subject, Domains::Keep));
-                        value = self.abstract_over(&parameters, &normal.await?, &binders)?;
+                        let is_parameter = |index| {
+                            parameters.iter().any(|parameter| matches!(*parameter.kind(), Kind::Variable(own) if own == index))
+                        };
+                        let is_leaving = |index| index < depth && !is_parameter(index);
+                        let normal = self.without_domains_on(normal.await?, is_leaving).await?;
+                        value = self.abstract_over(&parameters, &normal, &binders)?;
                     }
                     match (bindings.get(&(index - depth)).cloned(), value) {
                         (_, None) => false,

@@ -2,6 +2,7 @@
 
 mod by_value;
 mod conversion;
+mod domains;
 mod eta;
 mod matching;
 mod normal_order;

@@ -71,6 +71,9 @@ impl<'a> Observer<'a> {
                 for (old, new) in [(binder, other), (other, binder)] {
                     let outer = self.machine.abstraction(old, function)?;
                     function = self.machine.apply(outer, &[new])?;
+                    if self.steps.is_multiple_of(8) {
+                        self.machine.force(function, Unfold::Nothing)?;
+                    }
                 }
             }
         }

@@ -1,0 +1,81 @@
+//! Looks for one application that two sides with different heads both unfold to.
+//!
+//! Conversion reduces the side of higher priority first, and may go far past the form in which the
+//! other side is after an unfolding or two. If that takes long, this compares the arguments of the
+//! first few forms of each side, wherever their heads agree.
+//!
+//! Any unfolding may be costly. So one search unfolds only its *leading* side, and of the other it
+//! takes the forms that are known already. The sides lead in turn.
+
+use super::solver::{Reducible, Solver};
+use super::task::{Search, Step, Task};
+use crate::error::Stop;
+use crate::machine::evaluate::Evaluator;
+use crate::machine::heap::{Kind, Ref, spine};
+use crate::machine::value::Core;
+
+/// The unfoldings of each side that are looked at.
+const DEPTH: u8 = 6;
+
+impl Solver {
+    /// Answers `Compared(true)`, or `Compared(false)` if it has found nothing.
+    pub(super) fn start_search(&mut self, forms: [Ref; 2], leader: u8) -> Step {
+        let first_follower = forms[1 - usize::from(leader)];
+        self.run.tasks.push(Task::Search(Search { forms, first_follower, depths: [0; 2], leader }));
+        Step::Compared(false)
+    }
+
+    /// Goes on to the next form of the follower, or else starts it again for the next of the leader.
+    pub(super) fn next_forms(
+        &mut self,
+        core: &mut Core,
+        evaluator: &Evaluator,
+        mut search: Search,
+    ) -> Result<Step, Stop> {
+        let (leader, follower) = (usize::from(search.leader), usize::from(1 - search.leader));
+        if search.depths[follower] < DEPTH
+            && let Some(next) = known_form(core, search.forms[follower])
+            && core.heap.header(next).is_value()
+        {
+            (search.forms[follower], search.depths[follower]) = (next, search.depths[follower] + 1);
+            return Ok(self.try_forms(core, search));
+        }
+        (search.forms[follower], search.depths[follower]) = (search.first_follower, 0);
+        let form = core.heap.resolve(search.forms[leader]);
+        if search.depths[leader] == DEPTH || !core.heap.header(form).is(Kind::Spine) {
+            return Ok(Step::Compared(false));
+        }
+        let next = match self.reducible(core, core.symbol_of(form))? {
+            Reducible::ByDefinition { .. } => Some(evaluator.unfold(core, form, false)?),
+            _ => known_form(core, form),
+        };
+        search.depths[leader] += 1;
+        self.run.tasks.extend(next.map(|_| Task::Search(search)));
+        Ok(next.map_or(Step::Compared(false), Step::Peek))
+    }
+
+    /// Takes the next form of the leader, evaluated.
+    pub(super) fn take_form(&mut self, core: &Core, mut search: Search, form: Ref) -> Step {
+        search.forms[usize::from(search.leader)] = form;
+        self.try_forms(core, search)
+    }
+
+    fn try_forms(&mut self, core: &Core, search: Search) -> Step {
+        self.run.tasks.push(Task::Search(search));
+        let forms @ [left, right] = search.forms.map(|form| core.heap.resolve(form));
+        if core.have_same_head(left, right) {
+            self.compare_spines(core, forms)
+        } else {
+            Step::Compared(false)
+        }
+    }
+}
+
+/// What a form has been unfolded or rewritten to, if that does not rest on the hook.
+fn known_form(core: &Core, form: Ref) -> Option<Ref> {
+    let (heap, form) = (&core.heap, core.heap.resolve(form));
+    if !heap.header(form).is(Kind::Spine) || heap.word(form, spine::STATE) == spine::BY_HOOK {
+        return None;
+    }
+    heap.field(form, spine::UNFOLDED).get().map(|next| heap.resolve(next))
+}
