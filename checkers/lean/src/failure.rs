@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use lamrho::{Error, SignatureError};
+use lamrho::{Error, SignatureError, Stop};
+
+/// The size of the largest natural that is computed. Lean itself allows exponents up to 2^24.
+pub(crate) const NATURAL_BITS: usize = 1 << 27;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -92,6 +95,9 @@ impl fmt::Display for Failure {
         match self.cause() {
             Cause::Rejected(reason) | Cause::Declined(reason) => formatter.write_str(reason),
             Cause::Unreadable(error) => error.fmt(formatter),
+            Cause::Kernel(Error::Stopped(Stop::NaturalSize)) => {
+                write!(formatter, "a native natural is limited to {NATURAL_BITS} bits")
+            }
             Cause::Kernel(error) => error.fmt(formatter),
         }
     }

@@ -1,8 +1,6 @@
 //! The operations on `Nat` that are computed natively when all their arguments are literals.
 
-use dashu_int::UBig;
-use dashu_int::ops::{BitTest, Gcd};
-use lamrho::{Constant, Error, Head, Natural, Primitive, Stop, Term, Terms, Unfold};
+use lamrho::{Constant, Primitive, Term, Terms};
 
 use super::symbols::{Role, Symbols};
 use super::term::Translator;
@@ -22,7 +20,7 @@ pub(super) fn with_fast_path(
     slow: Constant,
 ) -> Result<Term> {
     let choose = choose(translator.symbols)?;
-    let fast = fast(translator, operation)?;
+    let fast = translator.store.terms.primitive(primitive(operation));
     let truths = translator.standard.boolean.filter(|_| operation.is_test());
     let truths = truths.map(|boolean| boolean.constructors.map(|id| translator.head(id)));
     let natural = translator.export.expressions.telescope(translator.export[id].type_).0[0].domain;
@@ -56,59 +54,21 @@ fn choose(symbols: &mut Symbols) -> Result<Constant> {
     Ok(constant)
 }
 
-fn fast(translator: &mut Translator<'_>, operation: Operation) -> Result<Term> {
-    let terms = &mut translator.store.terms;
-    let compute: fn(UBig, UBig) -> Option<UBig> = match operation {
-        Operation::Add => return Ok(terms.primitive(Primitive::Add)),
-        Operation::Subtract => return Ok(terms.primitive(Primitive::Subtract)),
-        Operation::Multiply => return Ok(terms.primitive(Primitive::Multiply)),
-        Operation::Divide => return Ok(terms.primitive(Primitive::Divide)),
-        Operation::Remainder => return Ok(terms.primitive(Primitive::Remainder)),
-        Operation::Equal => return Ok(terms.primitive(Primitive::Equal)),
-        Operation::LessOrEqual => return Ok(terms.primitive(Primitive::LessOrEqual)),
-        Operation::Power => power,
-        Operation::Gcd => |m, n| Some(if m.is_zero() { n } else { m.gcd(&n) }),
-        Operation::And => |m, n| Some(m & n),
-        Operation::Or => |m, n| Some(m | n),
-        Operation::Xor => |m, n| Some(m ^ n),
-        Operation::ShiftLeft => {
-            |m, n| if m.is_zero() { Some(m) } else { Some(m << bit_count(&n)?) }
-        }
-        Operation::ShiftRight => |m, n| Some(bit_count(&n).map_or(UBig::ZERO, |count| m >> count)),
-    };
-    let constant = translator.symbols.declare(Role::Arithmetic);
-    translator.symbols.signature.define_host(constant, 2, move |machine, arguments| {
-        let mut numbers = [UBig::ZERO; 2];
-        for (number, &argument) in numbers.iter_mut().zip(arguments) {
-            let view = machine.view(argument, Unfold::Definitions)?;
-            let Head::Natural(natural) = view.head() else { return Ok(None) };
-            *number = widen(natural);
-        }
-        let [m, n] = numbers;
-        let result = compute(m, n).ok_or(Error::Stopped(Stop::NaturalSize))?;
-        machine.natural(narrow(&result)).map(Some)
-    })?;
-    Ok(terms.constant(constant))
-}
-
-/// The number, if a natural may have so many bits.
-fn bit_count(number: &UBig) -> Option<usize> {
-    usize::try_from(number).ok().filter(|&count| count <= Natural::MAX_BITS)
-}
-
-fn power(base: UBig, exponent: UBig) -> Option<UBig> {
-    if base <= UBig::ONE {
-        return Some(if exponent.is_zero() { UBig::ONE } else { base });
+fn primitive(operation: Operation) -> Primitive {
+    match operation {
+        Operation::Add => Primitive::Add,
+        Operation::Subtract => Primitive::Subtract,
+        Operation::Multiply => Primitive::Multiply,
+        Operation::Divide => Primitive::Divide,
+        Operation::Remainder => Primitive::Remainder,
+        Operation::Equal => Primitive::Equal,
+        Operation::LessOrEqual => Primitive::LessOrEqual,
+        Operation::Power => Primitive::Power,
+        Operation::Gcd => Primitive::Gcd,
+        Operation::And => Primitive::And,
+        Operation::Or => Primitive::Or,
+        Operation::Xor => Primitive::Xor,
+        Operation::ShiftLeft => Primitive::ShiftLeft,
+        Operation::ShiftRight => Primitive::ShiftRight,
     }
-    let exponent = bit_count(&exponent)?;
-    ((base.bit_len() - 1).checked_mul(exponent)? < Natural::MAX_BITS).then(|| base.pow(exponent))
-}
-
-fn widen(number: &Natural) -> UBig {
-    number.to_u64().map_or_else(|| UBig::from_le_bytes(&number.to_le_bytes()), UBig::from)
-}
-
-fn narrow(number: &UBig) -> Natural {
-    u64::try_from(number)
-        .map_or_else(|_| Natural::from_le_bytes(&number.to_le_bytes()), Natural::from)
 }

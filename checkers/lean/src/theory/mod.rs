@@ -13,6 +13,7 @@ use lamrho::{Limits, Machine, Options, Signature, Tier};
 
 pub(crate) use self::shape::{Applied, Bound, Theory};
 use crate::export::{Export, Id};
+use crate::failure::NATURAL_BITS;
 use crate::standard::Standard;
 
 /// A theory, joined to the signature that calls it.
@@ -48,7 +49,7 @@ impl Kernel {
         self.theory.encoding().forget_values();
         let mut machine =
             Machine::with_options(&self.signature, Options::new().eta(true).tier(tier));
-        machine.set_limits(limits.clone());
+        machine.set_limits(limits.clone().natural_bits(NATURAL_BITS));
         let theory = Arc::clone(&self.theory);
         machine.set_hook(move |machine, left, right| Ok(theory.equate(machine, left, right)?));
         machine

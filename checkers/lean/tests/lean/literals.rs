@@ -51,6 +51,7 @@ fn operations_on_literals_are_native() {
          Nat.mod 7 2 ≡ 1 :: Nat
          Nat.mod 7 0 ≡ 7 :: Nat
          Nat.pow 2 64 ≡ 18446744073709551616 :: Nat
+         Nat.shiftRight (Nat.pow 2 16777216) 16777215 ≡ 2 :: Nat
          Nat.pow 0 0 ≡ 1 :: Nat
          Nat.pow 1 18446744073709551616 ≡ 1 :: Nat
          Nat.gcd 12 18 ≡ 6 :: Nat
