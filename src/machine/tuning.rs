@@ -33,6 +33,9 @@ macro_rules! tuning {
 tuning! {
     /// The least limit of the heap, in words.
     nursery: 16, 1 << 17;
+    /// The live words above which they become old, and the least room for young ones after that.
+    old: 0, 1 << 17;
+    young: 4, 1 << 18;
     /// The arguments in one cell. A longer spine is a chain of cells.
     arguments: 1, 64;
     /// A chain of unfoldings longer than this loses its middle in a collection, so that a loop
@@ -113,6 +116,8 @@ macro_rules! events {
 
 events! {
     Collection,
+    MinorCollection,
+    GenerationsGivenUp,
     ChainShortened,
     RewriteDropped,
     Sweep,

@@ -57,6 +57,8 @@ pub(crate) struct Code {
     pub(crate) hot: Option<HotSite>,
     /// Roots of the heap.
     pub(crate) atoms: Vec<Address>,
+    /// How many of them the last collection has seen.
+    pub(crate) traced_atoms: usize,
     pub(crate) names: Labels,
     pub(crate) sets: FreeSets,
     /// The nodes of the low indices, which all terms share.
@@ -87,6 +89,7 @@ impl Code {
             partial_starts: Vec::new(),
             hot: None,
             atoms: Vec::new(),
+            traced_atoms: 0,
             names: Labels::default(),
             sets: FreeSets::default(),
             variables: Vec::new(),

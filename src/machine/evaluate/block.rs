@@ -50,8 +50,8 @@ impl State<'_> {
                     self.receive(atom);
                 }
                 Operation::Update => {
-                    let value = Header::indirection(self.register(instruction.operands[0]));
-                    self.field(self.register(instruction.register), 0).write(value.0);
+                    let value = self.register(instruction.operands[0]);
+                    self.update(self.register(instruction.register), value);
                 }
                 Operation::Suspend0 => self.suspend::<0>(instruction),
                 Operation::Suspend1 => self.suspend::<1>(instruction),
@@ -90,7 +90,7 @@ impl State<'_> {
     unsafe fn answer<const COUNT: usize>(&mut self, instruction: &Instruction) {
         let (thunk, value) = (self.register(instruction.register), Address(self.free as u32));
         self.allocate::<COUNT>(instruction);
-        self.field(thunk, 0).write(Header::indirection(value).0);
+        self.update(thunk, value);
     }
 
     #[inline(always)]

@@ -134,7 +134,7 @@ impl State<'_> {
             let mut frame = self.frame(0);
             while ENGINE == LAZY && frame.tag() == Tag::UPDATE {
                 // update
-                self.field(frame.object(), 0).write(Header::indirection(object).0);
+                self.update(frame.object(), object);
                 self.stack = self.stack.sub(1);
                 frame = self.frame(0);
             }

@@ -8,6 +8,7 @@
 //! - a closure's node has an entry, and the closure has that entry's number of captures;
 //! - a block reads only registers that it has set, and ends in an `Enter`;
 //! - a charge covers what its step allocates and pushes, and the allowance fits heap and stack;
+//! - each old word has a mark, which is set when the word is set to a reference;
 //! - a barrier, which is no argument, lies under the frames of an evaluation.
 //!
 //! The block verifier checks those that a compiler must keep, and the heap verifier the others.
@@ -18,7 +19,7 @@ use std::mem::MaybeUninit;
 
 use super::stack::{Frame, Stack};
 use crate::machine::code::{Charge, Entry, HotSite, Instruction, REGISTERS};
-use crate::machine::heap::{Address, Header, NodeId};
+use crate::machine::heap::{Address, Header, MARKS_PER_WORD, NodeId};
 use crate::machine::value::Core;
 
 pub(super) const LAZY: u8 = 0;
@@ -40,6 +41,9 @@ impl Exit {
 /// The machine's state, in a form that fits the processor's registers.
 pub(super) struct State<'a> {
     heap: *mut u32,
+    /// The end of the old objects, and the marks of their words.
+    old_end: u32,
+    marks: *mut u32,
     /// The next object to be allocated.
     pub(super) free: usize,
     /// One past the top frame.
@@ -81,10 +85,13 @@ impl State<'_> {
         debug_assert!(stack.frames.first() == Some(&Frame::BARRIER));
         let mut registers = MaybeUninit::<[Address; REGISTERS]>::uninit();
         let registers = registers.as_mut_ptr().cast();
+        let (old_end, marks) = core.heap.marks();
         // SAFETY: the invariants hold, and the allowance now fits.
         unsafe {
             let mut state = State {
                 heap: core.heap.base(),
+                old_end,
+                marks,
                 free: 4 * core.heap.len(),
                 stack: bottom.add(stack.len()),
                 meter: (allowance as i32) << 16,
@@ -124,6 +131,16 @@ impl State<'_> {
     pub(super) unsafe fn field(&self, object: Address, field: usize) -> *mut u32 {
         debug_assert!(object != Address::NULL && object.0 as usize + 4 * field < self.free);
         self.heap.byte_add(object.0 as usize).add(field)
+    }
+
+    /// Overwrites a thunk with an indirection to its value.
+    #[inline(always)]
+    pub(super) unsafe fn update(&self, thunk: Address, value: Address) {
+        self.field(thunk, 0).write(Header::indirection(value).0);
+        if thunk.0 < self.old_end {
+            let position = thunk.0 as usize / 4;
+            *self.marks.add(position / MARKS_PER_WORD) |= 1 << (position % MARKS_PER_WORD);
+        }
     }
 
     #[inline(always)]

@@ -1,7 +1,11 @@
 //! Cheney's copying collection. The other parts supply the roots.
+//!
+//! It neither moves nor changes an [old](super::generations) object before it finishes. So until
+//! then every object outside the copy refers to the places that objects had when it began.
 
 #![allow(unsafe_code)]
 
+use super::generations::Old;
 use super::memory::Heap;
 use super::object::{Address, Header, Kind, Ref, spine};
 use crate::error::Stop;
@@ -19,8 +23,11 @@ pub(crate) struct Copier<'a> {
     longest_chain: usize,
     tally: &'a mut Tally,
     from: *mut u32,
+    /// Where the start of the heap would be, if the old objects lay before the copies.
     to: *mut u32,
-    /// Words copied, and how many of them have had their fields copied too.
+    /// The address of the first object that may move. Null never does.
+    young: u32,
+    /// The end of the copies, and of those that have had their fields copied too, in words.
     copied: usize,
     scanned: usize,
     /// A measure of the work that roots and weak tables have taken, in words.
@@ -35,14 +42,26 @@ impl<'a> Copier<'a> {
         tally: &'a mut Tally,
     ) -> Result<Self, Stop> {
         heap.reserve(0)?;
-        if heap.spare.capacity() < heap.top {
-            (heap.spare, heap.touched[1]) = (Heap::space_for(heap.top)?, 0);
+        let young = heap.old.end.max(4);
+        let start = young as usize / 4;
+        if heap.spare.capacity() < heap.top - start {
+            (heap.spare, heap.touched[1]) = (Heap::space_for(heap.top - start)?, 0);
         }
-        heap.set_header(Ref::NULL, Header::moved(Address::NULL));
-        let (from, to) = (heap.space.base(), heap.spare.base());
-        // SAFETY: the spare space holds at least `top >= 1` words.
-        unsafe { to.write(Header::BLACKHOLE.0) };
-        Ok(Self { heap, captures, longest_chain, tally, from, to, copied: 1, scanned: 1, work: 0 })
+        let (from, to) = (heap.space.base(), heap.spare.base().wrapping_sub(start));
+        let (copied, scanned, work) = (start, start, 0);
+        let mut copier =
+            Self { heap, captures, longest_chain, tally, from, to, young, copied, scanned, work };
+        let marks = std::mem::take(&mut copier.heap.old.marks);
+        for position in Old::marked(&marks) {
+            copier.copy(Address(copier.heap.words()[position]));
+        }
+        copier.heap.old.marks = marks;
+        Ok(copier)
+    }
+
+    #[inline(always)]
+    fn is_old(&self, object: Address) -> bool {
+        object.0 < self.young
     }
 
     /// Keeps a root alive, and points it at its object's new place.
@@ -56,10 +75,13 @@ impl<'a> Copier<'a> {
     #[inline]
     pub(crate) fn copy(&mut self, mut object: Address) -> Address {
         // SAFETY: `object` is valid, so its header gives its size and a closure's node has an
-        // entry. Each object is copied once, so the copies fit a space as large as the old one.
+        // entry. Each object is copied once, so the copies fit as many words as are young.
         unsafe {
             loop {
                 debug_assert!((object.0 as usize) < 4 * self.heap.top);
+                if self.is_old(object) {
+                    return object;
+                }
                 let source = self.from.byte_add(object.0 as usize);
                 let header = Header(source.read());
                 if header.is_moved() {
@@ -74,7 +96,7 @@ impl<'a> Copier<'a> {
                 }
                 let size = self.size(header);
                 debug_assert!(self.copied + size <= self.heap.top);
-                let target = self.to.add(self.copied);
+                let target = self.to.wrapping_add(self.copied);
                 target.write(header.0);
                 for field in 1..size {
                     // Volatile keeps this a plain loop: most objects are too short for `memcpy`.
@@ -93,7 +115,7 @@ impl<'a> Copier<'a> {
     fn end_of_indirections(&mut self, first: Address) -> Address {
         let mut object = self.heap.at(first);
         let end = self.heap.resolve(object);
-        while object != end {
+        while object != end && !self.is_old(object.address) {
             let next = self.heap.field(object, 0);
             self.heap.set_header(object, Header::indirection(end.address));
             object = next;
@@ -106,10 +128,10 @@ impl<'a> Copier<'a> {
     /// it shows that the value is the same term as another.
     #[inline]
     fn drop_rewritten(&mut self, spine: Ref) -> bool {
-        let heap = &mut *self.heap;
+        let (heap, young) = (&mut *self.heap, self.young);
         let is_free = |part| {
-            let header = heap.inspect(part).1;
-            header.is_moved() || header.is(Kind::Variable)
+            let (part, header) = heap.inspect(part);
+            part.address.0 < young || header.is_moved() || header.is(Kind::Variable)
         };
         if !heap.is_rewritten(spine) || heap.references(spine, spine::FUNCTION).all(is_free) {
             return false;
@@ -141,7 +163,7 @@ impl<'a> Copier<'a> {
             // SAFETY: `scanned` is the start of a copied object, whose fields from its kind's
             // first reference on are valid references, tagged only in a continuation.
             unsafe {
-                let object = self.to.add(self.scanned);
+                let object = self.to.wrapping_add(self.scanned);
                 let header = Header(object.read());
                 let size = self.size(header);
                 // Closures and `Apply` cells, which most objects are, have no raw words.
@@ -174,7 +196,7 @@ impl<'a> Copier<'a> {
             // SAFETY: the copied words are initialised, and a prefetch of any address is harmless.
             unsafe {
                 use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-                let offset = self.to.add(position).read() as usize;
+                let offset = self.to.wrapping_add(position).read() as usize;
                 _mm_prefetch::<_MM_HINT_T0>(self.from.wrapping_byte_add(offset).cast());
             }
         }
@@ -182,10 +204,12 @@ impl<'a> Copier<'a> {
 
     /// What a spine that unfolds to `first` should point at.
     fn shorten_unfoldings(&mut self, first: Ref) -> Ref {
+        let young = self.young;
         let next = |heap: &Heap, object: Ref| {
             let object = heap.resolve(object);
             // What a hook has allowed must stay where it can be undone.
-            let is_link = heap.header(object).is(Kind::Spine)
+            let is_link = object.address.0 >= young
+                && heap.header(object).is(Kind::Spine)
                 && heap.word(object, spine::STATE) != spine::BY_HOOK;
             let unfolded = is_link.then(|| heap.field(object, spine::UNFOLDED));
             unfolded.filter(|&unfolded| unfolded != Ref::NULL && heap.resolve(unfolded) != object)
@@ -216,30 +240,43 @@ impl<'a> Copier<'a> {
 
     #[inline]
     pub(crate) fn survivor_at(&self, address: Address) -> Option<Address> {
-        let header = self.heap.inspect(self.heap.at(address)).1;
-        header.is_moved().then(|| header.target())
+        self.moved_to(self.heap.resolve(self.heap.at(address)).address)
     }
 
     /// The same, unless the object has been overwritten with another.
     #[inline]
     pub(crate) fn moved_to(&self, address: Address) -> Option<Address> {
         let header = self.heap.header(self.heap.at(address));
-        header.is_moved().then(|| header.target())
+        match self.is_old(address) {
+            true => (!header.is_indirection()).then_some(address),
+            false => header.is_moved().then(|| header.target()),
+        }
     }
 
-    /// The words that have been copied.
+    /// The words that have been kept.
     pub(crate) fn copied(&self) -> usize {
         self.copied
     }
 
-    /// Moves the survivors back to the start of the space, which is still in the cache. Gives the
-    /// [`work`](Self::work).
-    pub(crate) fn finish(self) -> usize {
+    /// Moves the survivors back to the end of the old objects, where the space is still in the
+    /// cache. Gives the [`work`](Self::work).
+    pub(crate) fn finish(mut self) -> usize {
         debug_assert_eq!(self.scanned, self.copied);
-        // SAFETY: the spaces are distinct, and no more was copied than the old one held.
-        unsafe { self.from.copy_from_nonoverlapping(self.to, self.copied) };
+        let mut marks = std::mem::take(&mut self.heap.old.marks);
+        for position in Old::marked(&marks) {
+            let target = self.copy(Address(self.heap.words()[position]));
+            self.heap.words_mut()[position] = target.0;
+        }
+        assert_eq!(self.scanned, self.copied, "what a marked word refers to has been copied");
+        marks.fill(0);
+        self.heap.old.marks = marks;
+
+        let start = self.young as usize / 4;
+        let survivors = self.copied - start;
+        // SAFETY: the spaces are distinct, and no more was copied than was young.
+        unsafe { self.from.add(start).copy_from_nonoverlapping(self.heap.spare.base(), survivors) };
         let [space, spare] = self.heap.touched;
-        self.heap.touched = [space.max(self.heap.top), spare.max(self.copied)];
+        self.heap.touched = [space.max(self.heap.top), spare.max(survivors)];
         self.heap.top = self.copied;
         self.heap.era = self.heap.era.wrapping_add(1);
         self.work

@@ -7,6 +7,7 @@
 
 use std::slice;
 
+use super::generations::Old;
 use super::object::{Address, Header, Kind, Ref, application, spine};
 use super::space::Space;
 use crate::error::Stop;
@@ -25,7 +26,8 @@ pub(crate) struct Heap {
     /// The words in use. All are initialised, and `top + SLACK` is within the space.
     pub(super) top: usize,
     /// The `top` at which a collection is due. `limit + SLACK` is within the space.
-    limit: usize,
+    pub(super) limit: usize,
+    pub(super) old: Old,
     /// The limit of a busy machine with little live data. The usual one fits a level-two cache.
     /// With 0, every allocation makes a collection due.
     nursery: usize,
@@ -48,7 +50,16 @@ impl Era {
 impl Heap {
     pub(crate) fn new(nursery: usize) -> Self {
         let (space, spare) = (Space::empty(), Space::empty());
-        Self { space, spare, top: 0, limit: 0, nursery, touched: [0; 2], era: 0 }
+        Self {
+            space,
+            spare,
+            top: 0,
+            limit: 0,
+            old: Old::default(),
+            nursery,
+            touched: [0; 2],
+            era: 0,
+        }
     }
 
     #[inline(always)]
@@ -58,7 +69,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn words_mut(&mut self) -> &mut [u32] {
+    pub(super) fn words_mut(&mut self) -> &mut [u32] {
         // SAFETY: as in `words`, and `&mut self` makes the access exclusive.
         unsafe { slice::from_raw_parts_mut(self.space.base(), self.top) }
     }
@@ -111,6 +122,7 @@ impl Heap {
     #[inline]
     pub(crate) fn set_field(&mut self, object: Ref, field: usize, target: Ref) {
         self.set_word(object, field, self.address(target).0);
+        self.mark(self.position(object) + field);
     }
 
     #[inline(always)]
@@ -308,7 +320,7 @@ impl Heap {
 
     /// The memory that the heap has touched.
     pub(crate) fn bytes(&self) -> usize {
-        4 * (self.touched[0].max(self.top) + self.touched[1])
+        4 * (self.touched[0].max(self.top) + self.touched[1] + self.old.marks.len())
     }
 
     /// The start of the space, for the interpreter to allocate in.
@@ -328,7 +340,7 @@ impl Heap {
         self.top = top;
     }
 
-    /// Sets the next limit after a collection that left `self.top` words and scanned `roots` more.
+    /// Sets the next limit after a full collection that left `self.top` words and scanned `roots` more.
     ///
     /// The room is a multiple of the work done, which bounds the collector's share of the time.
     /// `most` bounds the limit; `needed` words must fit under it.

@@ -1,6 +1,7 @@
 //! Objects, allocation and collection.
 
 mod copy;
+mod generations;
 mod memory;
 mod natural;
 mod object;
@@ -8,6 +9,7 @@ mod space;
 mod verify;
 
 pub(crate) use copy::Copier;
+pub(crate) use generations::MARKS_PER_WORD;
 pub(crate) use memory::{Heap, SLACK};
 pub(crate) use object::{
     Address, Header, Kind, NodeId, Ref, application, assignment, delayed, spine, substitution,

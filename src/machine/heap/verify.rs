@@ -1,5 +1,8 @@
 //! Walks a heap that has just been collected, and checks each object's invariant.
 
+use std::ops::Range;
+
+use super::generations::MARKS_PER_WORD;
 use super::memory::Heap;
 use super::object::{Address, Header, Kind, Ref, application, delayed, spine, template, wide};
 
@@ -11,7 +14,7 @@ fn require(holds: bool, flaw: Flaw) -> Result<(), Flaw> {
 }
 
 impl Heap {
-    /// A collection leaves no gaps, so the objects can be walked from this one.
+    /// A full collection leaves no gaps, so the objects can be walked from this one.
     pub(crate) fn first_object(&self) -> Option<Ref> {
         (self.len() > 1).then(|| self.at(Address(4)))
     }
@@ -23,9 +26,10 @@ impl Heap {
     }
 
     /// Checks what the unchecked loop and the collector rely on.
-    pub(crate) fn verify(&self, captures: &[u8]) -> Result<(), Flaw> {
-        let mut is_start = vec![false; self.len()];
-        let mut position = 1;
+    pub(crate) fn verify(&mut self, captures: &[u8]) -> Result<(), Flaw> {
+        let mut position = (self.old.end as usize / 4).max(1);
+        let old = self.old.starts.partition_point(|start| start.0 < self.old.end);
+        self.old.starts.truncate(old);
         while let Some(&word) = self.words().get(position) {
             let header = Header(word);
             let is_known = match header.is_closure() {
@@ -33,18 +37,19 @@ impl Heap {
                 false => header.kind().is_some(),
             };
             require(is_known, "a header is of no live object")?;
-            is_start[position] = true;
+            self.old.starts.push(Address(4 * position as u32));
             position += size(header, captures);
         }
         require(position == self.len(), "the last object is cut off")?;
 
-        let mut next = self.first_object();
-        while let Some(object) = next {
-            next = self.object_after(object, captures);
-            let (header, kind) = (self.header(object), self.header(object).kind());
-            let words = self.object(object, size(header, captures));
+        let starts = &self.old.starts;
+        let mut is_start = vec![false; self.len()];
+        starts.iter().for_each(|start| is_start[start.0 as usize / 4] = true);
+        for &start in &starts[if self.checks_old() { 0 } else { old }..] {
+            let (object, header) = (self.at(start), self.header(self.at(start)));
+            let kind = header.kind();
             let is_whole = !matches!(kind, None | Some(Kind::Rigid | Kind::Apply));
-            for &word in words.iter().skip(kind.map_or(1, Kind::first_reference)) {
+            for &word in &self.words()[self.reference_words(start, captures)] {
                 require(word & 3 == 0 || kind == Some(Kind::Continuation), "a field has a tag")?;
                 let is_object = is_start.get(word as usize / 4) == Some(&true);
                 require(is_object || (is_whole && word == 0), "a field points at no object")?;
@@ -52,6 +57,31 @@ impl Heap {
             kind.map_or(Ok(()), |kind| self.verify_cell(object, kind, header.length()))?;
         }
         Ok(())
+    }
+
+    /// Checks, before a minor collection, that it will find all that the old objects refer to.
+    pub(crate) fn verify_marks(&self, captures: &[u8]) -> Result<(), Flaw> {
+        let starts = if self.checks_old() { &self.old.starts[..] } else { &[] };
+        let mut positions = starts.iter().flat_map(|&start| self.reference_words(start, captures));
+        let is_marked =
+            |at: usize| self.old.marks[at / MARKS_PER_WORD] >> (at % MARKS_PER_WORD) & 1;
+        let holds = positions.all(|at| self.words()[at] < self.old.end || is_marked(at) == 1);
+        require(holds, "an old word refers to a young object, and has no mark")
+    }
+
+    /// Checking many old objects at every minor collection would take quadratic time.
+    fn checks_old(&self) -> bool {
+        self.era.is_multiple_of(1 + (self.old.end >> 16))
+    }
+
+    /// The positions of the words of an object that are references.
+    fn reference_words(&self, object: Address, captures: &[u8]) -> Range<usize> {
+        let (header, start) = (self.header(self.at(object)), object.0 as usize / 4);
+        if header.is_indirection() {
+            return start..start + 1;
+        }
+        let size = size(header, captures);
+        start + header.kind().map_or(1, Kind::first_reference).min(size)..start + size
     }
 
     fn verify_cell(&self, cell: Ref, kind: Kind, length: usize) -> Result<(), Flaw> {
@@ -99,6 +129,7 @@ fn size(header: Header, captures: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::machine::tuning::Tuning;
 
     fn verdict(build: impl FnOnce(&mut Heap, Ref)) -> Result<(), Flaw> {
         let mut heap = Heap::new(1 << 10);
@@ -124,6 +155,24 @@ mod tests {
     fn a_field_must_point_at_the_start_of_an_object() {
         let build = |heap: &mut Heap, free| _ = heap.cell(Kind::Apply, &[8], &[free]);
         assert_eq!(verdict(build), Err("a field points at no object"));
+    }
+
+    #[test]
+    fn an_old_word_that_refers_to_a_young_object_needs_a_mark() {
+        let mut heap = Heap::new(1 << 17);
+        let free = heap.cell(Kind::Free, &[0], &[]).unwrap();
+        let old = heap.cell(Kind::Apply, &[], &[free, free]).unwrap();
+        heap.verify(&[]).unwrap();
+        heap.resize(0, 0, usize::MAX).unwrap();
+        heap.begin_generations(
+            [0, 0, usize::MAX],
+            &Tuning { old: 0, young: 4, ..Tuning::default() },
+        );
+        let young = heap.cell(Kind::Free, &[1], &[]).unwrap();
+        heap.set_field(old, 1, young);
+        assert_eq!(heap.verify_marks(&[]), Ok(()));
+        heap.set_word(old, 2, heap.address(young).0);
+        assert!(heap.verify_marks(&[]).is_err());
     }
 
     #[test]

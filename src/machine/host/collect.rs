@@ -14,19 +14,42 @@ impl Machine {
         let limit = self.core.budget.limits.memory;
         if self.memory() > limit / 2 {
             self.core.memo.age();
+        } else if self.core.heap.has_old() && self.collect_young(needed)? {
+            return Ok(());
         }
         let work = self.compact()?;
         self.account();
         // A collection may need as much again for the survivors.
         let beside_heap = self.core.budget.memory() - self.core.budget.usage(Account::Heap);
-        let resized = self.core.heap.resize(work, needed, limit.saturating_sub(beside_heap) / 8);
+        let most = limit.saturating_sub(beside_heap) / 8;
+        let resized = self.core.heap.resize(work, needed, most);
+        if resized.is_ok() {
+            self.core.heap.begin_generations([work, needed, most], &self.core.budget.tuning);
+        }
         self.core.budget.set_usage(Account::Heap, self.core.heap.bytes());
         resized
+    }
+
+    /// Makes a minor collection. Tells whether that was enough.
+    fn collect_young(&mut self, needed: usize) -> Result<bool, Stop> {
+        debug_assert_eq!(self.core.heap.verify_marks(&self.core.code.captures), Ok(()));
+        let young = self.core.heap.young();
+        let sizes = [young, self.copy_survivors()?, needed];
+        self.core.note(Event::MinorCollection);
+        let Core { heap, budget, .. } = &mut self.core;
+        let is_enough = heap.continue_generations(sizes, &budget.tuning, &mut budget.tally);
+        self.account();
+        Ok(is_enough)
     }
 
     /// Leaves the live objects alone in the heap, with no gaps, however much memory is in use.
     /// Gives a measure of the work that the roots took.
     pub(super) fn compact(&mut self) -> Result<usize, Stop> {
+        self.core.heap.forget_old();
+        self.copy_survivors()
+    }
+
+    fn copy_survivors(&mut self) -> Result<usize, Stop> {
         self.evaluator.account(&mut self.core);
         // Every field is named, so that a new one does not compile until it is traced or passed over.
         let Self {
@@ -43,10 +66,14 @@ impl Machine {
             calls: _,
         } = self;
         let Core { heap, code, budget, memo, variables: _, arguments: _ } = core;
+        let is_minor = heap.has_old();
         let mut copier = Copier::new(heap, &code.captures, budget.tuning.chain, &mut budget.tally)?;
 
-        code.atoms.iter_mut().for_each(|atom| *atom = copier.copy(*atom));
-        copier.work += 2 * code.atoms.len();
+        // A large program has very many atoms, and those that were traced before are old.
+        let atoms = &mut code.atoms[if is_minor { code.traced_atoms } else { 0 }..];
+        atoms.iter_mut().for_each(|atom| *atom = copier.copy(*atom));
+        copier.work += 2 * atoms.len();
+        code.traced_atoms = code.atoms.len();
         code.symbols.bare_spines().for_each(|spine| copier.keep(spine));
         handles.trace(&mut copier);
         solver.trace(&mut copier);

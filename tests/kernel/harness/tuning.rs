@@ -23,7 +23,10 @@ pub fn from_seed(seed: u64) -> Options {
 /// Options for the fastest tier, in which none, a few or most of the numbers are tiny.
 pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
     let odds = dice.pick(&[0, 8, 4, 4, 2]);
+    let has_generations = odds != 0 && dice.one_in(3);
     Options::new().tuning(Tuning::draw(|name, least, usual| match name {
+        // Generations need all three at once.
+        "nursery" | "old" | "young" if has_generations => least + dice.pick(&[0, 4, 30, 100]),
         // Code that never gets hot tests little.
         "heat" => dice.between(1, 2),
         "warm_up" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),
