@@ -35,7 +35,7 @@ tuning! {
     nursery: 16, 1 << 17;
     /// The live words above which they become old, and the least room for young ones after that.
     old: 0, 1 << 17;
-    young: 4, 1 << 18;
+    young: 4, 1 << 17;
     /// The arguments in one cell. A longer spine is a chain of cells.
     arguments: 1, 64;
     /// A chain of unfoldings longer than this loses its middle in a collection, so that a loop

@@ -124,9 +124,6 @@ impl Signature {
     ) -> Result<(), SignatureError> {
         let index = self.index(constant);
         terms.check_signature(self.stamp());
-        if let Some(index) = terms.loose_depth(body).checked_sub(1) {
-            return Err(SignatureError::LooseIndex(index));
-        }
         self.write(|table| table.define(index, terms, body, priority))
     }
 

@@ -105,14 +105,26 @@ impl Table {
         body: Term,
         priority: u32,
     ) -> Result<(), SignatureError> {
-        self.expect_opaque(constant)?;
-        // What had been rewritten would then differ from what had not.
-        if self.entries[constant as usize].is_matched {
-            return Err(SignatureError::Matched(self.name(constant).to_string()));
-        }
-        let body = self.store(terms, body, Some(constant));
+        let (length, was_recursive) = (self.terms.len(), self.is_recursive);
+        let (body, loose_depth) = self.store(terms, body, Some(constant));
+        self.expect_definable(constant, loose_depth).inspect_err(|_| {
+            self.terms.storage().truncate(length);
+            self.is_recursive = was_recursive;
+        })?;
         *self.change(constant) = Content::Defined { body, priority };
         Ok(())
+    }
+
+    fn expect_definable(&self, constant: u32, loose_depth: u32) -> Result<(), SignatureError> {
+        if let Some(index) = loose_depth.checked_sub(1) {
+            return Err(SignatureError::LooseIndex(index));
+        }
+        self.expect_opaque(constant)?;
+        // What had been rewritten would then differ from what had not.
+        match self.entries[constant as usize].is_matched {
+            true => Err(SignatureError::Matched(self.name(constant).to_string())),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn define_host(
@@ -143,15 +155,15 @@ impl Table {
             }
         }
         let (left, right) =
-            (self.store(terms, left, None), self.store(terms, right, Some(checked.head)));
+            (self.store(terms, left, None).0, self.store(terms, right, Some(checked.head)).0);
         if let Content::Rules(rules) = self.change(checked.head) {
             rules.push(Arc::new(Rule { left, right, ..checked }));
         }
         Ok(())
     }
 
-    /// Copies a term that `constant`, if given, reduces to.
-    fn store(&mut self, terms: &Terms, term: Term, constant: Option<u32>) -> Id {
+    /// Copies a term that `constant`, if given, reduces to. Gives its loose depth too.
+    fn store(&mut self, terms: &Terms, term: Term, constant: Option<u32>) -> (Id, u32) {
         self.terms.import_noting(terms, terms.id(term), |mentioned| {
             self.is_recursive |= constant.is_some_and(|constant| mentioned >= constant);
         })

@@ -87,7 +87,7 @@ impl<T: Copy, F: FnMut(Id, Option<T>, Option<T>) -> T> Fold for (&mut Table<Opti
         *self.0.at(cell) = Some(result);
     }
 
-    #[inline]
+    #[inline(always)]
     fn combine(&mut self, id: Id, first: Option<T>, last: Option<T>) -> Result<T, Infallible> {
         Ok(self.1(id, first, last))
     }

@@ -194,7 +194,7 @@ impl Terms {
     }
 
     /// The outermost node of a term.
-    #[inline]
+    #[inline(always)]
     pub fn node(&self, term: Term) -> Node<'_> {
         match self.shape(self.id(term)) {
             Shape::Variable(index) => Node::Variable(index),
@@ -266,7 +266,7 @@ impl Terms {
         self.names.text(name)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn shape(&self, id: Id) -> Shape<'_> {
         let payload = id.payload();
         match id.tag() {

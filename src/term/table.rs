@@ -15,7 +15,7 @@ pub(crate) struct Table<T> {
 }
 
 impl<T: Copy + Default> Table<T> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(&mut self, position: usize) -> &mut T {
         let place = match self.last {
             Some((page, place)) if page == position / PAGE => place,
@@ -29,6 +29,7 @@ impl<T: Copy + Default> Table<T> {
         self.pages.capacity() * size_of::<[T; PAGE]>()
     }
 
+    #[inline(never)]
     fn turn_to(&mut self, page: usize) -> usize {
         let place = *self.places.entry(page).or_insert(self.pages.len());
         if place == self.pages.len() {

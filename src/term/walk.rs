@@ -29,20 +29,22 @@ impl Terms {
 
     /// Copies a term of another store into this one, with its sharing.
     pub fn import(&mut self, from: &Terms, term: Term) -> Term {
-        let copy = self.import_noting(from, from.id(term), |_| {});
+        let (copy, _) = self.import_noting(from, from.id(term), |_| {});
         self.term(copy)
     }
 
-    /// Imports, and tells `note` of each constant on the way.
+    /// Imports, and tells `note` of each constant on the way. Gives the [loose depth](Self::loose_depth)
+    /// too, since a second walk would take as long as this.
     pub(crate) fn import_noting(
         &mut self,
         from: &Terms,
         root: Id,
         mut note: impl FnMut(u32),
-    ) -> Id {
-        from.fold(root, |shape, first: Option<Id>, last: Option<Id>| {
+    ) -> (Id, u32) {
+        from.fold(root, |shape, first: Option<(Id, u32)>, last| {
+            let ((first, first_depth), (last, last_depth)) = (first.unzip(), last.unzip());
             let child = |child: Option<Id>| child.expect("the node has this child");
-            match shape {
+            let copy = match shape {
                 Shape::Variable(index) => Id::variable(index),
                 Shape::Free(name) => Id::free(self.intern(from.text(name))),
                 Shape::Constant(index) => {
@@ -56,17 +58,14 @@ impl Terms {
                     self.push_lambda(name, first, child(last))
                 }
                 Shape::Application(..) => self.push_application(child(first), child(last)),
-            }
+            };
+            (copy, loose_depth(shape, first_depth, last_depth))
         })
     }
 
     /// How many binders must enclose the term for none of its indices to be loose.
     pub fn loose_depth(&self, term: Term) -> u32 {
-        self.fold(self.id(term), |shape, first: Option<u32>, last| match shape {
-            Shape::Variable(index) => index + 1,
-            Shape::Lambda { .. } => first.unwrap_or(0).max(last.unwrap_or(0).saturating_sub(1)),
-            _ => first.max(last).unwrap_or(0),
-        })
+        self.fold(self.id(term), loose_depth)
     }
 
     /// [`Table::fold`] on a table of its own.
@@ -128,5 +127,14 @@ impl Terms {
             _ => (None, None),
         };
         first.into_iter().chain(last)
+    }
+}
+
+#[inline]
+fn loose_depth(shape: Shape<'_>, first: Option<u32>, last: Option<u32>) -> u32 {
+    match shape {
+        Shape::Variable(index) => index + 1,
+        Shape::Lambda { .. } => first.unwrap_or(0).max(last.unwrap_or(0).saturating_sub(1)),
+        _ => first.max(last).unwrap_or(0),
     }
 }

@@ -148,7 +148,7 @@ impl<'t> Context<'_, 't, '_> {
             (Node::Application(function, argument), None) => {
                 match self.library.builtins.as_product(self.terms, term) {
                     Some((domain, binder)) => (Frame::ProductDomain { domain, binder }, domain),
-                    None => (Frame::Function { function, argument }, function),
+                    None => return self.visit_spine(function, argument, stack),
                 }
             }
             (node, None) => unreachable!("the parser makes no {node:?}"),
@@ -164,27 +164,10 @@ impl<'t> Context<'_, 't, '_> {
                 typed
             }
             Frame::Function { function, argument } => {
-                if !matches!(self.terms.node(argument), Node::Lambda { .. }) {
-                    stack.push(Frame::Argument { term: function, function: typed, argument });
-                    return Ok(Step::Visit(argument, None));
-                }
-                let (domain, codomain) = self.expect_product(function, typed.type_)?;
-                let function = self.value(function, typed)?;
-                stack.push(Frame::LambdaArgument { function, codomain, argument });
-                return Ok(Step::Visit(argument, Some(domain)));
+                return self.pass_arguments(function, typed, argument, stack);
             }
             Frame::Argument { term, function, argument } => {
-                let keys = (function.key, typed.key);
-                if let Some(&known) = self.applications().get(&keys) {
-                    return Ok(Step::Return(known));
-                }
-                let (domain, codomain) = self.expect_product(term, function.type_)?;
-                self.expect_type(argument, typed.type_, domain)?;
-                let (function, argument) =
-                    (self.value(term, function)?, self.value(argument, typed)?);
-                let applied = self.application(function, codomain, argument)?;
-                self.applications().insert(keys, applied);
-                applied
+                self.pass(term, function, argument, typed)?
             }
             Frame::LambdaArgument { function, codomain, argument } => {
                 let argument = self.value(argument, typed)?;
@@ -213,6 +196,80 @@ impl<'t> Context<'_, 't, '_> {
                 self.close(product)?
             }
         }))
+    }
+
+    /// Goes down an application that is no product, to its head.
+    #[inline]
+    fn visit_spine(
+        &mut self,
+        mut function: Term,
+        mut argument: Term,
+        stack: &mut Vec<Frame>,
+    ) -> Result<Step> {
+        loop {
+            stack.push(Frame::Function { function, argument });
+            match self.terms.node(function) {
+                Node::Application(inner, last) if !self.begins_product(inner) => {
+                    (function, argument) = (inner, last)
+                }
+                _ => return Ok(Step::Visit(function, None)),
+            }
+        }
+    }
+
+    /// Whether a term is `Pi` applied to a domain, so that one more argument makes it a product.
+    #[inline]
+    fn begins_product(&self, partial: Term) -> bool {
+        let Node::Application(head, _) = self.terms.node(partial) else { return false };
+        matches!(self.terms.node(head), Node::Constant(head) if head == self.library.builtins.pi)
+    }
+
+    /// Applies a checked function to its next argument, and to those after it while they are leaves.
+    #[inline]
+    fn pass_arguments(
+        &mut self,
+        mut term: Term,
+        mut function: Typed,
+        mut argument: Term,
+        stack: &mut Vec<Frame>,
+    ) -> Result<Step> {
+        loop {
+            let leaf = match self.terms.node(argument) {
+                Node::Variable(index) => self.variable(index)?,
+                Node::Constant(constant) => self.constant(constant)?,
+                Node::Lambda { .. } => {
+                    let (domain, codomain) = self.expect_product(term, function.type_)?;
+                    let function = self.value(term, function)?;
+                    stack.push(Frame::LambdaArgument { function, codomain, argument });
+                    return Ok(Step::Visit(argument, Some(domain)));
+                }
+                _ => {
+                    stack.push(Frame::Argument { term, function, argument });
+                    return Ok(Step::Visit(argument, None));
+                }
+            };
+            function = self.pass(term, function, argument, leaf)?;
+            let Some(&Frame::Function { function: next, argument: last }) = stack.last() else {
+                return Ok(Step::Return(function));
+            };
+            stack.pop();
+            (term, argument) = (next, last);
+        }
+    }
+
+    /// The application of a checked function to a checked argument.
+    #[inline(always)]
+    fn pass(&mut self, term: Term, function: Typed, argument: Term, typed: Typed) -> Result<Typed> {
+        let keys = (function.key, typed.key);
+        if let Some(&known) = self.applications().get(&keys) {
+            return Ok(known);
+        }
+        let (domain, codomain) = self.expect_product(term, function.type_)?;
+        self.expect_type(argument, typed.type_, domain)?;
+        let (function, argument) = (self.value(term, function)?, self.value(argument, typed)?);
+        let applied = self.application(function, codomain, argument)?;
+        self.applications().insert(keys, applied);
+        Ok(applied)
     }
 
     fn application(&mut self, function: Value, codomain: Value, argument: Value) -> Result<Typed> {

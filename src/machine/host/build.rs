@@ -58,8 +58,13 @@ impl Machine {
     }
 
     /// `function` applied to `arguments`. It is evaluated when something needs it.
+    #[inline]
     pub fn apply(&mut self, function: Value, arguments: &[Value]) -> Result<Value, Error> {
         self.build(|machine| {
+            if let [argument] = *arguments {
+                let [function, argument] = [function, argument].map(|at| machine.handles.get(at));
+                return machine.core.application(function, &[argument]);
+            }
             let arguments: SmallVec<[Ref; 8]> =
                 arguments.iter().map(|&value| machine.handles.get(value)).collect();
             machine.core.application(machine.handles.get(function), &arguments)

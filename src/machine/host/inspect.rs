@@ -39,6 +39,7 @@ impl Machine {
     /// assert_eq!(view.arguments().len(), 2);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[inline]
     pub fn view(&mut self, value: Value, unfold: Unfold) -> Result<View, Error> {
         self.call(|machine| {
             let forced = machine.force_value(value, unfold)?;

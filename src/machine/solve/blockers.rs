@@ -23,7 +23,7 @@ impl Blockers {
     }
 
     /// Notes what would have to change for a forced value to reduce.
-    #[inline]
+    #[inline(always)]
     pub(super) fn note(&mut self, core: &Core, reasons: &mut Reasons, value: Ref) {
         if core.heap.header(value).is(Kind::Spine) {
             self.stack.push(match core.heap.word(value, spine::STATE) {

@@ -147,7 +147,7 @@ impl Solver {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn value_reducible(&mut self, core: &mut Core, value: Ref) -> Result<Reducible, Stop> {
         if !core.heap.header(value).is(Kind::Spine) || self.is_inert(core, value) {
             return Ok(Reducible::No);

@@ -45,12 +45,16 @@ impl Solver {
     }
 
     /// Whether two objects are convertible.
+    #[inline(always)]
     pub(crate) fn compare(
         &mut self,
         core: &mut Core,
         evaluator: &mut Evaluator,
         [left, right]: [Ref; 2],
     ) -> Result<bool, Pause> {
+        if core.heap.resolve(left) == core.heap.resolve(right) {
+            return Ok(true);
+        }
         self.run.turns.start_comparing(&core.budget);
         self.set_alarm(core);
         self.solve(core, evaluator, Ok(Step::Compare(left, right))).map(is_equal)

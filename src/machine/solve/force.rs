@@ -10,6 +10,7 @@ use crate::machine::tuning::Event;
 use crate::machine::value::{Core, Pause};
 
 impl Solver {
+    #[inline(always)]
     pub(super) fn force_step(
         &mut self,
         core: &mut Core,
@@ -40,13 +41,17 @@ impl Solver {
         core.budget.effort() >= self.run.hot_from
     }
 
-    /// A forcing begins, whose result nobody will want folded.
+    /// A forcing begins, whose result nobody will want folded. One for a match goes on with the heat
+    /// of the forcing that the match is part of.
     #[inline]
     pub(super) fn warm_up(&mut self, core: &Core) {
-        self.run.hot_from = core.budget.effort().after(core.budget.tuning.warm_up as u64);
+        if self.run.held.is_empty() {
+            self.run.hot_from = core.budget.effort().after(core.budget.tuning.warm_up as u64);
+        }
     }
 
     /// A spine whose head has rules, is a primitive or is a host function.
+    #[inline(always)]
     fn rewrite_step(
         &mut self,
         core: &mut Core,
@@ -100,7 +105,7 @@ impl Solver {
     ///
     /// A collection may then drop it, so that its arguments can die. It stays if it is a bare
     /// constant, if more arguments could bring an earlier rule into play, or if it rests on the hook.
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_rewrite(
         &mut self,
         core: &mut Core,

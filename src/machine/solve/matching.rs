@@ -31,6 +31,7 @@ enum Outcome {
 }
 
 impl Solver {
+    #[inline(always)]
     pub(super) fn start_match(
         &mut self,
         core: &mut Core,
@@ -162,10 +163,13 @@ impl Solver {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn already_forced(&self, core: &mut Core, object: Ref) -> Option<Ref> {
-        let object = core.heap.latest(object);
-        let header = core.heap.header(object);
+        let (mut object, mut header) = core.heap.inspect(object);
+        if core.heap.is_rewritten(object) {
+            object = core.heap.latest(object);
+            header = core.heap.header(object);
+        }
         (if header.is(Kind::Spine) { self.is_inert(core, object) } else { header.is_value() })
             .then_some(object)
     }
@@ -213,9 +217,9 @@ impl Solver {
         let (header, held) = (core.heap.header(subject), &mut self.run.held[..]);
         let passed = match test {
             Test::Constant { symbol, count, parts } => {
+                let parts = &mut held[matching.at(parts)..][..count as usize];
                 core.is_spine_of(subject, symbol, count)
-                    && take_apart(core, subject, &mut held[matching.at(parts)..][..count as usize])
-                        .is_some()
+                    && (count == 0 || take_apart(core, subject, parts).is_some())
             }
             Test::Bound { variable, count, parts } => {
                 header.is_neutral()
@@ -283,7 +287,7 @@ impl Solver {
         let (arity, held) = (self.rules.groups[matching.group as usize].arity, &self.run.held);
         let place = matching;
         let argument = |position| held[place.at(argument_slot(position))];
-        let result = match (action, given) {
+        let mut result = match (action, given) {
             (Action::Rewrite { mut right, variables: [first, end] }, _) => {
                 if matching.unfold == Unfold::Definitions && self.is_hot(core) {
                     let linked = &mut self.rules.rules[matching.rule as usize].linked;
@@ -315,8 +319,11 @@ impl Solver {
                 return Err(Pause::Call(Callee::Function(matching.symbol)));
             }
         };
-        let extra: SmallVec<[Ref; 8]> = (arity..matching.count as usize).map(argument).collect();
-        let result = core.application(result, &extra)?;
+        if arity < matching.count as usize {
+            let extra: SmallVec<[Ref; 8]> =
+                (arity..matching.count as usize).map(argument).collect();
+            result = core.application(result, &extra)?;
+        }
         drop(self.blockers.end(matching.blockers as usize, matching.is_watcher));
         if let Some(spine) = self.end_match(core, matching) {
             self.record_rewrite(core, spine, result, matching.leanings);

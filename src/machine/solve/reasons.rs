@@ -19,6 +19,7 @@ pub(super) struct Reasons {
     /// The unions that each reason is a half of.
     unions_of: Vec<Vec<Reason>>,
     unions: FxHashMap<[Reason; 2], Reason>,
+    /// Each holds, or is 0.
     by_symbol: Vec<Reason>,
     anything: Reason,
 }
@@ -39,13 +40,16 @@ impl Reasons {
     }
 
     /// That a symbol has gained no meaning and no rule.
-    #[inline]
+    #[inline(always)]
     pub(super) fn symbol(&mut self, symbol: Symbol) -> Reason {
-        let position = symbol.0 as usize;
-        if !self.by_symbol.get(position).is_some_and(|&reason| self.holds(reason)) {
-            self.by_symbol.resize(self.by_symbol.len().max(position + 1), Reason::default());
-            self.by_symbol[position] = self.add();
-        }
+        let known = self.by_symbol.get(symbol.0 as usize).copied().unwrap_or_default();
+        if known == Reason::default() { self.add_symbol(symbol.0 as usize) } else { known }
+    }
+
+    #[cold]
+    fn add_symbol(&mut self, position: usize) -> Reason {
+        self.by_symbol.resize(self.by_symbol.len().max(position + 1), Reason::default());
+        self.by_symbol[position] = self.add();
         self.by_symbol[position]
     }
 
@@ -85,7 +89,7 @@ impl Reasons {
 
     /// Ends the reasons that have this symbol.
     pub(super) fn end(&mut self, symbol: Symbol) {
-        let own = self.by_symbol.get(symbol.0 as usize).copied();
+        let own = self.by_symbol.get_mut(symbol.0 as usize).map(std::mem::take);
         let mut ended: Vec<Reason> = own.into_iter().chain([self.anything]).collect();
         while let Some(reason) = ended.pop() {
             if self.holds(reason) {
