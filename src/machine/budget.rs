@@ -48,6 +48,7 @@ pub(crate) enum Account {
     Code,
     Memo,
     Optimizer,
+    Native,
     Stack,
     Solver,
     Reader,

@@ -8,6 +8,7 @@
 //! | `code` | Import, and the plain compiler |
 //! | `value` | Making and reading objects without evaluating them |
 //! | `optimize` | Linking, early evaluation and guards. Leaving it out loses only speed |
+//! | `native` | Machine code for hot blocks. Leaving it out loses only speed |
 //! | `evaluate` | Weak head forms, with constants inert |
 //! | `solve` | Unfolding, matching and conversion |
 //! | `read` | Normal forms |
@@ -23,6 +24,8 @@ mod code;
 mod evaluate;
 mod heap;
 mod host;
+#[cfg_attr(not(native_code), path = "no_native.rs")]
+mod native;
 #[cfg_attr(feature = "plain-only", path = "no_optimizer.rs")]
 mod optimize;
 mod options;

@@ -48,19 +48,26 @@ pub enum Tier {
     /// runs, so a host need not trust it.
     Plain,
     /// Also links functions, evaluates early and extends hot code behind guards.
-    #[default]
+    #[cfg_attr(not(feature = "native"), default)]
     Optimized,
+    /// Also turns hot code into machine code. It is the default with the feature `native`.
+    ///
+    /// It needs that feature, Linux on x86-64, and a system that allows executable memory.
+    /// Without them it runs as [`Optimized`](Self::Optimized).
+    #[cfg_attr(feature = "native", default)]
+    Native,
 }
 
 impl Tier {
     /// Every tier, the slowest first.
-    pub const ALL: &'static [Self] = &[Self::Plain, Self::Optimized];
+    pub const ALL: &'static [Self] = &[Self::Plain, Self::Optimized, Self::Native];
 
     /// The name that `--tier` takes.
     pub fn name(self) -> &'static str {
         match self {
             Self::Plain => "plain",
             Self::Optimized => "optimized",
+            Self::Native => "native",
         }
     }
 }
@@ -95,7 +102,8 @@ impl Options {
         self
     }
 
-    /// Chooses how much of the kernel runs. The default is the fastest tier.
+    /// Chooses how much of the kernel runs. The default is the fastest tier that was asked for
+    /// as a feature.
     #[must_use]
     pub fn tier(mut self, tier: Tier) -> Self {
         self.tier = tier;

@@ -3,6 +3,8 @@
 //! None of them changes an answer. Tests make them tiny, so that small terms take the paths that
 //! only large ones take otherwise.
 
+#![cfg_attr(not(native_code), allow(dead_code))]
+
 /// Lists each number with its least value and its usual one.
 macro_rules! tuning {
     ($($(#[$doc:meta])* $name:ident: $least:expr, $usual:expr;)*) => {
@@ -86,6 +88,15 @@ tuning! {
     /// The rules of one constant that a case looks through.
     branches: 1, 32;
 
+    /// The slices after which runs are counted for native code, and the runs of a node before it
+    /// gets some.
+    native_slices: 0, if cfg!(debug_assertions) { 1 } else { 16 };
+    native_heat: 1, if cfg!(debug_assertions) { 8 } else { 1 << 10 };
+    /// The registers that native code keeps values in.
+    native_registers: 4, 8;
+    /// The most machine code, in bytes.
+    native_bytes: 0, 1 << 27;
+
     /// The effort of the first turn at the arguments of two applications of one constant.
     first_turn: 1, 1 << 12;
     /// The effort after which a comparison first probes the pairs that wait.
@@ -148,6 +159,11 @@ events! {
     CaseUnfolded,
     CaseFrozen,
     BranchesSpent,
+
+    Native,
+    NativeRewritten,
+    NativeSpill,
+    NativeFull,
 
     TurnEnded,
     InnerAttemptGivenUp,

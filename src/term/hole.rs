@@ -1,5 +1,6 @@
 //! Building a term from the root down, so that a long spine needs no stack.
 
+use super::id::Tag;
 use super::{Id, Name, Terms};
 
 /// A child of a new node, yet to be filled in. No handle leaves the crate while it has holes.
@@ -25,6 +26,19 @@ impl Terms {
         let node = self.push_application(function, Id::HOLE);
         self.fill(hole, node);
         (Hole::new(node, 0), Hole::new(node, 1))
+    }
+
+    /// Fills a hole with `function (function … □)`, of so many applications. Gives the last hole.
+    #[inline]
+    pub(crate) fn open_chain(&mut self, hole: Hole, function: Id, links: usize) -> Hole {
+        if links == 0 {
+            return hole;
+        }
+        let [first, last] = [0, links - 1].map(|link| Id::new(Tag::Application, self.len() + link));
+        self.fill(hole, first);
+        self.cells.extend((1..links as u32).map(|next| [function.0, first.later(next).0]));
+        self.cells.push([function.0, Id::HOLE.0]);
+        Hole::new(last, 1)
     }
 
     /// Fills a hole with a lambda. Gives the holes of its domain, if `typed`, and of its body.

@@ -46,6 +46,12 @@ impl Id {
         Self::new(Tag::Primitive, primitive as usize)
     }
 
+    /// The node of the same sort that lies so many cells further on.
+    #[inline]
+    pub(super) fn later(self, cells: u32) -> Self {
+        Self(self.0 + (cells << 3))
+    }
+
     #[inline]
     pub(super) fn tag(self) -> Tag {
         match self.0 & 7 {

@@ -5,6 +5,7 @@ use std::convert::Infallible;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
+use super::id::Tag;
 use super::{Id, Natural, Shape, Term, Terms};
 
 impl Terms {
@@ -50,6 +51,14 @@ impl Terms {
         let (mut count, mut id) = (1, root);
         let mut pending = Vec::new();
         while count <= most {
+            // The commonest shape needs no load to find the next node, so it goes much faster.
+            if id.tag() == Tag::Application {
+                let is_link = |&(next, &[function, argument]): &(u32, &[u32; 2])| {
+                    Id(function).cell().is_none() && Id(argument) == id.later(next)
+                };
+                let links = (1..).zip(&self.cells[id.payload()..]).take_while(is_link).count();
+                (count, id) = (count + 2 * links as u64, id.later(links as u32));
+            }
             let (first, last) = match self.shape(id) {
                 Shape::Application(function, argument) => (Some(function), argument),
                 Shape::Lambda { domain, body, .. } => (domain, body),

@@ -81,7 +81,9 @@ fn seeded_bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
 
 #[test]
 fn the_tiers_agree() {
-    let floors = [("answered", 70), ("hot", 55), ("viewed a long spine", 5)];
+    let hot = if cfg!(feature = "plain-only") { 0 } else { 55 };
+    let native = if cfg!(native_code) { 55 } else { 0 };
+    let floors = [("answered", 70), ("hot", hot), ("native", native), ("viewed a long spine", 5)];
     hold(check::tiers, 10_000, seeded_bytes(512), &floors);
 }
 
@@ -98,6 +100,7 @@ fn binders_and_callbacks_agree_with_the_oracle() {
 }
 
 #[test]
+#[cfg(not(feature = "plain-only"))]
 fn the_generators_reach_every_fallback() {
     let mut report = Report::default();
     let checks: [(Check, u64); 6] = [
@@ -112,7 +115,9 @@ fn the_generators_reach_every_fallback() {
         (0..cases).for_each(|seed| check(&tuning::bytes(seed, 3_000), &mut report));
     }
     println!("{:?}", report.events());
-    let missed: Vec<_> = report.events().iter().filter(|&&(_, count)| count == 0).collect();
+    let is_built = |event: &str| cfg!(native_code) || !event.starts_with("Native");
+    let missed: Vec<_> =
+        report.events().iter().filter(|&&(event, count)| count == 0 && is_built(event)).collect();
     assert!(!report.events().is_empty() && missed.is_empty(), "never reached: {missed:?}");
 }
 

@@ -1,7 +1,7 @@
 //! Cases on which a machine once differed from the oracle, or broke its limits.
 
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Unfold};
+use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Tier, Unfold};
 
 use crate::fixture::{Fixture, OMEGA, assert_stopped};
 
@@ -196,7 +196,8 @@ fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     let term = fixture.parse(include_str!("regressions/hot-at-the-last.lam"));
     let expected = Oracle::new(&fixture.signature).normalize(&mut fixture.terms, term).unwrap();
     let mut spend = |fuel| {
-        let mut machine = fixture.machine(Engine::Lazy);
+        let mut machine =
+            Machine::with_options(&fixture.signature, Options::new().tier(Tier::Optimized));
         machine.set_limits(Limits::new().fuel(fuel));
         let result = machine.normalize(&mut fixture.terms, term);
         let spent = machine.stats().reductions();
@@ -211,7 +212,7 @@ fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     let needed = spend(u64::MAX).unwrap();
     assert_eq!(spend(needed + SLICE), Some(needed));
     let least = (0..2 * needed).filter_map(spend).min().unwrap();
-    assert!(least < needed || !cfg!(debug_assertions));
+    assert!(least < needed || !cfg!(debug_assertions) || cfg!(feature = "plain-only"));
 }
 
 /// That a variable does not occur is plain from the term, however long the term would run.

@@ -178,7 +178,7 @@ pub(crate) struct Settings {
     #[arg(long)]
     pub(crate) stats: bool,
     /// How much of the compiler the machines use; it changes speed, and never an answer
-    #[arg(long, value_name = "NAME", default_value = Tier::default().name(), value_parser = tiers())]
+    #[arg(long, value_name = "NAME", default_value = Tier::Native.name(), value_parser = tiers())]
     pub(crate) tier: Tier,
     /// Stop after this many reductions of a term
     #[arg(long, value_name = "N", help_heading = "Limits")]

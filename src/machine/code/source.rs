@@ -230,6 +230,13 @@ impl Code {
         self.entries[node.index()].parents > 1
     }
 
+    /// Whether the node is shared, or a later import could make it so.
+    #[cfg(native_code)]
+    pub(crate) fn may_be_shared(&self, node: NodeId, tuning: &Tuning) -> bool {
+        let entry = self.entries[node.index()];
+        entry.parents > 0 || usize::from(entry.weight) >= tuning.shared_weight
+    }
+
     /// Makes the loop leave the thunks of a node to the table of shared instances.
     #[cold]
     pub(crate) fn share(&mut self, node: NodeId) {

@@ -169,7 +169,7 @@ impl State<'_> {
                 header = Header(self.field(header.target(), 0).read());
             }
             *self.hot = Some(HotSite { instruction: *instruction, header });
-            self.meter &= 0xffff;
+            self.end_allowance();
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::error::Stop;
 use crate::machine::budget::Account;
 use crate::machine::code::{Linking, Symbol, Tag, verify};
 use crate::machine::heap::{Copier, NodeId, Ref};
+use crate::machine::native::Native;
 use crate::machine::optimize::Optimizer;
 use crate::machine::options::{Engine, Tier};
 use crate::machine::value::Core;
@@ -14,6 +15,7 @@ use crate::machine::value::Core;
 pub(crate) struct Evaluator {
     pub(super) stack: Stack,
     pub(super) optimizer: Option<Optimizer>,
+    pub(super) native: Option<Native>,
     /// Whether a program is being run, so that it can go wrong and capture continuations.
     pub(crate) is_running: bool,
     /// The constants whose definitions are known to have no free names.
@@ -23,7 +25,8 @@ pub(crate) struct Evaluator {
 impl Evaluator {
     pub(crate) fn new(tier: Tier) -> Self {
         let (stack, closed_definitions) = Default::default();
-        Self { stack, optimizer: Optimizer::new(tier), is_running: false, closed_definitions }
+        let (optimizer, native) = (Optimizer::new(tier), Native::new(tier));
+        Self { stack, optimizer, native, is_running: false, closed_definitions }
     }
 
     /// A node that is convertible with `root` and runs faster.
@@ -76,6 +79,7 @@ impl Evaluator {
     /// The code has been swept.
     pub(crate) fn forget_code(&mut self, core: &mut Core) {
         self.optimizer.iter_mut().for_each(|optimizer| optimizer.forget(core));
+        self.native.iter_mut().for_each(|native| native.forget(core));
     }
 
     #[inline]
@@ -113,12 +117,12 @@ impl Evaluator {
     }
 
     pub(crate) fn trace(&mut self, copier: &mut Copier<'_>, engine: Engine) {
-        let Self { stack, optimizer: _, is_running: _, closed_definitions: _ } = self;
+        let Self { stack, optimizer: _, native: _, is_running: _, closed_definitions: _ } = self;
         stack.copy_roots(copier, engine);
     }
 
     /// Follows a collection that has copied all that lives.
-    pub(crate) fn trace_weak(&mut self, copier: &Copier<'_>, engine: Engine) {
-        self.stack.drop_dead_updates(copier, engine);
+    pub(crate) fn trace_weak(&mut self, copier: &Copier<'_>) {
+        self.stack.drop_dead_updates(copier);
     }
 }

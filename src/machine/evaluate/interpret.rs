@@ -37,14 +37,21 @@ pub(super) fn interpret<const ENGINE: u8>(
     allowance: usize,
 ) -> (Address, Exit) {
     // SAFETY: `run` keeps the invariants of the state.
-    unsafe { State::lend(core, stack, allowance, |state| state.run::<ENGINE>(object)) }
+    unsafe {
+        State::lend(core, stack, allowance, |state| state.run::<ENGINE>(object, |_, same| same))
+    }
 }
 
 // Each method is an unsafe step of the loop as a whole, and needs the invariants of `State`.
 #[allow(unsafe_op_in_unsafe_fn)]
 impl State<'_> {
+    /// Before each step, `ahead` may take any number of steps by other means.
     #[inline(always)]
-    unsafe fn run<const ENGINE: u8>(&mut self, mut object: Address) -> (Address, Exit) {
+    pub(super) unsafe fn run<const ENGINE: u8>(
+        &mut self,
+        mut object: Address,
+        mut ahead: impl FnMut(&mut Self, Address) -> Address,
+    ) -> (Address, Exit) {
         // Pays for a step, or leaves the loop before it.
         macro_rules! pay {
             ($charge:expr) => {
@@ -56,6 +63,7 @@ impl State<'_> {
             };
         }
         loop {
+            object = ahead(self, object);
             let header = Header(self.field(object, 0).read());
             if header.is_function_closure() {
                 if self.frame(0).is_argument() {

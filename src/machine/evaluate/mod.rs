@@ -9,6 +9,8 @@ mod closed;
 mod constant;
 mod continuation;
 mod evaluator;
+#[cfg(native_code)]
+mod hand_over;
 mod interpret;
 mod rare;
 mod service;

@@ -1,12 +1,14 @@
 //! Runs the loop in slices, and finds it fuel, heap and stack between them.
 
 use super::evaluator::Evaluator;
+#[cfg(native_code)]
+use super::hand_over::run_natively;
 use super::interpret::interpret;
 use super::stack::Frame;
 use super::state::{CEK, Exit, KN, LAZY};
 use crate::machine::budget::Account;
 use crate::machine::code::Charge;
-use crate::machine::heap::Ref;
+use crate::machine::heap::{Address, Ref};
 use crate::machine::options::Engine;
 use crate::machine::value::{Core, Pause};
 
@@ -57,13 +59,31 @@ impl Evaluator {
     /// When the fuel is nearly spent, one step is `granted` at a time, so that it runs out exactly.
     #[inline(always)]
     fn run_slice(&mut self, core: &mut Core, object: Ref, granted: usize) -> (Ref, Exit) {
-        let (object, allowance) = (core.heap.address(object), core.budget.allowance().max(granted));
+        let (object, allowance) = (core.heap.address(object), core.budget.allowance());
         let (object, exit) = match core.engine() {
-            Engine::Lazy => interpret::<LAZY>(core, &mut self.stack, object, allowance),
-            Engine::Kn => interpret::<KN>(core, &mut self.stack, object, allowance),
-            Engine::Cek => interpret::<CEK>(core, &mut self.stack, object, allowance),
+            Engine::Lazy => self.run_loop::<LAZY>(core, object, allowance, granted),
+            Engine::Kn => self.run_loop::<KN>(core, object, allowance, granted),
+            Engine::Cek => self.run_loop::<CEK>(core, object, allowance, granted),
         };
         (core.heap.at(object), exit)
+    }
+
+    #[inline(always)]
+    fn run_loop<const ENGINE: u8>(
+        &mut self,
+        core: &mut Core,
+        object: Address,
+        allowance: usize,
+        granted: usize,
+    ) -> (Address, Exit) {
+        // Native code charges less, so it could stretch a grant beyond the one step that it is for.
+        #[cfg(native_code)]
+        if granted <= allowance
+            && let Some(gate) = self.native.as_mut().and_then(|native| native.gate(core))
+        {
+            return run_natively::<ENGINE>(core, &mut self.stack, gate, object, allowance);
+        }
+        interpret::<ENGINE>(core, &mut self.stack, object, allowance.max(granted))
     }
 
     /// Finds the fuel, heap and stack for one step, and for many more if it can.
@@ -76,6 +96,7 @@ impl Evaluator {
         {
             optimizer.extend(core, site)?;
         }
+        self.native.iter_mut().for_each(|native| native.attend(core));
         self.account(core);
         core.budget.set_usage(Account::Heap, core.heap.bytes());
         if core.heap.room() < charge.work() || core.budget.memory() > core.budget.limits.memory {

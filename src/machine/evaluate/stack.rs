@@ -46,6 +46,8 @@ pub(super) struct Stack {
     pub(super) interrupted: Option<Ref>,
     /// The most frames seen, which is the memory touched.
     deepest: usize,
+    /// Where the collection under way has found the first update.
+    lowest_update: usize,
 }
 
 impl Stack {
@@ -107,11 +109,15 @@ impl Stack {
 
     /// Copies what the frames keep alive. An update keeps nothing alive.
     pub(super) fn copy_roots(&mut self, copier: &mut Copier<'_>, engine: Engine) {
-        let Self { frames, interrupted, deepest: _ } = self;
-        copier.work += frames.len();
-        for frame in frames {
+        let Self { frames, interrupted, lowest_update, deepest: _ } = self;
+        // Memory that is touched for the first time costs more than a pass over the frames.
+        copier.work += frames.len() / 2;
+        *lowest_update = frames.len();
+        for (position, frame) in frames.iter_mut().enumerate() {
             if engine != Engine::Lazy || frame.tag() != Tag::UPDATE {
                 *frame = Frame::new(frame.tag(), copier.copy(frame.object()));
+            } else {
+                *lowest_update = position.min(*lowest_update);
             }
         }
         interrupted.iter_mut().for_each(|object| copier.keep(object));
@@ -119,14 +125,17 @@ impl Stack {
 
     /// Removes the updates of thunks that nothing refers to. A chain of tail calls through thunks
     /// so takes no stack in the end.
-    pub(super) fn drop_dead_updates(&mut self, copier: &Copier<'_>, engine: Engine) {
-        if engine == Engine::Lazy {
-            self.frames.retain_mut(|frame| {
-                frame.tag() != Tag::UPDATE
-                    || (copier.survivor_at(frame.object()))
-                        .map(|thunk| *frame = Frame::new(Tag::UPDATE, thunk))
-                        .is_some()
-            });
+    pub(super) fn drop_dead_updates(&mut self, copier: &Copier<'_>) {
+        let (frames, mut kept) = (&mut self.frames[..], self.lowest_update);
+        for position in self.lowest_update..frames.len() {
+            let mut frame = frames[position];
+            if frame.tag() == Tag::UPDATE {
+                let Some(thunk) = copier.survivor_at(frame.object()) else { continue };
+                frame = Frame::new(Tag::UPDATE, thunk);
+            }
+            frames[kept] = frame;
+            kept += 1;
         }
+        self.frames.truncate(kept);
     }
 }

@@ -40,7 +40,7 @@ impl Exit {
 
 /// The machine's state, in a form that fits the processor's registers.
 pub(super) struct State<'a> {
-    heap: *mut u32,
+    pub(super) heap: *mut u32,
     /// The end of the old objects, and the marks of their words.
     old_end: u32,
     marks: *mut u32,
@@ -141,6 +141,12 @@ impl State<'_> {
             let position = thunk.0 as usize / 4;
             *self.marks.add(position / MARKS_PER_WORD) |= 1 << (position % MARKS_PER_WORD);
         }
+    }
+
+    /// Makes the next step that has a charge leave the loop.
+    #[inline(always)]
+    pub(super) fn end_allowance(&mut self) {
+        self.meter &= 0xffff;
     }
 
     #[inline(always)]

@@ -52,9 +52,9 @@ impl<'a> Copier<'a> {
         let mut copier =
             Self { heap, captures, longest_chain, tally, from, to, young, copied, scanned, work };
         let marks = std::mem::take(&mut copier.heap.old.marks);
-        for position in Old::marked(&marks) {
+        Old::visit_marked(&marks, |position| {
             copier.copy(Address(copier.heap.words()[position]));
-        }
+        });
         copier.heap.old.marks = marks;
         Ok(copier)
     }
@@ -65,14 +65,13 @@ impl<'a> Copier<'a> {
     }
 
     /// Keeps a root alive, and points it at its object's new place.
-    #[inline]
     pub(crate) fn keep(&mut self, root: &mut Ref) {
         self.work += 2;
         *root = Ref::new(self.copy(self.heap.address(*root)), self.heap.era.wrapping_add(1));
     }
 
     /// Copies an object, unless it has been, and gives its new place. Indirections vanish.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn copy(&mut self, mut object: Address) -> Address {
         // SAFETY: `object` is valid, so its header gives its size and a closure's node has an
         // entry. Each object is copied once, so the copies fit as many words as are young.
@@ -88,7 +87,11 @@ impl<'a> Copier<'a> {
                     return header.target();
                 }
                 if header.is_indirection() {
-                    object = self.end_of_indirections(object);
+                    let next = Header(self.from.byte_add(header.0 as usize).read());
+                    object = match next.is_indirection() {
+                        true => self.end_of_indirections(object),
+                        false => header.target(),
+                    };
                     continue;
                 }
                 if header.is(Kind::Spine) && self.drop_rewritten(self.heap.at(object)) {
@@ -111,7 +114,7 @@ impl<'a> Copier<'a> {
     }
 
     /// Follows indirections, and shortens them so that no chain is walked twice.
-    #[inline]
+    #[inline(never)]
     fn end_of_indirections(&mut self, first: Address) -> Address {
         let mut object = self.heap.at(first);
         let end = self.heap.resolve(object);
@@ -126,7 +129,7 @@ impl<'a> Copier<'a> {
     /// Puts its result in the place of a rewritten spine, so that its arguments can die. Tells
     /// whether it did. The spine stays if they are known to live anyway, or are variables, since
     /// it shows that the value is the same term as another.
-    #[inline]
+    #[inline(never)]
     fn drop_rewritten(&mut self, spine: Ref) -> bool {
         let (heap, young) = (&mut *self.heap, self.young);
         let is_free = |part| {
@@ -263,10 +266,10 @@ impl<'a> Copier<'a> {
     pub(crate) fn finish(mut self) -> usize {
         debug_assert_eq!(self.scanned, self.copied);
         let mut marks = std::mem::take(&mut self.heap.old.marks);
-        for position in Old::marked(&marks) {
+        Old::visit_marked(&marks, |position| {
             let target = self.copy(Address(self.heap.words()[position]));
             self.heap.words_mut()[position] = target.0;
-        }
+        });
         assert_eq!(self.scanned, self.copied, "what a marked word refers to has been copied");
         marks.fill(0);
         self.heap.old.marks = marks;

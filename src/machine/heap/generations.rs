@@ -27,16 +27,21 @@ pub(super) struct Old {
 }
 
 impl Old {
-    /// The position of each marked word.
-    pub(super) fn marked(marks: &[u32]) -> impl Iterator<Item = usize> {
+    /// Visits the position of each marked word.
+    #[inline]
+    pub(super) fn visit_marked(marks: &[u32], mut visit: impl FnMut(usize)) {
         const RUN: usize = 16;
-        let runs = marks.chunks(RUN).enumerate();
-        let busy = runs.filter(|(_, run)| run.iter().fold(0, |any, word| any | word) != 0);
-        busy.flat_map(|(number, run)| (number * RUN..).zip(run)).flat_map(|(position, &word)| {
-            let rest = |&bits: &u32| Some(bits & bits.wrapping_sub(1));
-            let suffixes = std::iter::successors(Some(word), rest).take_while(|&bits| bits != 0);
-            suffixes.map(move |bits| position * MARKS_PER_WORD + bits.trailing_zeros() as usize)
-        })
+        for (first, run) in (0..).step_by(RUN).zip(marks.chunks(RUN)) {
+            if run.iter().fold(0, |any, word| any | word) == 0 {
+                continue;
+            }
+            for (position, mut bits) in (first..).zip(run.iter().copied()) {
+                while bits != 0 {
+                    visit(position * MARKS_PER_WORD + bits.trailing_zeros() as usize);
+                    bits &= bits - 1;
+                }
+            }
+        }
     }
 }
 

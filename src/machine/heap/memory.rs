@@ -199,6 +199,24 @@ impl Heap {
         (object, header)
     }
 
+    /// Goes down the applications of a neutral `head` to one argument that have not been visited,
+    /// as in a numeral, and marks them. Gives what follows them, and their number up to `most`.
+    #[inline]
+    pub(crate) fn visit_chain(&mut self, head: Ref, first: Ref, most: usize) -> (Ref, usize) {
+        const LINKS: [Header; 2] = [Header::cell(Kind::Rigid, 2), Header::cell(Kind::Apply, 2)];
+        let (head, mut position, mut links) = (self.address(head).0, self.position(first), 0);
+        let words = self.words_mut();
+        while links < most
+            && let Some([header, function, argument]) = words.get_mut(position..position + 3)
+            && LINKS.contains(&Header(*header))
+            && *function == head
+        {
+            *header = LINKS[0].visited().0;
+            (position, links) = (*argument as usize / 4, links + 1);
+        }
+        (self.at(Address(4 * position as u32)), links)
+    }
+
     /// Whether an object is a spine that has been rewritten for good.
     #[inline]
     pub(crate) fn is_rewritten(&self, object: Ref) -> bool {

@@ -273,7 +273,9 @@ impl Header {
     pub(crate) const MAX_LENGTH: usize = (1 << 24) - 1;
     pub(crate) const BLACKHOLE: Self = Self::cell(Kind::Blackhole, 0);
     const VISITED: u32 = 1 << 7;
-    const KIND_AND_TAG: u32 = Self::VISITED - 1;
+    pub(crate) const KIND_AND_TAG: u32 = Self::VISITED - 1;
+    /// The bits that the first four kinds have in common.
+    pub(crate) const NEUTRAL_BITS: u32 = Self::KIND_AND_TAG & !0b1100;
 
     #[inline]
     pub(crate) const fn cell(kind: Kind, length: usize) -> Self {
@@ -352,7 +354,7 @@ impl Header {
     /// Whether this is a variable of some sort, bare or applied: one of the first four kinds.
     #[inline]
     pub(crate) fn is_neutral(self) -> bool {
-        self.0 & (Self::KIND_AND_TAG & !0b1100) == 0b11
+        self.0 & Self::NEUTRAL_BITS == 0b11
     }
 
     /// Whether this is a weak head form, when constants do not reduce.

@@ -82,7 +82,7 @@ impl Machine {
         copier.copy_reachable();
         memo.trace(&mut copier);
 
-        evaluator.trace_weak(&copier, code.engine);
+        evaluator.trace_weak(&copier);
         solver.trace_weak(&mut copier);
         outer_readers.iter_mut().chain([reader]).for_each(|reader| reader.trace_weak(&mut copier));
         let is_dead =

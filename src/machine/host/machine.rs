@@ -176,7 +176,7 @@ impl Machine {
     /// that has not been collected yet.
     pub fn memory(&self) -> usize {
         let own: usize = self.usage().iter().map(|&(_, bytes)| bytes).sum();
-        own + self.core.budget.usage(Account::Optimizer)
+        own + self.core.budget.usage(Account::Optimizer) + self.core.budget.usage(Account::Native)
     }
 
     fn usage(&self) -> [(Account, usize); 7] {

@@ -13,9 +13,9 @@ use std::ops::Range;
 
 use super::leaf::write_lambda;
 use super::reader::{CLOSED, Frame, Place, Reach, Reader};
-use crate::error::Error;
+use crate::error::{Error, Stop};
 use crate::machine::evaluate::Evaluator;
-use crate::machine::heap::{Address, Kind, Ref, application, spine, variable};
+use crate::machine::heap::{Address, Header, Kind, Ref, application, spine, variable};
 use crate::machine::options::Unfold;
 use crate::machine::solve::Solver;
 use crate::machine::value::{Core, Pause};
@@ -61,7 +61,7 @@ impl Reader {
     }
 
     /// Fills a hole, and then the first hole in what filled it, until it reaches a leaf.
-    #[inline]
+    #[inline(always)]
     fn read(
         &mut self,
         core: &mut Core,
@@ -73,36 +73,61 @@ impl Reader {
         loop {
             let (mut value, mut header) = core.heap.ripen(place.object);
             // All that can pause is in here, and a new neutral value needs none of it.
-            if !header.is(Kind::Rigid) || header.is_visited() || terms.len() >= self.room {
+            if !is_new_application(header) || terms.len() >= self.room {
                 value = self.force(core, evaluator, solver, place, terms)?;
                 header = core.heap.header(value);
             }
-            let function = if header.is(Kind::Rigid) {
-                application::FUNCTION
-            } else if header.is(Kind::Spine) && core.count(value) > 0 {
-                spine::FUNCTION
-            } else if header.is_function() {
-                if core.is_lazy() && self.reuse(core.representative(value), place, terms) {
-                    return Ok(());
-                }
-                match self.read_binders(core, value, place, terms)? {
-                    Some(body) => place = body,
+            if is_new_application(header) {
+                core.heap.set_header(value, header.visited());
+                let fields = application::FUNCTION..header.length() + 1;
+                place = self.read_application(core, value, fields, place, terms)?;
+            } else if header.is(Kind::Variable) {
+                let variable = self.read_variable(core, value, place.depth)?;
+                terms.fill(place.hole, variable);
+                return Ok(());
+            } else {
+                match self.read_other(core, Place { object: value, ..place }, terms)? {
+                    Some(next) => place = next,
                     None => return Ok(()),
                 }
-                continue;
-            } else {
-                let leaf = self.read_leaf(core, value, place.depth, terms)?;
-                terms.fill(place.hole, leaf);
-                return Ok(());
-            };
-            if !header.is_visited() {
-                core.heap.set_header(value, header.visited());
-            } else if core.is_lazy() && self.reuse(value, place, terms) {
-                return Ok(());
             }
-            place =
-                self.read_application(core, value, function..header.length() + 1, place, terms)?;
         }
+    }
+
+    /// Writes the outermost nodes of any value. Gives what to read next, if that is not a frame.
+    #[inline(never)]
+    fn read_other(
+        &mut self,
+        core: &mut Core,
+        place: Place,
+        terms: &mut Terms,
+    ) -> Result<Option<Place>, Error> {
+        let (value, header) = (place.object, core.heap.header(place.object));
+        if core.is_lazy() && (header.is_function() || header.is_visited()) {
+            self.frames.push(Frame::Read(place));
+            core.budget.idle()?;
+            self.frames.pop();
+        }
+        let function = if header.is(Kind::Rigid) {
+            application::FUNCTION
+        } else if header.is(Kind::Spine) && core.count(value) > 0 {
+            spine::FUNCTION
+        } else if header.is_function() {
+            if core.is_lazy() && self.reuse(core.representative(value), place, terms) {
+                return Ok(None);
+            }
+            return self.read_binders(core, value, place, terms);
+        } else {
+            let leaf = self.read_leaf(core, value, place.depth, terms)?;
+            terms.fill(place.hole, leaf);
+            return Ok(None);
+        };
+        if !header.is_visited() {
+            core.heap.set_header(value, header.visited());
+        } else if core.is_lazy() && self.reuse(value, place, terms) {
+            return Ok(None);
+        }
+        self.read_application(core, value, function..header.length() + 1, place, terms).map(Some)
     }
 
     /// Writes the applications of a cell, given its fields from the function on. Gives what to
@@ -110,7 +135,7 @@ impl Reader {
     #[inline(always)]
     fn read_application(
         &mut self,
-        core: &Core,
+        core: &mut Core,
         cell: Ref,
         fields: Range<usize>,
         place: Place,
@@ -129,14 +154,20 @@ impl Reader {
         let [head, object] = [*head, *first].map(|word| heap.at(Address(word)));
         if heap.header(head).is(Kind::Variable) {
             let variable = self.read_variable(core, head, depth)?;
-            return Ok(Place { object, hole: terms.open_application(hole, variable).1, depth });
+            let hole = terms.open_application(hole, variable).1;
+            if !rest.is_empty() {
+                return Ok(Place { object, hole, depth });
+            }
+            let (object, links) =
+                core.heap.visit_chain(head, object, self.room.saturating_sub(terms.len()));
+            return Ok(Place { object, hole: terms.open_chain(hole, variable, links), depth });
         }
         let (head_hole, hole) = terms.open_application(hole, Id::HOLE);
         self.frames.push(Frame::Read(Place { object, hole, depth }));
         Ok(Place { object: head, hole: head_hole, depth })
     }
 
-    /// Forces an object, with a frame on top to resume from.
+    /// Forces an object. If that pauses, it leaves a frame on top to resume from.
     #[inline(always)]
     fn force(
         &mut self,
@@ -146,39 +177,30 @@ impl Reader {
         place: Place,
         terms: &mut Terms,
     ) -> Result<Ref, Pause> {
+        if core.budget.tick() || terms.len() >= self.room {
+            self.look(core, place, terms)?;
+        }
+        let keeps_folded = self.unfold == Unfold::Nothing;
+        (solver.force(core, evaluator, place.object, self.unfold, keeps_folded))
+            .map_err(|pause| self.wait(core, place, pause))
+    }
+
+    /// Looks at the limits, with a frame on top to resume from.
+    #[cold]
+    fn look(&mut self, core: &mut Core, place: Place, terms: &mut Terms) -> Result<(), Stop> {
         self.frames.push(Frame::Read(place));
-        core.tick()?;
-        if terms.len() >= self.room {
-            self.make_room(core, terms)?;
-            core.poll()?;
-        }
-        let value = match solver.force(
-            core,
-            evaluator,
-            place.object,
-            self.unfold,
-            self.unfold == Unfold::Nothing,
-        ) {
-            Ok(value) => value,
-            Err(pause) => return Err(self.wait(core, pause)),
-        };
-        let header = core.heap.header(value);
-        if core.is_lazy() && (header.is_function() || header.is_visited()) {
-            core.budget.idle()?;
-        }
+        self.make_room(core, terms)?;
+        core.poll()?;
         self.frames.pop();
-        Ok(value)
+        Ok(())
     }
 
     #[cold]
-    fn wait(&mut self, core: &Core, pause: Pause) -> Pause {
+    fn wait(&mut self, core: &Core, place: Place, pause: Pause) -> Pause {
         self.is_forcing = true;
         // Where thunks are not updated, the stack is what resumes, and the thunk may die.
-        if !core.is_lazy()
-            && let Some(Frame::Read(place)) = self.frames.last_mut()
-        {
-            place.object = Ref::NULL;
-        }
+        let object = if core.is_lazy() { place.object } else { Ref::NULL };
+        self.frames.push(Frame::Read(Place { object, ..place }));
         pause
     }
 
@@ -228,4 +250,9 @@ impl Reader {
         self.frames.extend([Frame::Read(body), Frame::Credit(binders as u8), Frame::Read(domain)]);
         Ok(None)
     }
+}
+
+#[inline(always)]
+fn is_new_application(header: Header) -> bool {
+    header.is(Kind::Rigid) && !header.is_visited()
 }

@@ -56,7 +56,9 @@ pub fn tiers(bytes: &[u8], report: &mut Report) {
             assert_eq!(machine.stats().reductions(), reductions, "the tiers' counts differ");
         }
     }
-    report.count("hot", machine.events().any(|(event, count)| event == "Guard" && count > 0));
+    let happened = |name| machine.events().any(|(event, count)| event == name && count > 0);
+    report.count("hot", happened("Guard"));
+    report.count("native", happened("Native"));
     report.count_events(&machine);
 }
 

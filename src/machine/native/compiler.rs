@@ -1,0 +1,184 @@
+//! Decides which nodes get machine code, and when.
+//!
+//! Writing a function costs as much as some thousands of runs of its blocks. So short work gets
+//! none, and does not even count its runs.
+
+use rustc_hash::FxHashMap;
+
+use super::assembly::{Assembly, Routines};
+use super::gate::{Gate, Tables};
+use super::memory::{Executable, Refused};
+use super::perf_map;
+use super::routines::routines;
+use super::translate::Translator;
+use super::tree::Tree;
+use crate::machine::budget::Account;
+use crate::machine::code::Charge;
+use crate::machine::heap::NodeId;
+use crate::machine::options::Tier;
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
+
+/// Native code addresses the tables of nodes and atoms by 32-bit displacements.
+const MOST_ENTRIES: usize = 1 << 27;
+/// Machine code and its tables take at most one part in this many of the memory limit.
+const SHARE_OF_MEMORY: usize = 8;
+/// The most runs that the interpreter makes between two functions of one node.
+const MOST_HEAT: usize = 1 << 20;
+/// The actions that cost as much to write as a function does for itself.
+const ACTIONS_PER_HEAT: usize = 256;
+/// A function comes to open sites this many times as often as the interpreter then runs its node.
+const STAY: u32 = 8;
+
+pub(crate) struct Native(Stage);
+
+enum Stage {
+    /// So many slices have ended.
+    Asleep(usize),
+    Awake(Box<Compiler>),
+    Refused,
+}
+
+struct Compiler {
+    memory: Executable,
+    routines: Routines,
+    tables: Tables,
+    /// Kept for its buffers.
+    tree: Tree,
+    /// How many functions each node has had.
+    versions: FxHashMap<NodeId, usize>,
+    is_full: bool,
+}
+
+impl Native {
+    /// `None` for a tier that has no native code.
+    pub(crate) fn new(tier: Tier) -> Option<Self> {
+        (tier == Tier::Native).then_some(Self(Stage::Asleep(0)))
+    }
+
+    /// The way into native code for one slice, once runs are counted.
+    #[inline(always)]
+    pub(crate) fn gate(&mut self, core: &mut Core) -> Option<Gate<'_>> {
+        match &mut self.0 {
+            Stage::Awake(compiler) => Some(compiler.tables.open(core)),
+            _ => None,
+        }
+    }
+
+    /// A slice has ended. Writes a function for the node that has become hot, if one has.
+    #[inline]
+    pub(crate) fn attend(&mut self, core: &mut Core) {
+        let outcome = match &mut self.0 {
+            Stage::Asleep(slices) => {
+                *slices += 1;
+                if *slices <= core.budget.tuning.native_slices || !fits(core, 12 * core.code.len())
+                {
+                    return;
+                }
+                Compiler::new(core).map(|compiler| self.0 = Stage::Awake(Box::new(compiler)))
+            }
+            Stage::Awake(compiler) => match compiler.tables.hot.take() {
+                Some(node) => compiler.compile(core, node),
+                None => return,
+            },
+            Stage::Refused => return,
+        };
+        if let Err(Refused) = outcome {
+            self.0 = Stage::Refused;
+        }
+        core.budget.set_usage(Account::Native, self.bytes());
+    }
+
+    /// The code has been swept.
+    pub(crate) fn forget(&mut self, core: &mut Core) {
+        if !matches!(self.0, Stage::Refused) {
+            self.0 = Stage::Asleep(0);
+        }
+        core.budget.set_usage(Account::Native, 0);
+    }
+
+    fn bytes(&self) -> usize {
+        match &self.0 {
+            Stage::Awake(compiler) => compiler.bytes(),
+            _ => 0,
+        }
+    }
+}
+
+fn fits(core: &Core, bytes: usize) -> bool {
+    bytes <= core.budget.limits.memory / SHARE_OF_MEMORY
+        && core.code.len().max(core.code.atoms.len()) < MOST_ENTRIES
+}
+
+impl Compiler {
+    #[cold]
+    fn new(core: &Core) -> Result<Self, Refused> {
+        let (code, routines) = routines(core.engine());
+        let mut memory = Executable::new(code.len() + core.budget.tuning.native_bytes)?;
+        memory.append(&code)?;
+        perf_map::record(memory.address(0), code.len(), || "shared rules");
+        let tables = Tables::new(memory.address(routines.absent), memory.address(routines.enter));
+        let (tree, versions) = Default::default();
+        Ok(Self { memory, routines, tables, tree, versions, is_full: false })
+    }
+
+    fn bytes(&self) -> usize {
+        self.memory.len() + self.tables.bytes()
+    }
+
+    #[cold]
+    fn compile(&mut self, core: &mut Core, node: NodeId) -> Result<(), Refused> {
+        let (entry, first_heat) = (core.code.entries[node.index()], core.budget.tuning.native_heat);
+        if self.is_full || entry.charge == Charge::UNCOMPILED || !fits(core, self.bytes()) {
+            self.tables.set(node, None, first_heat as u32);
+            return Ok(());
+        }
+        self.tree.read(core, node, entry.start, entry.arity.into());
+        // A larger function costs more to write again, and one that keeps retiring waits longer.
+        let size = first_heat + first_heat * self.tree.actions.len() / ACTIONS_PER_HEAT;
+        let versions = self.versions.entry(node).or_default();
+        let heat = (size + size * *versions * *versions).min(MOST_HEAT) as u32;
+        core.budget.tally.when(*versions > 0, Event::NativeRewritten);
+        *versions = (*versions + 1).min(MOST_HEAT.isqrt());
+        let start = self.memory.len();
+        let mut assembly = Assembly::new(start, self.routines);
+        let mut translator = Translator::new(&mut assembly, node, heat);
+        translator.function(core, &mut self.tree);
+        core.budget.tally.when(translator.has_spilled, Event::NativeSpill);
+        let code = assembly.finish();
+
+        self.is_full = core.budget.tally.when(code.len() > self.memory.room(), Event::NativeFull);
+        if self.is_full {
+            self.tables.set(node, None, heat);
+            return Ok(());
+        }
+        self.memory.append(&code)?;
+        let address = self.memory.address(start);
+        perf_map::record(address, code.len(), || perf_map::name(&core.code, node));
+        self.tables.set(node, Some(address), STAY * heat);
+        core.note(Event::Native);
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::machine::tuning::Tuning;
+    use crate::{Machine, Options, Signature, Terms, Tier, syntax};
+
+    /// How many functions were written while counting a numeral.
+    fn functions(tuning: Tuning) -> u32 {
+        let (signature, mut terms) = (Signature::new(), Terms::new());
+        let power = syntax::parse("6 10", &signature, &mut terms).unwrap();
+        let options = Options::new().tier(Tier::Native).tuning(tuning);
+        let mut machine = Machine::with_options(&signature, options);
+        assert_eq!(machine.count(&terms, power).unwrap(), Some(1_000_000.into()));
+        machine.events().find(|&(event, _)| event == "Native").unwrap().1
+    }
+
+    #[test]
+    fn the_interpreter_goes_on_if_the_system_refuses_memory() {
+        assert!(functions(Tuning::default()) > 0);
+        assert_eq!(functions(Tuning { native_bytes: 1 << 60, ..Tuning::default() }), 0);
+    }
+}

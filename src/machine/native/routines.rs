@@ -1,0 +1,183 @@
+//! The rules of the transition table that need no block, as `evaluate/interpret.rs` has them.
+
+use dynasmrt::{DynasmApi, DynasmLabelApi};
+
+use super::assembly::{Assembly, MARKS, MOST_ARGUMENTS, Routines, assemble};
+use crate::machine::code::Tag;
+use crate::machine::heap::{Header, Kind, application};
+use crate::machine::options::Engine;
+
+const RIGID: i32 = Header::cell(Kind::Rigid, 0).0 as i32;
+const APPLY: i32 = Header::cell(Kind::Apply, 0).0 as i32;
+const KIND: i32 = Header::KIND_AND_TAG as i32;
+/// The bits that every neutral header has in common with [`RIGID`].
+const NEUTRAL: i32 = Header::NEUTRAL_BITS as i32;
+
+// The code below has these as numbers.
+const _: () = assert!(application::FUNCTION == 1 && application::ARGUMENTS == 2);
+const _: () = assert!(Tag::Argument as u8 == 0 && Tag::Pending as u8 == 1 && Tag::Call as u8 == 2);
+
+/// The code that starts a machine's executable memory.
+pub(super) fn routines(engine: Engine) -> (Vec<u8>, Routines) {
+    // A routine may jump to a later one. No jump's length depends on its distance, so the first
+    // pass finds where they all are.
+    let first = write(engine, Routines::default()).1;
+    write(engine, first)
+}
+
+fn write(engine: Engine, known: Routines) -> (Vec<u8>, Routines) {
+    let mut assembly = Assembly::new(0, known);
+    let mut add = |routine: fn(&mut Assembly, Engine)| {
+        assemble!(assembly; .align 16);
+        let start = assembly.here();
+        routine(&mut assembly, engine);
+        start
+    };
+    let found = Routines {
+        leave: add(|assembly, _| assemble!(assembly; ret)),
+        absent: add(absent),
+        enter: add(|assembly, _| assembly.enter()),
+        cell: add(cell),
+        neutral: add(neutral),
+        value: add(value),
+        mark: add(mark),
+    };
+    (assembly.finish(), found)
+}
+
+/// By value, a function may be passed around often and never be applied.
+fn absent(assembly: &mut Assembly, engine: Engine) {
+    if engine == Engine::Cek {
+        assemble!(assembly; test BYTE [heap + rax], 0b100; jz >leave; test BYTE [stack - 4], 3);
+        assembly.jump_if_not_zero(assembly.routines.value);
+    }
+    assemble!(assembly; leave:; ret);
+}
+
+fn cell(assembly: &mut Assembly, engine: Engine) {
+    if engine != Engine::Cek {
+        assemble!(assembly; mov edx, ecx; and edx, KIND; cmp edx, APPLY; jne >other);
+        apply(assembly, engine);
+    }
+    assemble!(assembly; other:; mov edx, ecx; and edx, NEUTRAL; cmp edx, RIGID; jne >inert);
+    assembly.jump(assembly.routines.neutral);
+    assemble!(assembly; inert:; and ecx, KIND; cmp ecx, APPLY; jae >leave; test BYTE [stack - 4], 3);
+    assembly.jump_if_not_zero(assembly.routines.value);
+    assemble!(assembly; leave:; ret);
+}
+
+/// The rule *thunk*, with no code.
+fn apply(assembly: &mut Assembly, engine: Engine) {
+    assemble!(assembly
+        ; lea rdi, [heap + rax]
+        ; mov esi, [rdi + 4]
+        ; mov edx, [heap + rsi]
+        ; and edx, NEUTRAL
+        ; cmp edx, RIGID
+        ; je >rigid
+        // The cell's length is the number of frames, with the update.
+        ; shr ecx, 8
+        ; mov edx, ecx
+        ; shl edx, 16
+        ; cmp meter, edx
+        ; jl >leave
+        ; sub meter, edx
+    );
+    if engine == Engine::Lazy {
+        assemble!(assembly
+            ; add object, Tag::UPDATE as i32
+            ; mov [stack], object
+            ; add stack, 4
+            ; mov DWORD [rdi], Header::BLACKHOLE.0 as i32
+        );
+    }
+    assemble!(assembly
+        ; argument:
+        ; mov edx, [rdi + rcx * 4]
+        ; mov [stack], edx
+        ; add stack, 4
+        ; dec ecx
+        ; cmp ecx, 1
+        ; jne <argument
+        ; mov object, esi
+    );
+    assembly.enter();
+    assemble!(assembly; rigid:; add ecx, RIGID - APPLY; mov [rdi], ecx);
+    assembly.jump(assembly.routines.neutral);
+}
+
+/// The rule *neutral*.
+fn neutral(assembly: &mut Assembly, _: Engine) {
+    assemble!(assembly; again:; test BYTE [stack - 4], 3);
+    assembly.jump_if_not_zero(assembly.routines.value);
+    assembly.require_work(application::ARGUMENTS + application::MAX_ARGUMENTS);
+    assemble!(assembly
+        ; lea rdi, [heap + free]
+        ; mov [rdi + 4], object
+        ; mov object, r14d
+        ; xor ecx, ecx
+        ; argument:
+        ; sub stack, 4
+        ; mov edx, [stack]
+        ; mov [rdi + rcx * 4 + 8], edx
+        ; inc ecx
+        ; test BYTE [stack - 4], 3
+        ; jnz >whole
+        ; cmp ecx, [BYTE table + MOST_ARGUMENTS]
+        ; jb <argument
+        ; whole:
+        ; lea edx, [rcx + 2]
+        ; lea free, [free + rdx * 4]
+        ; shl edx, 16
+        ; sub meter, edx
+        ; shl ecx, 8
+        ; add ecx, Header::cell(Kind::Rigid, 1).0 as i32
+        ; mov [rdi], ecx
+        ; jmp <again
+    );
+}
+
+fn value(assembly: &mut Assembly, engine: Engine) {
+    match engine {
+        Engine::Kn => assemble!(assembly; ret),
+        Engine::Lazy => {
+            let (start, next) = (assembly.here(), assembly.routines.enter);
+            assemble!(assembly; test BYTE [stack - 4], 3);
+            let distance = assembly.distance(next, 6);
+            assemble!(assembly; jz DWORD distance);
+            assembly.update_top(start);
+        }
+        Engine::Cek => {
+            // The rules *operand* and *call* swap the value with the frame's object.
+            assemble!(assembly
+                ; mov ecx, [stack - 4]
+                ; test cl, Tag::Pending as i8
+                ; jnz >pending
+                ; mov [stack - 4], object
+                ; lea object, [rcx - 2]
+            );
+            assembly.enter();
+            assemble!(assembly
+                ; pending:
+                ; test cl, Tag::Call as i8
+                ; jnz >boundary
+                ; add object, Tag::Call as i32
+                ; mov [stack - 4], object
+                ; lea object, [rcx - 1]
+            );
+            assembly.enter();
+            assemble!(assembly; boundary:; ret);
+        }
+    }
+}
+
+fn mark(assembly: &mut Assembly, _: Engine) {
+    assemble!(assembly
+        ; push rdx
+        ; mov rdx, [BYTE table + MARKS]
+        ; shr ecx, 2
+        ; bts DWORD [rdx], ecx
+        ; pop rdx
+        ; ret
+    );
+}
