@@ -205,6 +205,12 @@ impl Budget {
         self.ticks += steps as u64;
     }
 
+    /// The steps that have been taken outside the loop.
+    #[cfg(native_code)]
+    pub(crate) fn steps(&self) -> u64 {
+        self.ticks
+    }
+
     #[inline]
     pub(crate) fn effort(&self) -> Effort {
         Effort(self.clock + self.ticks)

@@ -68,6 +68,8 @@ tuning! {
     betas: 0, 24;
     /// The applications in one argument that are built at once instead of delayed.
     eager: 0, 8;
+    /// The runs of a node in the plain compiler's code, before it is planned.
+    plain_runs: 0, if cfg!(debug_assertions) { 1 } else { 16 };
     /// The runs of a site before it gains a guard. Debug builds hardly wait, so that the small
     /// terms of any test reach hot code.
     heat: 1, if cfg!(debug_assertions) { 2 } else { 200 };
@@ -88,9 +90,11 @@ tuning! {
     /// The rules of one constant that a case looks through.
     branches: 1, 32;
 
-    /// The slices after which runs are counted for native code, and the runs of a node before it
-    /// gets some.
-    native_slices: 0, if cfg!(debug_assertions) { 1 } else { 16 };
+    /// The effort between two looks at whether the loop is busy enough for native code, and the
+    /// betas that it must then have made for every two steps outside it.
+    native_window: 0, if cfg!(debug_assertions) { 64 } else { 1 << 16 };
+    native_lead: 0, if cfg!(debug_assertions) { 0 } else { 3 };
+    /// The runs of a node before it gets native code.
     native_heat: 1, if cfg!(debug_assertions) { 8 } else { 1 << 10 };
     /// The registers that native code keeps values in.
     native_registers: 4, 8;

@@ -78,7 +78,7 @@ impl<'l> Checker<'l> {
             let typed = context.infer(body)?;
             context.refuse_kind(body, typed)?;
             let mut terms = Terms::new();
-            let type_ = context.machine.quote(typed.type_, &[], &mut terms)?;
+            let type_ = context.machine.quote(context.type_of(typed), &[], &mut terms)?;
             Ok((terms, type_))
         })
         .map_err(|failure| failure.at(&job.entry.place))

@@ -22,8 +22,8 @@ pub(crate) fn run(
             reduce(context, value, reduction, note).map(Some)
         }
         Command::Infer(term, reduction) => {
-            let type_ = context.infer(term)?.type_;
-            reduce(context, type_, reduction, note).map(Some)
+            let typed = context.infer(term)?;
+            reduce(context, context.type_of(typed), reduction, note).map(Some)
         }
         Command::Test { claim, negated, required } => {
             match (refute(context, claim)?, negated, required) {
@@ -55,16 +55,18 @@ fn refute(context: &mut Context, claim: Claim) -> Result<Option<String>> {
         },
         Claim::Convertible(left, right) => {
             let (first, second) = (context.infer(left)?, context.infer(right)?);
-            context.expect_type(right, second.type_, first.type_).and_then(|()| {
-                let (first, second) = (context.evaluate(left)?, context.evaluate(right)?);
-                if context.machine.compare(first, second)? {
-                    return Ok(());
-                }
-                let (left, right) = (context.show_term(left), context.show_term(right));
-                Err(Failure::ill_typed(format!(
-                    "not convertible\n   left: {left}\n  right: {right}"
-                )))
-            })
+            context.expect_type(right, context.type_of(second), context.type_of(first)).and_then(
+                |()| {
+                    let (first, second) = (context.evaluate(left)?, context.evaluate(right)?);
+                    if context.machine.compare(first, second)? {
+                        return Ok(());
+                    }
+                    let (left, right) = (context.show_term(left), context.show_term(right));
+                    Err(Failure::ill_typed(format!(
+                        "not convertible\n   left: {left}\n  right: {right}"
+                    )))
+                },
+            )
         }
     };
     match outcome {

@@ -15,14 +15,18 @@ const ATTEMPT_FUEL: u64 = 100_000;
 /// The most nodes of one term in an error message.
 const DISPLAY_NODES: usize = 2_000;
 
-/// A term that has been checked.
+/// A term that has been checked. Equal ones are the same term.
+///
+/// An even number is a constant's, and holds across entries. Being one word, it is passed in a
+/// register, where its [`Facts`] would be copied about in memory.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Typed(u32);
+
 #[derive(Clone, Copy)]
-pub(crate) struct Typed {
-    /// Equal keys mean the same term. Constants have even keys, which hold across entries.
-    pub(crate) key: u32,
+struct Facts {
     /// Absent for a binder, whose value is seldom needed.
-    pub(crate) value: Option<Value>,
-    pub(crate) type_: Value,
+    value: Option<Value>,
+    type_: Value,
 }
 
 /// What one machine keeps from entry to entry.
@@ -31,15 +35,18 @@ pub(crate) struct Lasting<'a> {
     pub(crate) theory: Theory,
     pub(crate) limits: Limits,
     /// The constants met so far, by their index.
-    constants: Vec<Option<Typed>>,
-    /// The applications checked so far in this entry, by the keys of function and argument. Proofs
+    constants: Vec<Option<Facts>>,
+    /// The other terms checked so far in this entry.
+    checked: Vec<Facts>,
+    /// The applications checked so far in this entry, by their function and argument. Proofs
     /// repeat their subterms, and a repeat then has the very same value, which compares at once.
-    applications: FxHashMap<(u32, u32), Typed>,
+    applications: FxHashMap<(Typed, Typed), Typed>,
 }
 
 impl<'a> Lasting<'a> {
     pub(crate) fn new(library: &'a Library, theory: Theory, limits: Limits) -> Self {
-        Self { library, theory, limits, constants: Vec::new(), applications: FxHashMap::default() }
+        let (constants, checked, applications) = Default::default();
+        Self { library, theory, limits, constants, checked, applications }
     }
 }
 
@@ -59,7 +66,6 @@ pub(crate) struct Context<'a, 't, 'l> {
     pub(crate) environment: Vec<Value>,
     /// Absent for a variable of a rule whose left side gives it no type.
     locals: Vec<Option<Typed>>,
-    last_key: u32,
 }
 
 impl<'a, 't, 'l> Context<'a, 't, 'l> {
@@ -70,6 +76,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         module: &'t str,
     ) -> Self {
         recycle(&mut lasting.applications);
+        lasting.checked.clear();
         Self {
             machine,
             library: lasting.library,
@@ -81,26 +88,45 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
             variables: Vec::new(),
             environment: Vec::new(),
             locals: Vec::new(),
-            last_key: 1,
         }
     }
 
-    pub(crate) fn applications(&mut self) -> &mut FxHashMap<(u32, u32), Typed> {
+    pub(crate) fn applications(&mut self) -> &mut FxHashMap<(Typed, Typed), Typed> {
         &mut self.lasting.applications
     }
 
     /// A checked term that is not known to equal any other.
+    #[inline]
     pub(crate) fn typed(&mut self, value: Option<Value>, type_: Value) -> Result<Typed> {
-        let key = self.last_key.checked_add(2);
-        self.last_key = key.ok_or_else(|| Failure::limit("an entry has over 2^31 subterms"))?;
-        Ok(Typed { key: self.last_key, value, type_ })
+        let number = u32::try_from(2 * self.lasting.checked.len() + 1);
+        self.lasting.checked.push(Facts { value, type_ });
+        number.map(Typed).map_err(|_| Failure::limit("an entry has over 2^31 subterms"))
     }
 
-    pub(crate) fn constant(&mut self, constant: Constant) -> Result<Typed> {
-        let index = constant.index();
-        if let Some(&Some(typed)) = self.lasting.constants.get(index) {
-            return Ok(typed);
+    #[inline]
+    fn facts(&self, Typed(number): Typed) -> &Facts {
+        let position = number as usize / 2;
+        match number % 2 {
+            0 => self.lasting.constants[position].as_ref().expect("the constant has been met"),
+            _ => &self.lasting.checked[position],
         }
+    }
+
+    #[inline]
+    pub(crate) fn type_of(&self, typed: Typed) -> Value {
+        self.facts(typed).type_
+    }
+
+    #[inline]
+    pub(crate) fn constant(&mut self, constant: Constant) -> Result<Typed> {
+        if !matches!(self.lasting.constants.get(constant.index()), Some(Some(_))) {
+            self.meet(constant)?;
+        }
+        Ok(Typed(2 * constant.index() as u32))
+    }
+
+    #[cold]
+    fn meet(&mut self, constant: Constant) -> Result<()> {
         let type_ = match self.library.symbol(constant) {
             Some(symbol) => {
                 let holder = self.machine.constant(symbol.type_holder)?;
@@ -111,13 +137,13 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         };
         let value = self.machine.constant(constant)?;
         let (value, type_) = (Some(self.machine.keep(value)), self.machine.keep(type_));
-        let typed = Typed { key: 2 * index as u32, value, type_ };
-        let constants = &mut self.lasting.constants;
+        let (constants, index) = (&mut self.lasting.constants, constant.index());
         constants.resize(constants.len().max(index + 1), None);
-        constants[index] = Some(typed);
-        Ok(typed)
+        constants[index] = Some(Facts { value, type_ });
+        Ok(())
     }
 
+    #[inline]
     pub(crate) fn variable(&self, index: u32) -> Result<Typed> {
         let position = self.depth() - 1 - index as usize;
         self.locals[position].ok_or_else(|| {
@@ -150,7 +176,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
     }
 
     pub(crate) fn type_at(&self, position: usize) -> Option<Value> {
-        self.locals[position].map(|local| local.type_)
+        self.locals[position].map(|local| self.type_of(local))
     }
 
     pub(crate) fn set_type_at(&mut self, position: usize, type_: Option<Value>) -> Result<()> {
@@ -164,8 +190,9 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
     }
 
     /// The value of a term that has been checked in the present scope.
+    #[inline]
     pub(crate) fn value(&mut self, term: Term, typed: Typed) -> Result<Value> {
-        typed.value.map_or_else(|| self.evaluate(term), Ok)
+        self.facts(typed).value.map_or_else(|| self.evaluate(term), Ok)
     }
 
     /// The constant at the head of a value's weak head form.

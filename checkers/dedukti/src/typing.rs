@@ -18,12 +18,6 @@ use lamrho::{Node, Term, Value};
 use crate::context::{Context, Typed};
 use crate::failure::{Failure, Result};
 
-enum Step {
-    /// Check a term against a type, or infer its type.
-    Visit(Term, Option<Value>),
-    Return(Typed),
-}
-
 /// What to do with the subterm that is being checked.
 enum Frame {
     /// It must have this type.
@@ -71,7 +65,11 @@ impl<'t> Context<'_, 't, '_> {
         }
         if matches!(self.terms.node(last), Node::Constant(last) if last == self.library.builtins.sort)
         {
-            return Err(self.mismatch(term, typed.type_, "a type or a kind, which Kind is not"));
+            return Err(self.mismatch(
+                term,
+                self.type_of(typed),
+                "a type or a kind, which Kind is not",
+            ));
         }
         Ok(())
     }
@@ -101,9 +99,9 @@ impl<'t> Context<'_, 't, '_> {
 
     fn expect_sort(&mut self, term: Term, typed: Typed) -> Result<()> {
         let builtins = &self.library.builtins;
-        match self.head(typed.type_)? {
+        match self.head(self.type_of(typed))? {
             Some(head) if head == builtins.sort || head == builtins.kind => Ok(()),
-            _ => Err(self.mismatch(term, typed.type_, "Type or Kind")),
+            _ => Err(self.mismatch(term, self.type_of(typed), "Type or Kind")),
         }
     }
 
@@ -111,60 +109,105 @@ impl<'t> Context<'_, 't, '_> {
     fn domain(&mut self, term: Term, typed: Typed) -> Result<Value> {
         if self.theory.coc {
             self.expect_sort(term, typed)?;
-        } else if self.head(typed.type_)? != Some(self.library.builtins.sort) {
-            return Err(self.mismatch(term, typed.type_, "Type"));
+        } else if self.head(self.type_of(typed))? != Some(self.library.builtins.sort) {
+            return Err(self.mismatch(term, self.type_of(typed), "Type"));
         }
         self.value(term, typed)
     }
 
     fn run(&mut self, term: Term, expected: Option<Value>) -> Result<Typed> {
         let mut stack = Vec::new();
-        let mut step = Step::Visit(term, expected);
-        loop {
-            step = match step {
-                Step::Visit(term, expected) => self.visit(term, expected, &mut stack)?,
-                Step::Return(typed) => match stack.pop() {
-                    Some(frame) => self.resume(frame, typed, &mut stack)?,
-                    None => return Ok(typed),
-                },
-            };
+        let mut typed = self.visit(term, expected, &mut stack)?;
+        while let Some(frame) = stack.pop() {
+            typed = self.resume(frame, typed, &mut stack)?;
         }
+        Ok(typed)
     }
 
+    /// Starts to check a term against a type, or to infer its type. Goes down to its first leaf,
+    /// with a frame for each step, and gives that.
+    #[inline(always)]
     fn visit(
         &mut self,
         term: Term,
         expected: Option<Value>,
         stack: &mut Vec<Frame>,
-    ) -> Result<Step> {
-        let (frame, next) = match (self.terms.node(term), expected) {
-            (Node::Lambda { domain: Some(domain), .. }, _) => {
-                (Frame::LambdaDomain { domain, lambda: term, expected }, domain)
-            }
-            (Node::Lambda { .. }, _) => return self.enter_lambda(term, None, expected, stack),
-            (_, Some(expected)) => (Frame::Compare { term, expected }, term),
-            (Node::Variable(index), None) => return self.variable(index).map(Step::Return),
-            (Node::Constant(constant), None) => return self.constant(constant).map(Step::Return),
-            (Node::Application(function, argument), None) => {
-                match self.library.builtins.as_product(self.terms, term) {
-                    Some((domain, binder)) => (Frame::ProductDomain { domain, binder }, domain),
-                    None => return self.visit_spine(function, argument, stack),
-                }
-            }
-            (node, None) => unreachable!("the parser makes no {node:?}"),
+    ) -> Result<Typed> {
+        let term = match expected {
+            Some(expected) => self.expect(term, expected, stack)?,
+            None => term,
         };
-        stack.push(frame);
-        Ok(Step::Visit(next, None))
+        self.descend(term, stack)
     }
 
-    fn resume(&mut self, frame: Frame, typed: Typed, stack: &mut Vec<Frame>) -> Result<Step> {
-        Ok(Step::Return(match frame {
+    /// Takes an expected type under the lambdas that have no domain. Gives the term to infer next.
+    fn expect(
+        &mut self,
+        mut term: Term,
+        mut expected: Value,
+        stack: &mut Vec<Frame>,
+    ) -> Result<Term> {
+        loop {
+            match self.terms.node(term) {
+                Node::Lambda { domain: Some(domain), .. } => {
+                    stack.push(Frame::LambdaDomain {
+                        domain,
+                        lambda: term,
+                        expected: Some(expected),
+                    });
+                    return Ok(domain);
+                }
+                Node::Lambda { .. } => {
+                    (term, expected) = self.enter_lambda(term, None, expected, stack)?
+                }
+                _ => {
+                    stack.push(Frame::Compare { term, expected });
+                    return Ok(term);
+                }
+            }
+        }
+    }
+
+    fn descend(&mut self, mut term: Term, stack: &mut Vec<Frame>) -> Result<Typed> {
+        loop {
+            term = match self.terms.node(term) {
+                Node::Variable(index) => return self.variable(index),
+                Node::Constant(constant) => return self.constant(constant),
+                Node::Application(function, argument) => match self.product_domain(function) {
+                    Some(domain) => {
+                        stack.push(Frame::ProductDomain { domain, binder: argument });
+                        domain
+                    }
+                    None => {
+                        stack.push(Frame::Function { function, argument });
+                        function
+                    }
+                },
+                Node::Lambda { domain: Some(domain), .. } => {
+                    stack.push(Frame::LambdaDomain { domain, lambda: term, expected: None });
+                    domain
+                }
+                Node::Lambda { .. } => {
+                    let lambda = self.show_term(term);
+                    return Err(Failure::ill_typed(format!(
+                        "cannot infer the domain of `{lambda}`"
+                    )));
+                }
+                node => unreachable!("the parser makes no {node:?}"),
+            };
+        }
+    }
+
+    /// Gives a checked term to its frame. Gives what the frame that is then on top waits for.
+    #[inline(always)]
+    fn resume(&mut self, frame: Frame, typed: Typed, stack: &mut Vec<Frame>) -> Result<Typed> {
+        Ok(match frame {
             Frame::Compare { term, expected } => {
-                self.expect_type(term, typed.type_, expected)?;
+                self.expect_type(term, self.type_of(typed), expected)?;
                 typed
             }
             Frame::Function { function, argument } => {
-                return self.pass_arguments(function, typed, argument, stack);
+                self.pass_arguments(function, typed, argument, stack)?
             }
             Frame::Argument { term, function, argument } => {
                 self.pass(term, function, argument, typed)?
@@ -177,51 +220,40 @@ impl<'t> Context<'_, 't, '_> {
                 let domain = self.domain(domain, typed)?;
                 let (_, body) = self.open(binder, domain)?;
                 stack.push(Frame::Codomain { term: body });
-                return Ok(Step::Visit(body, None));
+                self.descend(body, stack)?
             }
             Frame::Codomain { term } => {
                 self.expect_sort(term, typed)?;
-                self.close(typed.type_)?
+                self.close(self.type_of(typed))?
             }
-            Frame::LambdaDomain { domain, lambda, expected } => {
+            Frame::LambdaDomain { domain, lambda, expected: Some(expected) } => {
                 let domain = self.domain(domain, typed)?;
-                return self.enter_lambda(lambda, Some(domain), expected, stack);
+                let (body, expected) = self.enter_lambda(lambda, Some(domain), expected, stack)?;
+                self.visit(body, Some(expected), stack)?
+            }
+            Frame::LambdaDomain { domain, lambda, expected: None } => {
+                let domain = self.domain(domain, typed)?;
+                let (variable, body) = self.open(lambda, domain)?;
+                stack.push(Frame::InferredBody { body, variable, domain });
+                self.descend(body, stack)?
             }
             Frame::CheckedBody { expected } => self.close(expected)?,
             Frame::InferredBody { body, variable, domain } => {
                 self.refuse_kind(body, typed)?;
-                let codomain = self.machine.abstraction(variable, typed.type_)?;
+                let codomain = self.machine.abstraction(variable, self.type_of(typed))?;
                 let pi = self.machine.constant(self.library.builtins.pi)?;
                 let product = self.machine.apply(pi, &[domain, codomain])?;
                 self.close(product)?
             }
-        }))
+        })
     }
 
-    /// Goes down an application that is no product, to its head.
-    #[inline]
-    fn visit_spine(
-        &mut self,
-        mut function: Term,
-        mut argument: Term,
-        stack: &mut Vec<Frame>,
-    ) -> Result<Step> {
-        loop {
-            stack.push(Frame::Function { function, argument });
-            match self.terms.node(function) {
-                Node::Application(inner, last) if !self.begins_product(inner) => {
-                    (function, argument) = (inner, last)
-                }
-                _ => return Ok(Step::Visit(function, None)),
-            }
-        }
-    }
-
-    /// Whether a term is `Pi` applied to a domain, so that one more argument makes it a product.
-    #[inline]
-    fn begins_product(&self, partial: Term) -> bool {
-        let Node::Application(head, _) = self.terms.node(partial) else { return false };
-        matches!(self.terms.node(head), Node::Constant(head) if head == self.library.builtins.pi)
+    /// If a term is `Pi` applied to a domain, so that one more argument makes it a product.
+    #[inline(always)]
+    fn product_domain(&self, partial: Term) -> Option<Term> {
+        let Node::Application(head, domain) = self.terms.node(partial) else { return None };
+        let is_pi = matches!(self.terms.node(head), Node::Constant(head) if head == self.library.builtins.pi);
+        is_pi.then_some(domain)
     }
 
     /// Applies a checked function to its next argument, and to those after it while they are leaves.
@@ -232,25 +264,25 @@ impl<'t> Context<'_, 't, '_> {
         mut function: Typed,
         mut argument: Term,
         stack: &mut Vec<Frame>,
-    ) -> Result<Step> {
+    ) -> Result<Typed> {
         loop {
             let leaf = match self.terms.node(argument) {
                 Node::Variable(index) => self.variable(index)?,
                 Node::Constant(constant) => self.constant(constant)?,
                 Node::Lambda { .. } => {
-                    let (domain, codomain) = self.expect_product(term, function.type_)?;
+                    let (domain, codomain) = self.expect_product(term, self.type_of(function))?;
                     let function = self.value(term, function)?;
                     stack.push(Frame::LambdaArgument { function, codomain, argument });
-                    return Ok(Step::Visit(argument, Some(domain)));
+                    return self.visit(argument, Some(domain), stack);
                 }
                 _ => {
                     stack.push(Frame::Argument { term, function, argument });
-                    return Ok(Step::Visit(argument, None));
+                    return self.descend(argument, stack);
                 }
             };
             function = self.pass(term, function, argument, leaf)?;
             let Some(&Frame::Function { function: next, argument: last }) = stack.last() else {
-                return Ok(Step::Return(function));
+                return Ok(function);
             };
             stack.pop();
             (term, argument) = (next, last);
@@ -260,12 +292,12 @@ impl<'t> Context<'_, 't, '_> {
     /// The application of a checked function to a checked argument.
     #[inline(always)]
     fn pass(&mut self, term: Term, function: Typed, argument: Term, typed: Typed) -> Result<Typed> {
-        let keys = (function.key, typed.key);
+        let keys = (function, typed);
         if let Some(&known) = self.applications().get(&keys) {
             return Ok(known);
         }
-        let (domain, codomain) = self.expect_product(term, function.type_)?;
-        self.expect_type(argument, typed.type_, domain)?;
+        let (domain, codomain) = self.expect_product(term, self.type_of(function))?;
+        self.expect_type(argument, self.type_of(typed), domain)?;
         let (function, argument) = (self.value(term, function)?, self.value(argument, typed)?);
         let applied = self.application(function, codomain, argument)?;
         self.applications().insert(keys, applied);
@@ -278,22 +310,14 @@ impl<'t> Context<'_, 't, '_> {
         self.typed(Some(value), type_)
     }
 
+    /// Goes under a lambda whose type is known. Gives its body, and the type that this must have.
     fn enter_lambda(
         &mut self,
         lambda: Term,
         written: Option<Value>,
-        expected: Option<Value>,
+        expected: Value,
         stack: &mut Vec<Frame>,
-    ) -> Result<Step> {
-        let Some(expected) = expected else {
-            let domain = written.ok_or_else(|| {
-                let lambda = self.show_term(lambda);
-                Failure::ill_typed(format!("cannot infer the domain of `{lambda}`"))
-            })?;
-            let (variable, body) = self.open(lambda, domain)?;
-            stack.push(Frame::InferredBody { body, variable, domain });
-            return Ok(Step::Visit(body, None));
-        };
+    ) -> Result<(Term, Value)> {
         let (domain, codomain) = self.lambda_type(lambda, expected)?;
         if let Some(written) = written
             && !self.machine.compare(written, domain)?
@@ -306,7 +330,7 @@ impl<'t> Context<'_, 't, '_> {
         }
         let (variable, body) = self.open(lambda, written.unwrap_or(domain))?;
         stack.push(Frame::CheckedBody { expected });
-        Ok(Step::Visit(body, Some(self.machine.apply(codomain, &[variable])?)))
+        Ok((body, self.machine.apply(codomain, &[variable])?))
     }
 
     fn binder(&self, lambda: Term) -> (&'t str, Term) {

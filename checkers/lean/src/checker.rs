@@ -19,6 +19,8 @@ const MOST_FACTS: usize = 1 << 14;
 const MOST_NODES: usize = 1 << 16;
 /// or has made this many reductions, whose results it may still hold.
 const MOST_REDUCTIONS: u64 = 1 << 23;
+/// About the length of an expression's line.
+const LINE_BYTES: usize = 48;
 
 pub(crate) struct Checker {
     kernel: Kernel,
@@ -45,6 +47,9 @@ impl Checker {
     /// Checks an item, taking those before it to be right. It must come after the last one checked.
     pub(crate) fn check(&mut self, item: &Item) -> Result<()> {
         self.scope.get_or_insert_with(|| self.machine.open_scope());
+        let export = &self.kernel.theory.export;
+        let last = export[item.first].value().unwrap_or(export[item.first].type_);
+        export.expressions.fetch(last, (item.bytes / LINE_BYTES).min(MOST_FACTS));
         let mut context = Context::new(&self.kernel, &mut self.machine, &mut self.memory);
         let result = match &item.block {
             Some(block) => inductive::check(&mut context, block),

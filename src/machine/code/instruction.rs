@@ -163,6 +163,8 @@ pub(crate) enum Operation {
     Count,
     /// The same in a block that has no site yet; `word` is its node.
     CountCold,
+    /// Counts down the runs of the node `word` in the plain compiler's code. It has no register.
+    CountPlain,
 }
 
 #[derive(Clone, Copy, Debug)]

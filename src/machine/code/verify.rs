@@ -126,6 +126,7 @@ impl Verifier<'_> {
                     self.guard(instruction, fields, path)?;
                 }
                 Count | CountCold => _ = self.get(register)?,
+                CountPlain => {}
             }
         }
         let needed = allocated.max(pushed).max(charge.betas() as usize);

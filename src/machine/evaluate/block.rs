@@ -66,7 +66,7 @@ impl State<'_> {
                 Operation::Guard3 => guard!(3),
                 Operation::Guard4 => guard!(4),
                 Operation::GuardMany => guard!(usize::from(instruction.operands[0])),
-                Operation::Count | Operation::CountCold => self.count(next),
+                Operation::Count | Operation::CountCold | Operation::CountPlain => self.count(next),
                 Operation::Push6 => self.push_operands::<ENGINE, 6>(instruction),
                 Operation::Enter0 => return self.enter::<ENGINE, 0>(instruction),
                 Operation::Enter1 => return self.enter::<ENGINE, 1>(instruction),
@@ -164,7 +164,10 @@ impl State<'_> {
     unsafe fn count(&mut self, instruction: *mut Instruction) {
         (*instruction).target = (*instruction).target.saturating_sub(1);
         if (*instruction).target == 0 {
-            let mut header = Header::indirection(self.register((*instruction).register));
+            let mut header = match (*instruction).operation {
+                Operation::CountPlain => Header::BLACKHOLE,
+                _ => Header::indirection(self.register((*instruction).register)),
+            };
             while header.is_indirection() {
                 header = Header(self.field(header.target(), 0).read());
             }

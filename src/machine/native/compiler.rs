@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::{Assembly, Routines};
 use super::gate::{Gate, Tables};
+use super::load::Load;
 use super::memory::{Executable, Refused};
 use super::perf_map;
 use super::routines::routines;
@@ -30,11 +31,13 @@ const ACTIONS_PER_HEAT: usize = 256;
 /// A function comes to open sites this many times as often as the interpreter then runs its node.
 const STAY: u32 = 8;
 
-pub(crate) struct Native(Stage);
+pub(crate) struct Native {
+    load: Load,
+    stage: Stage,
+}
 
 enum Stage {
-    /// So many slices have ended.
-    Asleep(usize),
+    Asleep,
     Awake(Box<Compiler>),
     Refused,
 }
@@ -53,14 +56,14 @@ struct Compiler {
 impl Native {
     /// `None` for a tier that has no native code.
     pub(crate) fn new(tier: Tier) -> Option<Self> {
-        (tier == Tier::Native).then_some(Self(Stage::Asleep(0)))
+        (tier == Tier::Native).then(|| Self { load: Load::default(), stage: Stage::Asleep })
     }
 
-    /// The way into native code for one slice, once runs are counted.
+    /// The way into native code for one slice, if the loop is busy.
     #[inline(always)]
     pub(crate) fn gate(&mut self, core: &mut Core) -> Option<Gate<'_>> {
-        match &mut self.0 {
-            Stage::Awake(compiler) => Some(compiler.tables.open(core)),
+        match &mut self.stage {
+            Stage::Awake(compiler) if self.load.is_busy => Some(compiler.tables.open(core)),
             _ => None,
         }
     }
@@ -68,14 +71,16 @@ impl Native {
     /// A slice has ended. Writes a function for the node that has become hot, if one has.
     #[inline]
     pub(crate) fn attend(&mut self, core: &mut Core) {
-        let outcome = match &mut self.0 {
-            Stage::Asleep(slices) => {
-                *slices += 1;
-                if *slices <= core.budget.tuning.native_slices || !fits(core, 12 * core.code.len())
-                {
+        self.load.measure(&core.budget);
+        let outcome = match &mut self.stage {
+            Stage::Asleep => {
+                // The tables have some bytes for each node, which must be worth filling in.
+                let nodes = core.code.len();
+                let is_due = self.load.betas >= (core.budget.tuning.native_lead * nodes) as u64;
+                if !self.load.is_busy || !is_due || !fits(core, Tables::NODE_BYTES * nodes) {
                     return;
                 }
-                Compiler::new(core).map(|compiler| self.0 = Stage::Awake(Box::new(compiler)))
+                Compiler::new(core).map(|compiler| self.stage = Stage::Awake(Box::new(compiler)))
             }
             Stage::Awake(compiler) => match compiler.tables.hot.take() {
                 Some(node) => compiler.compile(core, node),
@@ -84,21 +89,21 @@ impl Native {
             Stage::Refused => return,
         };
         if let Err(Refused) = outcome {
-            self.0 = Stage::Refused;
+            self.stage = Stage::Refused;
         }
         core.budget.set_usage(Account::Native, self.bytes());
     }
 
     /// The code has been swept.
     pub(crate) fn forget(&mut self, core: &mut Core) {
-        if !matches!(self.0, Stage::Refused) {
-            self.0 = Stage::Asleep(0);
+        if !matches!(self.stage, Stage::Refused) {
+            (self.load, self.stage) = (Load::default(), Stage::Asleep);
         }
         core.budget.set_usage(Account::Native, 0);
     }
 
     fn bytes(&self) -> usize {
-        match &self.0 {
+        match &self.stage {
             Stage::Awake(compiler) => compiler.bytes(),
             _ => 0,
         }
@@ -115,11 +120,11 @@ impl Compiler {
     fn new(core: &Core) -> Result<Self, Refused> {
         let (code, routines) = routines(core.engine());
         let mut memory = Executable::new(code.len() + core.budget.tuning.native_bytes)?;
-        memory.append(&code)?;
+        memory.append(code)?;
         perf_map::record(memory.address(0), code.len(), || "shared rules");
         let tables = Tables::new(memory.address(routines.absent), memory.address(routines.enter));
         let (tree, versions) = Default::default();
-        Ok(Self { memory, routines, tables, tree, versions, is_full: false })
+        Ok(Self { memory, routines: *routines, tables, tree, versions, is_full: false })
     }
 
     fn bytes(&self) -> usize {

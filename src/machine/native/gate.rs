@@ -26,6 +26,8 @@ pub(super) struct Tables {
 }
 
 impl Tables {
+    pub(super) const NODE_BYTES: usize = size_of::<usize>() + size_of::<u32>();
+
     pub(super) fn new(absent: usize, enter: usize) -> Self {
         Self { addresses: vec![0; CONTEXT], absent, enter, heat: Vec::new(), hot: None }
     }
@@ -37,7 +39,7 @@ impl Tables {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.addresses[..]) + size_of_val(&self.heat[..])
+        Self::NODE_BYTES * self.heat.len()
     }
 
     /// A gate for the code and the heap as they are now.

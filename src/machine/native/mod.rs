@@ -7,6 +7,7 @@
 mod assembly;
 mod compiler;
 mod gate;
+mod load;
 mod memory;
 mod perf_map;
 mod registers;

@@ -1,5 +1,7 @@
 //! The rules of the transition table that need no block, as `evaluate/interpret.rs` has them.
 
+use std::sync::OnceLock;
+
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembly::{Assembly, MARKS, MOST_ARGUMENTS, Routines, assemble};
@@ -18,11 +20,11 @@ const _: () = assert!(application::FUNCTION == 1 && application::ARGUMENTS == 2)
 const _: () = assert!(Tag::Argument as u8 == 0 && Tag::Pending as u8 == 1 && Tag::Call as u8 == 2);
 
 /// The code that starts a machine's executable memory.
-pub(super) fn routines(engine: Engine) -> (Vec<u8>, Routines) {
+pub(super) fn routines(engine: Engine) -> &'static (Vec<u8>, Routines) {
+    static BY_ENGINE: [OnceLock<(Vec<u8>, Routines)>; 3] = [const { OnceLock::new() }; 3];
     // A routine may jump to a later one. No jump's length depends on its distance, so the first
     // pass finds where they all are.
-    let first = write(engine, Routines::default()).1;
-    write(engine, first)
+    BY_ENGINE[engine as usize].get_or_init(|| write(engine, write(engine, Routines::default()).1))
 }
 
 fn write(engine: Engine, known: Routines) -> (Vec<u8>, Routines) {

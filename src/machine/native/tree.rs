@@ -220,7 +220,7 @@ impl Tree {
                     let fields = if operation == GuardMany { many } else { after(Guard0) };
                     self.guard(core, instruction, fields, path.clone());
                 }
-                Count | CountCold => self.act(Action::Count, &[]),
+                Count | CountCold | CountPlain => self.act(Action::Count, &[]),
             }
         }
         unreachable!("a verified block has an end")

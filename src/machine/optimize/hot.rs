@@ -1,4 +1,4 @@
-//! Compiles a node on its first use, and extends the code where it proves hot.
+//! Plans a node once it has run a few times, and extends the code where it proves hot.
 //!
 //! A block ends where it enters a value that it does not know. That place is a *site*. When a
 //! site has run often, it gains a guard for the sort of object that it is entering just then.
@@ -105,10 +105,21 @@ impl Optimizer {
         self.cases.forget();
     }
 
-    /// Compiles a lambda or an application that is not wide. Most code never gets hot, so a site's
-    /// state is kept only on compiling it again.
+    /// Compiles a lambda or an application that is not wide. Most code runs only a few times, which
+    /// does not pay for planning it. Most of the rest never gets hot, so a site's state is kept only
+    /// on compiling it a third time.
     pub(crate) fn compile(&mut self, core: &mut Core, root: NodeId) -> Result<(), Stop> {
-        self.compile_entry(core, root, Origin::Cold(root))
+        let target = core.budget.tuning.plain_runs as u32;
+        if target == 0 {
+            return self.compile_entry(core, root, Origin::Cold(root));
+        }
+        core.code.compile(&mut core.budget, root);
+        let counter =
+            Instruction { target, ..Instruction::new(Operation::CountPlain, 0, &[], root.0) };
+        // The block for all the arguments is the last, so no other one moves.
+        core.code.instructions.insert(core.code.entries[root.index()].start as usize, counter);
+        self.verify(core, Source::Entry(root));
+        Ok(())
     }
 
     /// The code has been swept.
@@ -164,8 +175,15 @@ impl Optimizer {
     pub(crate) fn extend(&mut self, core: &mut Core, hot: HotSite) -> Result<(), Stop> {
         let HotSite { instruction, header } = hot;
         let mut position = instruction.word as usize;
-        if instruction.operation == Operation::CountCold {
+        if instruction.operation != Operation::Count {
             let node = NodeId(instruction.word);
+            // A new charge would end the watch on a shared node. Its counter will report again.
+            if core.code.entries[node.index()].charge == Charge::UNCOMPILED {
+                return Ok(());
+            }
+            if instruction.operation == Operation::CountPlain {
+                return self.compile_entry(core, node, Origin::Cold(node));
+            }
             position = self.sites.list.len();
             self.compile_entry(core, node, Origin::Hot(Source::Entry(node), 0))?;
         }

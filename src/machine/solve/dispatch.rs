@@ -180,7 +180,7 @@ impl Solver {
     fn take_value(
         &mut self,
         core: &mut Core,
-        evaluator: &Evaluator,
+        evaluator: &mut Evaluator,
         task: Task,
         value: Ref,
     ) -> Result<Step, Pause> {

@@ -55,7 +55,7 @@ impl Solver {
     fn rewrite_step(
         &mut self,
         core: &mut Core,
-        evaluator: &Evaluator,
+        evaluator: &mut Evaluator,
         spine: Ref,
         unfold: Unfold,
     ) -> Result<Step, Pause> {

@@ -35,7 +35,7 @@ impl Solver {
     pub(super) fn start_match(
         &mut self,
         core: &mut Core,
-        evaluator: &Evaluator,
+        evaluator: &mut Evaluator,
         spine: Ref,
         unfold: Unfold,
     ) -> Result<Step, Pause> {
@@ -74,7 +74,7 @@ impl Solver {
     pub(super) fn resume_match(
         &mut self,
         core: &mut Core,
-        evaluator: &Evaluator,
+        evaluator: &mut Evaluator,
         mut matching: Matching,
         passed: bool,
     ) -> Result<Step, Pause> {
@@ -86,7 +86,7 @@ impl Solver {
     pub(super) fn run_match(
         &mut self,
         core: &mut Core,
-        evaluator: &Evaluator,
+        evaluator: &mut Evaluator,
         mut matching: Matching,
         mut given: Option<Ref>,
     ) -> Result<Step, Pause> {
@@ -100,9 +100,17 @@ impl Solver {
         macro_rules! head_form {
             ($slot:expr, $wants_head:expr) => {{
                 let subject = self.run.held[matching.at($slot)];
-                let Some(value) = given.take().or_else(|| self.already_forced(core, subject))
-                else {
-                    wait!(Step::Force(subject, Unfold::Definitions))
+                let value = match given.take().or_else(|| self.already_forced(core, subject)) {
+                    Some(value) => value,
+                    // Most subjects need only the evaluator, which spares suspending the match.
+                    None => match evaluator.evaluate(core, subject) {
+                        Ok(value) if self.is_forced(core, value) => value,
+                        Ok(value) => wait!(Step::Force(value, Unfold::Definitions)),
+                        Err(pause) => {
+                            self.run.tasks.push(Task::Match(matching));
+                            return Err(self.wait(Task::Force(Unfold::Definitions), pause));
+                        }
+                    },
                 };
                 if self.eta
                     && $wants_head
@@ -165,13 +173,17 @@ impl Solver {
 
     #[inline(always)]
     fn already_forced(&self, core: &mut Core, object: Ref) -> Option<Ref> {
-        let (mut object, mut header) = core.heap.inspect(object);
+        let mut object = core.heap.resolve(object);
         if core.heap.is_rewritten(object) {
             object = core.heap.latest(object);
-            header = core.heap.header(object);
         }
-        (if header.is(Kind::Spine) { self.is_inert(core, object) } else { header.is_value() })
-            .then_some(object)
+        self.is_forced(core, object).then_some(object)
+    }
+
+    #[inline(always)]
+    fn is_forced(&self, core: &Core, object: Ref) -> bool {
+        let header = core.heap.header(object);
+        if header.is(Kind::Spine) { self.is_inert(core, object) } else { header.is_value() }
     }
 
     /// The first rule of a group that asks for this value's constant.

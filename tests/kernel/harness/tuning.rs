@@ -29,7 +29,8 @@ pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
         "nursery" | "old" | "young" if has_generations => least + dice.pick(&[0, 4, 30, 100]),
         // Code that never gets hot tests little.
         "heat" => dice.between(1, 2),
-        "native_slices" => dice.pick(&[0, 0, 0, 2]),
+        "plain_runs" => dice.pick(&[0, 0, 1]),
+        "native_window" | "native_lead" if !dice.one_in(8) => 0,
         "native_heat" => dice.pick(&[1, 1, 2, 5]),
         "warm_up" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),
         _ if odds == 0 || !dice.one_in(odds) => usual,

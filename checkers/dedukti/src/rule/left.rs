@@ -90,7 +90,7 @@ fn infer(
     pending: &mut Vec<(Term, Value, usize)>,
 ) -> Result<Value> {
     let (head, arguments) = spine(context.terms, pattern);
-    let mut type_ = context.infer(head)?.type_;
+    let mut type_ = context.infer(head).map(|typed| context.type_of(typed))?;
     let first = pending.len();
     let applied = arguments.into_iter().rev().try_for_each(|argument| {
         let (domain, codomain) = context.as_product(type_)?.ok_or_else(|| {
@@ -122,7 +122,7 @@ fn generalize(
     let mut domains = Vec::new();
     for &argument in arguments.iter().rev() {
         let parameter = context.infer(argument)?;
-        let domain = read_back_within(context, parameter.type_, &scope, &mut terms)?;
+        let domain = read_back_within(context, context.type_of(parameter), &scope, &mut terms)?;
         let Some(domain) = domain else { return Ok(None) };
         domains.push(domain);
         scope.push(context.value(argument, parameter)?);

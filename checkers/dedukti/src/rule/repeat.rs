@@ -40,7 +40,7 @@ pub(super) fn equations(
     for &argument in arguments.iter().rev() {
         let Some((domain, codomain)) = context.as_product(first)? else { return Ok(Vec::new()) };
         let variable = context.infer(argument)?;
-        domains.push((domain, variable.type_));
+        domains.push((domain, context.type_of(variable)));
         let variable = context.value(argument, variable)?;
         first = context.machine.apply(codomain, &[variable])?;
     }

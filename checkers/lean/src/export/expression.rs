@@ -119,7 +119,13 @@ impl Default for Expressions {
     }
 }
 
-fn push<T>(table: &mut Vec<T>, entry: T) -> u32 {
+/// Room that is not touched costs nothing, while each step of growth copies the table.
+#[inline]
+pub(crate) fn push<T>(table: &mut Vec<T>, entry: T) -> u32 {
+    if table.len() == table.capacity() {
+        // If that much is refused, the table grows as any does.
+        _ = table.try_reserve((15 * table.len()).min(1 << 24));
+    }
     table.push(entry);
     table.len() as u32 - 1
 }
@@ -185,6 +191,13 @@ impl Expressions {
     #[inline]
     pub(crate) fn form(&self, expression: Expression) -> Form {
         self.forms[expression.index()].0
+    }
+
+    /// Brings the expressions just before this one into the cache. A declaration's own lie there,
+    /// and reading them in order is far faster than missing each in the order of checking.
+    pub(crate) fn fetch(&self, last: Expression, count: usize) {
+        let forms = &self.forms[last.index().saturating_sub(count)..last.index()];
+        std::hint::black_box(forms.iter().step_by(2).fold(0, |all, (_, needs)| all | needs.packed));
     }
 
     pub(crate) fn level_list(&self, entry: Entry) -> &[Level] {

@@ -7,7 +7,9 @@ mod name;
 pub(crate) use self::declaration::{
     Block, Constructor, Declaration, Id, Inductive, Item, Kind, Quotient, Recursor, Rule,
 };
-pub(crate) use self::expression::{Binder, Entry, Expression, Expressions, Form, Level, LevelForm};
+pub(crate) use self::expression::{
+    Binder, Entry, Expression, Expressions, Form, Level, LevelForm, push,
+};
 pub(crate) use self::name::{Name, Names, Part, show_component};
 use crate::failure::{Failure, Result, require};
 

@@ -88,6 +88,12 @@ impl Names {
 
 /// Quotes a component that could be taken for several, for a number or for none.
 pub(crate) fn show_component(text: &str) -> String {
+    let is_word = text.len() <= SHOWN_CHARACTERS
+        && text.starts_with(|first: char| !first.is_ascii_digit())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if is_word {
+        return text.into();
+    }
     let mut shown = String::new();
     for (position, character) in text.chars().enumerate() {
         match character {

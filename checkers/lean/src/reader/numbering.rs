@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::record::Index;
+use crate::export::push;
 use crate::failure::{Failure, Result, require};
 
 /// Exporters count upwards, but the format allows any order and any gaps.
@@ -39,7 +40,7 @@ impl<T: Copy> Numbering<T> {
     pub(super) fn define(&mut self, index: Index, meaning: T) -> Result<()> {
         require!(self.find(index).is_none(), "{} {index} is defined twice", self.noun);
         if index == self.consecutive.len() as Index {
-            self.consecutive.push(meaning);
+            push(&mut self.consecutive, meaning);
         } else {
             self.others.insert(index, meaning);
         }

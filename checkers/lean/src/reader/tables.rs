@@ -4,7 +4,7 @@ use lamrho::NaturalError;
 
 use super::numbering::Numbering;
 use super::record::{self, ExpressionRecord, Index, LevelRecord, NameRecord};
-use crate::export::{Binder, Export, Expression, Form, Level, LevelForm, Name, Part};
+use crate::export::{Binder, Export, Expression, Form, Level, LevelForm, Name, Part, push};
 use crate::failure::{Failure, Result, require};
 
 /// The deepest nesting of an expression. It bounds the stack that checking takes.
@@ -103,7 +103,7 @@ impl Tables {
         if depth > MAX_DEPTH {
             return Err(Failure::declined(format!("a term is limited to {MAX_DEPTH} levels")));
         }
-        self.depths.push(depth);
+        push(&mut self.depths, depth);
         self.expressions.define(index, nodes.add(form))
     }
 }
