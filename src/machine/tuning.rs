@@ -68,8 +68,9 @@ tuning! {
     betas: 0, 24;
     /// The applications in one argument that are built at once instead of delayed.
     eager: 0, 8;
-    /// The runs of a node in the plain compiler's code, before it is planned.
-    plain_runs: 0, if cfg!(debug_assertions) { 1 } else { 16 };
+    /// The nodes from which code starts as the plain compiler's, and its runs until it is planned.
+    plain_nodes: 0, 1 << 12;
+    plain_runs: 1, 16;
     /// The runs of a site before it gains a guard. Debug builds hardly wait, so that the small
     /// terms of any test reach hot code.
     heat: 1, if cfg!(debug_assertions) { 2 } else { 200 };
@@ -146,6 +147,7 @@ events! {
     LongContinuation,
     DeepStackCollected,
 
+    PlannedLate,
     Guard,
     BlockFull,
     BetasSpent,

@@ -3,9 +3,11 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
+use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::Parser;
 use lamrho::{Limits, Tier};
@@ -93,9 +95,11 @@ fn check(input: impl Read, size: Option<u64>, arguments: &Arguments) -> Result<A
         limits = limits.memory(bytes);
     }
     let export = run::read(Counted { input, console: Console::new(size) })?;
+    // The process is about to end, which frees it faster.
+    let export = ManuallyDrop::new(Arc::new(export));
     let console = Console::new(Some(export.items.iter().map(|item| item.bytes as u64).sum()));
     run::check_all(
-        export,
+        &export,
         &Settings { threads: arguments.jobs, tier: arguments.tier, limits },
         &console,
     )

@@ -47,7 +47,7 @@ impl<'a> Notation<'a> {
         level_names: &'a [Name],
         variables: impl Iterator<Item = &'n str>,
     ) -> Self {
-        let variables = variables.map(|name| (show_component(name), false)).collect();
+        let variables = variables.map(|name| (show_component(name).into(), false)).collect();
         Self { theory, level_names, variables, nodes_left: MOST_NODES }
     }
 
@@ -231,7 +231,7 @@ impl<'a> Notation<'a> {
         hint: &str,
         body: Term,
     ) -> (String, bool, String) {
-        let mut name = show_component(if hint.is_empty() { "x" } else { hint });
+        let mut name = show_component(if hint.is_empty() { "x" } else { hint }).into_owned();
         while self.variables.iter().rev().take(MOST_NODES).any(|(other, _)| *other == name) {
             name.push('\'');
         }

@@ -50,7 +50,7 @@ impl Default for Settings {
 /// # Ok::<(), lamrho_lean::Refusal>(())
 /// ```
 pub fn check(input: impl Read, settings: &Settings) -> Result<Accepted, Refusal> {
-    check_all(read(input)?, settings, &Console::without_progress())
+    check_all(&Arc::new(read(input)?), settings, &Console::without_progress())
 }
 
 pub(crate) fn read(input: impl Read) -> Result<Export, Refusal> {
@@ -60,15 +60,15 @@ pub(crate) fn read(input: impl Read) -> Result<Export, Refusal> {
 
 /// Advances the console by the bytes of each item that is accepted.
 pub(crate) fn check_all(
-    export: Export,
+    export: &Arc<Export>,
     settings: &Settings,
     console: &Console,
 ) -> Result<Accepted, Refusal> {
-    let (standard, export) = (Arc::new(Standard::new(&export)), Arc::new(export));
+    let standard = Arc::new(Standard::new(export));
     let new_worker = |limits: &Limits| Thread {
-        export: &export,
+        export,
         checker: Checker::new(
-            Arc::clone(&export),
+            Arc::clone(export),
             Arc::clone(&standard),
             settings.tier,
             limits.clone(),

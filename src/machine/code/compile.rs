@@ -19,7 +19,7 @@ struct Block<'a> {
     /// The node whose closure is entered, and how many of its lambdas have their arguments.
     root: NodeId,
     arguments: usize,
-    steps: Vec<Step>,
+    steps: &'a mut SmallVec<[Step; 128]>,
     registers: usize,
     allocated: usize,
 }
@@ -56,9 +56,9 @@ impl Code {
         mut head: NodeId,
     ) -> usize {
         let registers = MAX_ARITY + self.free(root).len().max(MIN_CAPTURES);
+        let (mut steps, mut frames) = (SmallVec::new(), SmallVec::<[Step; 32]>::new());
         let mut block =
-            Block { code: self, root, arguments, steps: Vec::new(), registers, allocated: 0 };
-        let mut frames = SmallVec::<[Step; 8]>::new();
+            Block { code: self, root, arguments, steps: &mut steps, registers, allocated: 0 };
         // A shared node is entered as a thunk of its own, and so is the rest of a long spine.
         while let Form::Application(function, argument) = self.form(head)
             && (head == root || !self.is_shared(head))
@@ -71,8 +71,9 @@ impl Code {
             head = function;
         }
         let head = block.closure(head);
-        let Block { mut steps, allocated, .. } = block;
-        steps.extend(frames.iter().copied().chain([Step::Enter(head)]));
+        let allocated = block.allocated;
+        steps.extend_from_slice(&frames);
+        steps.push(Step::Enter(head));
         self.emit(&steps);
         allocated.max(frames.len())
     }

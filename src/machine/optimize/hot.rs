@@ -1,4 +1,4 @@
-//! Plans a node once it has run a few times, and extends the code where it proves hot.
+//! Plans the code of a node, and extends the code where it proves hot.
 //!
 //! A block ends where it enters a value that it does not know. That place is a *site*. When a
 //! site has run often, it gains a guard for the sort of object that it is entering just then.
@@ -105,12 +105,12 @@ impl Optimizer {
         self.cases.forget();
     }
 
-    /// Compiles a lambda or an application that is not wide. Most code runs only a few times, which
-    /// does not pay for planning it. Most of the rest never gets hot, so a site's state is kept only
-    /// on compiling it a third time.
+    /// Compiles a lambda or an application that is not wide. Most of a large program runs only a
+    /// few times, which does not pay for planning it. Most code that does never gets hot, so a site's
+    /// state is kept only on planning it again.
     pub(crate) fn compile(&mut self, core: &mut Core, root: NodeId) -> Result<(), Stop> {
         let target = core.budget.tuning.plain_runs as u32;
-        if target == 0 {
+        if core.code.len() < core.budget.tuning.plain_nodes {
             return self.compile_entry(core, root, Origin::Cold(root));
         }
         core.code.compile(&mut core.budget, root);
@@ -182,6 +182,7 @@ impl Optimizer {
                 return Ok(());
             }
             if instruction.operation == Operation::CountPlain {
+                core.note(Event::PlannedLate);
                 return self.compile_entry(core, node, Origin::Cold(node));
             }
             position = self.sites.list.len();

@@ -65,6 +65,10 @@ impl Solver {
             && round.count < 256 + round.length.isqrt()
             && let Some(mut stretch) = round.stretches.pop_front()
         {
+            // A probe that is cut short keeps its pairs alive, so fewer go into those in turn.
+            if stretch.start >= round.height && round.count >= 256 + round.length.isqrt() / 16 {
+                continue;
+            }
             let Some(root) = stretch.find(|&position| is_pair(&tasks[position])) else { continue };
             round.stretches.push_back(stretch);
             let Task::Pair([left, right]) = std::mem::replace(&mut tasks[root], Task::Taken) else {

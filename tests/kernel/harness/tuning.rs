@@ -29,7 +29,7 @@ pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
         "nursery" | "old" | "young" if has_generations => least + dice.pick(&[0, 4, 30, 100]),
         // Code that never gets hot tests little.
         "heat" => dice.between(1, 2),
-        "plain_runs" => dice.pick(&[0, 0, 1]),
+        "plain_runs" => dice.between(1, 3),
         "native_window" | "native_lead" if !dice.one_in(8) => 0,
         "native_heat" => dice.pick(&[1, 1, 2, 5]),
         "warm_up" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::name::Name;
+use super::table::push;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Level(u32);
@@ -94,7 +95,7 @@ impl Needs {
     }
 }
 
-pub(crate) type Arguments = SmallVec<[Expression; 8]>;
+pub(crate) type Arguments = SmallVec<[Expression; 16]>;
 
 pub(crate) struct Expressions {
     /// Each level, and whether it has parameters.
@@ -117,17 +118,6 @@ impl Default for Expressions {
             texts: Vec::new(),
         }
     }
-}
-
-/// Room that is not touched costs nothing, while each step of growth copies the table.
-#[inline]
-pub(crate) fn push<T>(table: &mut Vec<T>, entry: T) -> u32 {
-    if table.len() == table.capacity() {
-        // If that much is refused, the table grows as any does.
-        _ = table.try_reserve((15 * table.len()).min(1 << 24));
-    }
-    table.push(entry);
-    table.len() as u32 - 1
 }
 
 impl Expressions {
@@ -263,14 +253,25 @@ impl Expressions {
 
     /// The head of an application, and its arguments in order.
     #[inline]
-    pub(crate) fn spine(&self, mut expression: Expression) -> (Expression, Arguments) {
+    pub(crate) fn spine(&self, expression: Expression) -> (Expression, Arguments) {
         let mut arguments = Arguments::new();
+        let head = self.unwind(expression, &mut arguments);
+        arguments.reverse();
+        (head, arguments)
+    }
+
+    /// Gives the head, and adds the arguments to a list from the last on.
+    #[inline(always)]
+    pub(crate) fn unwind(
+        &self,
+        mut expression: Expression,
+        arguments: &mut Arguments,
+    ) -> Expression {
         while let Form::Application(function, argument) = self.form(expression) {
             arguments.push(argument);
             expression = function;
         }
-        arguments.reverse();
-        (expression, arguments)
+        expression
     }
 
     /// The leading Π binders of a type, and what follows them.

@@ -3,14 +3,16 @@
 mod declaration;
 mod expression;
 mod name;
+mod table;
 
 pub(crate) use self::declaration::{
     Block, Constructor, Declaration, Id, Inductive, Item, Kind, Quotient, Recursor, Rule,
 };
 pub(crate) use self::expression::{
-    Binder, Entry, Expression, Expressions, Form, Level, LevelForm, push,
+    Arguments, Binder, Entry, Expression, Expressions, Form, Level, LevelForm,
 };
 pub(crate) use self::name::{Name, Names, Part, show_component};
+pub(crate) use self::table::push;
 use crate::failure::{Failure, Result, require};
 
 #[derive(Default)]

@@ -1,8 +1,13 @@
 //! Hierarchical names. Equal names have one number, however often an export spells them.
 
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::table::push;
 
 /// The most components, and the most characters of each, that a message shows.
 const SHOWN_PARTS: usize = 64;
@@ -21,32 +26,42 @@ impl Name {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Part {
-    Text(Arc<str>),
+    Text(Box<str>),
     Number(u64),
 }
 
 pub(crate) struct Names {
     /// The prefix and last component of each name.
     parts: Vec<(Name, Part)>,
-    numbers: FxHashMap<(Name, Part), Name>,
+    /// Each name but the anonymous one, with its hash, so that growing looks at no text.
+    numbers: HashTable<(Name, u32)>,
 }
 
 impl Default for Names {
     fn default() -> Self {
-        Self { parts: vec![(Name::ANONYMOUS, Part::Number(0))], numbers: FxHashMap::default() }
+        Self { parts: vec![(Name::ANONYMOUS, Part::Number(0))], numbers: HashTable::new() }
     }
 }
 
 impl Names {
     pub(crate) fn add(&mut self, prefix: Name, part: Part) -> Name {
-        *self.numbers.entry((prefix, part)).or_insert_with_key(|key| {
-            self.parts.push(key.clone());
-            Name(self.parts.len() as u32 - 1)
+        let key = (prefix, part);
+        let hash = FxBuildHasher.hash_one(&key) as u32;
+        self.look_up(&key, hash).unwrap_or_else(|| {
+            let name = Name(push(&mut self.parts, key));
+            self.numbers.insert_unique(widen(hash), (name, hash), |&(_, hash)| widen(hash));
+            name
         })
     }
 
     pub(crate) fn child(&self, prefix: Name, text: &str) -> Option<Name> {
-        self.numbers.get(&(prefix, Part::Text(text.into()))).copied()
+        let key = (prefix, Part::Text(text.into()));
+        self.look_up(&key, FxBuildHasher.hash_one(&key) as u32)
+    }
+
+    fn look_up(&self, key: &(Name, Part), hash: u32) -> Option<Name> {
+        let is_it = |&(name, own): &(Name, u32)| own == hash && self.parts[name.index()] == *key;
+        self.numbers.find(widen(hash), is_it).map(|&(name, _)| name)
     }
 
     /// The name that is spelt with dots, such as `Nat.add`.
@@ -68,26 +83,36 @@ impl Names {
 
     /// The name as Lean writes it, with control characters escaped.
     pub(crate) fn show(&self, mut name: Name) -> String {
-        let mut parts = Vec::new();
-        while name != Name::ANONYMOUS {
-            if parts.len() == SHOWN_PARTS {
-                parts.push("…".into());
-                break;
-            }
+        let mut parts = SmallVec::<[&Part; 8]>::new();
+        while name != Name::ANONYMOUS && parts.len() < SHOWN_PARTS {
             let (prefix, part) = &self.parts[name.index()];
-            parts.push(match part {
-                Part::Number(number) => number.to_string(),
-                Part::Text(text) => show_component(text),
-            });
+            parts.push(part);
             name = *prefix;
         }
-        parts.reverse();
-        if parts.is_empty() { "[anonymous]".into() } else { parts.join(".") }
+        let mut shown = String::with_capacity(64);
+        if name != Name::ANONYMOUS {
+            shown.push('…');
+        }
+        for part in parts.into_iter().rev() {
+            if !shown.is_empty() {
+                shown.push('.');
+            }
+            match part {
+                Part::Number(number) => shown += &number.to_string(),
+                Part::Text(text) => shown += &show_component(text),
+            }
+        }
+        if shown.is_empty() { "[anonymous]".into() } else { shown }
     }
 }
 
+/// The table uses both the highest and the lowest bits of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 /// Quotes a component that could be taken for several, for a number or for none.
-pub(crate) fn show_component(text: &str) -> String {
+pub(crate) fn show_component(text: &str) -> Cow<'_, str> {
     let is_word = text.len() <= SHOWN_CHARACTERS
         && text.starts_with(|first: char| !first.is_ascii_digit())
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
@@ -107,5 +132,5 @@ pub(crate) fn show_component(text: &str) -> String {
     }
     let is_plain = text.starts_with(|first: char| !first.is_ascii_digit())
         && !text.contains(|character: char| character == '.' || character.is_whitespace());
-    if is_plain { shown } else { format!("«{shown}»") }
+    if is_plain { shown.into() } else { format!("«{shown}»").into() }
 }

@@ -85,9 +85,16 @@ impl Reader {
             result => result?,
         };
         let mut taken = 0;
-        while let Some((index, record, length)) = common::read(&buffer[taken..]) {
-            self.tables.add_expression(index, record)?;
-            taken += length;
+        loop {
+            if let Some((index, record, length)) = common::read(&buffer[taken..]) {
+                self.tables.add_expression(index, record)?;
+                taken += length;
+            } else if let Some((index, record, length)) = common::read_name(&buffer[taken..]) {
+                self.tables.add_name(index, record)?;
+                taken += length;
+            } else {
+                break;
+            }
             self.line += 1;
         }
         input.consume(taken);

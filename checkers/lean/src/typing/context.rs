@@ -3,6 +3,7 @@
 use lamrho::Machine;
 use rustc_hash::FxHashMap;
 
+use super::cache::Cache;
 use super::node::{Key, Node, Nodes, Place};
 use super::value::{Answers, Evaluator};
 use crate::encoding::{Assignment, Type};
@@ -17,7 +18,7 @@ pub(crate) struct Memory {
     pub(super) nodes: Nodes,
     answers: Answers,
     /// The types of the expressions that have been checked.
-    pub(super) inferred: FxHashMap<Key, Node>,
+    pub(super) inferred: Cache<Key, Node>,
     /// The types that functions were checked against. Such a type may mention any variable of the
     /// place of that check, so it is good in that place only.
     pub(super) checked: FxHashMap<Key, (Place, Node)>,

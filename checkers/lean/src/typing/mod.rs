@@ -1,5 +1,6 @@
 //! Type checking of expressions.
 
+mod cache;
 mod context;
 mod node;
 mod rules;

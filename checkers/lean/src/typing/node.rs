@@ -6,8 +6,9 @@
 use lamrho::Value;
 use rustc_hash::FxHashMap;
 
+use super::cache::Cache;
 use crate::encoding::{Assignment, LevelList};
-use crate::export::{Binder, Expression, Form, Id, Name};
+use crate::export::{Arguments, Binder, Expression, Form, Id, Name};
 use crate::failure::Result;
 use crate::stack::deeper;
 use crate::theory::Theory;
@@ -39,6 +40,7 @@ pub(super) enum Content {
     /// Any other Π type.
     Pi {
         domain: Node,
+        body: Expression,
         whole: Expression,
         place: Place,
     },
@@ -66,6 +68,20 @@ pub(super) struct Link {
     jump: Place,
     root: Place,
     pub(super) assignment: Assignment,
+    /// The first node that extended this place, and the result.
+    first_extension: Option<(Node, Place)>,
+    /// Whether `node` is the variable that was made for `outer`.
+    is_binder: bool,
+}
+
+/// A node's content, and the first argument that it was applied to, with the result.
+///
+/// Most nodes and places are extended in only one way, just after they are made. Keeping that
+/// beside them spares a lookup in a table, which would miss the cache.
+#[derive(Clone, Copy)]
+struct Record {
+    content: Content,
+    first_application: Option<(Node, Node)>,
 }
 
 /// An expression, and as much of a substitution as it can depend on.
@@ -73,14 +89,15 @@ pub(super) type Key = (Expression, Place);
 
 #[derive(Default)]
 pub(super) struct Nodes {
-    contents: Vec<(Content, Option<Value>)>,
+    contents: Vec<Record>,
+    values: Vec<Option<Value>>,
     applications: FxHashMap<(Node, Node), Node>,
     others: FxHashMap<Content, Node>,
-    expressions: FxHashMap<Key, Node>,
+    expressions: Cache<Key, Node>,
     links: Vec<Link>,
     roots: FxHashMap<Assignment, Place>,
     extensions: FxHashMap<(Place, Node), Place>,
-    /// By place and type.
+    /// By place and type, unless they are the first extension of their place.
     variables: FxHashMap<(Place, Node), (Node, Place)>,
 }
 
@@ -91,6 +108,7 @@ impl Nodes {
 
     pub(super) fn clear(&mut self) {
         self.contents.clear();
+        self.values.clear();
         self.applications.clear();
         self.others.clear();
         self.expressions.clear();
@@ -104,18 +122,19 @@ impl Nodes {
     pub(super) fn content(&self, node: Node) -> Content {
         match node.0.checked_sub(SORT) {
             Some(level) => Content::Sort(Universe(level)),
-            None => self.contents[node.0 as usize].0,
+            None => self.contents[node.0 as usize].content,
         }
     }
 
     /// The node's value in the kernel, if it has been given one.
     pub(super) fn value(&self, node: Node) -> Option<Value> {
-        self.contents.get(node.0 as usize).and_then(|&(_, value)| value)
+        self.values.get(node.0 as usize).copied().flatten()
     }
 
     pub(super) fn set_value(&mut self, node: Node, value: Value) {
-        if let Some((_, slot)) = self.contents.get_mut(node.0 as usize) {
-            *slot = Some(value);
+        if node.0 < SORT {
+            self.values.resize(self.contents.len(), None);
+            self.values[node.0 as usize] = Some(value);
         }
     }
 
@@ -131,8 +150,17 @@ impl Nodes {
 
     #[inline]
     fn application(&mut self, function: Node, argument: Node) -> Node {
-        let new = || push(&mut self.contents, Content::Application(function, argument));
-        *self.applications.entry((function, argument)).or_insert_with(new)
+        let content = Content::Application(function, argument);
+        match self.contents.get(function.0 as usize).map(|record| record.first_application) {
+            Some(Some((first, known))) if first == argument => known,
+            Some(None) => {
+                let node = push(&mut self.contents, content);
+                self.contents[function.0 as usize].first_application = Some((argument, node));
+                node
+            }
+            _ => *(self.applications.entry((function, argument)))
+                .or_insert_with(|| push(&mut self.contents, content)),
+        }
     }
 
     #[inline]
@@ -147,7 +175,16 @@ impl Nodes {
         }
         *self.roots.entry(assignment).or_insert_with(|| {
             let (root, node) = (Place(self.links.len() as u32), Node::sort(Universe::ZERO));
-            self.links.push(Link { node, outer: root, depth: 0, jump: root, root, assignment });
+            self.links.push(Link {
+                node,
+                outer: root,
+                depth: 0,
+                jump: root,
+                root,
+                assignment,
+                first_extension: None,
+                is_binder: false,
+            });
             root
         })
     }
@@ -155,14 +192,16 @@ impl Nodes {
     /// The place in which index 0 is `node`, and the others are those of `outer`.
     #[inline]
     pub(super) fn extend(&mut self, outer: Place, node: Node) -> Place {
-        *self.extensions.entry((outer, node)).or_insert_with(|| {
-            let link = |place: Place| self.links[place.0 as usize];
-            let (own, near) = (link(outer), link(link(outer).jump));
-            let is_even = own.depth - near.depth == near.depth - link(near.jump).depth;
-            let jump = if is_even { near.jump } else { outer };
-            self.links.push(Link { node, outer, depth: own.depth + 1, jump, ..own });
-            Place(self.links.len() as u32 - 1)
-        })
+        match self.link(outer).first_extension {
+            Some((first, known)) if first == node => known,
+            Some(_) => *(self.extensions.entry((outer, node)))
+                .or_insert_with(|| push_link(&mut self.links, outer, node)),
+            None => {
+                let place = push_link(&mut self.links, outer, node);
+                self.links[outer.0 as usize].first_extension = Some((node, place));
+                place
+            }
+        }
     }
 
     /// A variable that `outer` does not have, and the place that adds it.
@@ -170,13 +209,23 @@ impl Nodes {
     /// The same binders, entered again, have the same variables. So what was found under them
     /// holds again: in the type and the proof of a theorem, and in the theorems after it.
     pub(super) fn variable(&mut self, outer: Place, name: Name, type_: Node) -> (Node, Place) {
-        if let Some(&known) = self.variables.get(&(outer, type_)) {
+        let first = self.link(outer).first_extension;
+        if let Some(known @ (node, place)) = first
+            && self.link(place).is_binder
+            && matches!(self.content(node), Content::Variable { type_: own, .. } if own == type_)
+        {
+            return known;
+        }
+        if let Some(&known) = first.and_then(|_| self.variables.get(&(outer, type_))) {
             return known;
         }
         let node = push(&mut self.contents, Content::Variable { name, type_ });
-        let entered = (node, self.extend(outer, node));
-        self.variables.insert((outer, type_), entered);
-        entered
+        let place = self.extend(outer, node);
+        self.links[place.0 as usize].is_binder = true;
+        if first.is_some() {
+            self.variables.insert((outer, type_), (node, place));
+        }
+        (node, place)
     }
 
     #[inline]
@@ -201,7 +250,7 @@ impl Nodes {
     }
 
     /// The node of an expression. It fails only for one that has not been checked.
-    #[inline]
+    #[inline(always)]
     pub(super) fn of(
         &mut self,
         theory: &Theory,
@@ -212,8 +261,8 @@ impl Nodes {
             return Ok(self.lookup(place, index));
         }
         let key = self.key(theory, expression, place);
-        match self.expressions.get(&key) {
-            Some(&known) => Ok(known),
+        match self.expressions.get(key) {
+            Some(known) => Ok(known),
             None => self.add(theory, key),
         }
     }
@@ -221,7 +270,7 @@ impl Nodes {
     #[inline(never)]
     fn add(&mut self, theory: &Theory, key: Key) -> Result<Node> {
         let node = deeper(|| self.make(theory, key))?;
-        self.expressions.insert(key, node);
+        self.expressions.add(key, node);
         Ok(node)
     }
 
@@ -241,9 +290,10 @@ impl Nodes {
                 self.shared(Content::Constant(id, encoding.assign(id, &levels)))
             }
             Form::Application(..) => {
-                let (head, arguments) = nodes.spine(expression);
+                let mut arguments = Arguments::new();
+                let head = nodes.unwind(expression, &mut arguments);
                 let mut node = self.of(theory, head, place)?;
-                for &argument in &arguments {
+                for &argument in arguments.iter().rev() {
                     let argument = self.of(theory, argument, place)?;
                     node = self.application(node, argument);
                 }
@@ -254,7 +304,7 @@ impl Nodes {
                 if nodes.may_depend(binder) {
                     return Ok(push(
                         &mut self.contents,
-                        Content::Pi { domain, whole: expression, place },
+                        Content::Pi { domain, body, whole: expression, place },
                     ));
                 }
                 let (_, inner) = self.variable(place, name, domain);
@@ -267,7 +317,25 @@ impl Nodes {
 }
 
 #[inline]
-fn push(contents: &mut Vec<(Content, Option<Value>)>, content: Content) -> Node {
-    contents.push((content, None));
+fn push(contents: &mut Vec<Record>, content: Content) -> Node {
+    contents.push(Record { content, first_application: None });
     Node(contents.len() as u32 - 1)
+}
+
+#[inline]
+fn push_link(links: &mut Vec<Link>, outer: Place, node: Node) -> Place {
+    let link = |place: Place| links[place.0 as usize];
+    let (own, near) = (link(outer), link(link(outer).jump));
+    let is_even = own.depth - near.depth == near.depth - link(near.jump).depth;
+    let jump = if is_even { near.jump } else { outer };
+    links.push(Link {
+        node,
+        outer,
+        depth: own.depth + 1,
+        jump,
+        first_extension: None,
+        is_binder: false,
+        ..own
+    });
+    Place(links.len() as u32 - 1)
 }

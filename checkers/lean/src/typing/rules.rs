@@ -17,7 +17,7 @@ use super::context::Context;
 use super::node::{Content, Key, Node};
 use super::value::Codomain;
 use crate::encoding::{Assignment, Type};
-use crate::export::{Binder, Entry, Expression, Form, Id, Name};
+use crate::export::{Arguments, Binder, Entry, Expression, Form, Id, Name};
 use crate::failure::{Failure, Result, require};
 use crate::stack::deeper;
 use crate::standard::is_small_type;
@@ -25,14 +25,14 @@ use crate::theory::Bound;
 use crate::universe::Universe;
 
 impl Context<'_> {
-    #[inline]
+    #[inline(always)]
     fn infer(&mut self, expression: Expression) -> Result<Node> {
         if let Form::Variable(index) = self.export.expressions.form(expression) {
             return Ok(self.local_type(index));
         }
         let key = self.key(expression);
-        match self.memory.inferred.get(&key) {
-            Some(&known) => Ok(known),
+        match self.memory.inferred.get(key) {
+            Some(known) => Ok(known),
             None => self.infer_anew(key),
         }
     }
@@ -44,7 +44,7 @@ impl Context<'_> {
         let outer = std::mem::replace(&mut self.place, place);
         let type_ = deeper(|| self.infer_form(expression))?;
         self.place = outer;
-        self.memory.inferred.insert(key, type_);
+        self.memory.inferred.add(key, type_);
         Ok(type_)
     }
 
@@ -186,13 +186,27 @@ impl Context<'_> {
     }
 
     fn infer_application(&mut self, expression: Expression) -> Result<Node> {
-        let (head, arguments) = self.export.expressions.spine(expression);
+        let mut arguments = Arguments::new();
+        let head = self.export.expressions.unwind(expression, &mut arguments);
         let mut type_ = self.infer(head)?;
-        for &argument in &arguments {
-            let Some((domain, codomain)) = self.evaluator().as_pi(type_)? else {
+        while let Some(mut argument) = arguments.pop() {
+            let Some((domain, mut codomain)) = self.evaluator().as_pi(type_)? else {
                 return Err(self.not_a_function(expression, argument, type_));
             };
             self.check(argument, domain)?;
+            // The Π types between two arguments are taken apart at once, so they need no nodes.
+            while let Codomain::Body(body, outer) = codomain
+                && let Form::Pi(binder) = self.export.expressions.form(body)
+                && self.export.expressions.may_depend(binder)
+                && let Some(next) = arguments.pop()
+            {
+                let node = self.node(argument)?;
+                let place = self.memory.nodes.extend(outer, node);
+                let (_, place) = self.memory.nodes.key(self.theory, body, place);
+                let domain = self.memory.nodes.of(self.theory, binder.domain, place)?;
+                self.check(next, domain)?;
+                (argument, codomain) = (next, Codomain::Body(binder.body, place));
+            }
             type_ = match codomain {
                 // This spares most proofs a node.
                 Codomain::Fixed(type_) => type_,

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::node::{Content, Node, Nodes, Place};
 use crate::encoding::Type;
-use crate::export::{Expression, Form};
+use crate::export::Expression;
 use crate::failure::Result;
 use crate::stack::deeper;
 use crate::theory::Theory;
@@ -20,7 +20,7 @@ use crate::universe::Universe;
 pub(super) enum Codomain {
     Fixed(Node),
     Body(Expression, Place),
-    Function(Value),
+    Function(Node),
 }
 
 /// The kernel's answers.
@@ -28,7 +28,7 @@ pub(super) enum Codomain {
 pub(super) struct Answers {
     equal: FxHashSet<(Node, Node)>,
     sorts: FxHashMap<Node, Universe>,
-    products: FxHashMap<Node, (Node, Codomain)>,
+    products: FxHashMap<Node, (Node, Node)>,
     /// The last long environment that was built: each place in it, and the value that it adds.
     places: Vec<Place>,
     environment: Vec<Value>,
@@ -190,22 +190,21 @@ impl Evaluator<'_> {
         Ok(level)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn as_pi(&mut self, node: Node) -> Result<Option<(Node, Codomain)>> {
         match self.nodes.content(node) {
             Content::Arrow(domain, codomain) => Ok(Some((domain, Codomain::Fixed(codomain)))),
-            Content::Pi { domain, whole, place } => {
-                match self.theory.export.expressions.form(whole) {
-                    Form::Pi(binder) => Ok(Some((domain, Codomain::Body(binder.body, place)))),
-                    _ => unreachable!("the node was made from a Π"),
-                }
+            Content::Pi { domain, body, place, .. } => {
+                Ok(Some((domain, Codomain::Body(body, place))))
             }
-            _ => self.reduce_to_pi(node),
+            _ => Ok(self
+                .reduce_to_pi(node)?
+                .map(|(domain, function)| (domain, Codomain::Function(function)))),
         }
     }
 
     #[inline(never)]
-    fn reduce_to_pi(&mut self, node: Node) -> Result<Option<(Node, Codomain)>> {
+    fn reduce_to_pi(&mut self, node: Node) -> Result<Option<(Node, Node)>> {
         if let Some(&known) = self.answers.products.get(&node) {
             return Ok(Some(known));
         }
@@ -213,7 +212,7 @@ impl Evaluator<'_> {
         let Some((domain, codomain)) = self.theory.as_pi(self.machine, type_)? else {
             return Ok(None);
         };
-        let product = (self.nodes.computed(domain), Codomain::Function(codomain));
+        let product = (self.nodes.computed(domain), self.nodes.computed(codomain));
         self.answers.products.insert(node, product);
         Ok(Some(product))
     }
@@ -227,7 +226,7 @@ impl Evaluator<'_> {
                 self.nodes.of(self.theory, body, place)
             }
             Codomain::Function(function) => {
-                let argument = self.value(argument)?;
+                let (function, argument) = (self.value(function)?, self.value(argument)?);
                 let value = self.machine.apply(function, &[argument])?;
                 Ok(self.nodes.computed(value))
             }
