@@ -19,7 +19,8 @@
 //! | [`syntax`] | Readers and printers |
 //! | [`mod@reference`] | The oracle that the machines are tested against, strategies and traces |
 //!
-//! The default feature `cli` builds the `lamrho` command. A library turns it off.
+//! The default feature `cli` builds the `lamrho` command. A library turns it off. The feature
+//! `native` adds [`Tier::Native`], and `plain-only` leaves the optimiser out.
 
 mod error;
 mod limits;

@@ -29,8 +29,9 @@ fn every_tier_gives_the_same_answers() {
         pipe(&format!("repl --to nat {tier}"), "mul 6 7").gives("42");
     }
     assert_eq!(beta(""), beta(&format!("--tier {}", Tier::default().name())));
-    assert!(beta("--tier plain") > beta("--tier optimized"), "the optimiser saves steps");
-    nf("--tier fast").fails(2, "plain, optimized");
+    let saves_steps = beta("--tier plain") > beta("--tier optimized");
+    assert_eq!(saves_steps, !cfg!(feature = "plain-only"));
+    nf("--tier fast").fails(2, "plain, optimized, native");
 }
 
 #[test]

@@ -82,7 +82,7 @@ fn seeded_bytes(length: usize) -> impl Strategy<Value = Vec<u8>> {
 #[test]
 fn the_tiers_agree() {
     let hot = if cfg!(feature = "plain-only") { 0 } else { 55 };
-    let native = if cfg!(native_code) { 55 } else { 0 };
+    let native = if cfg!(native_code) { 30 } else { 0 };
     let floors = [("answered", 70), ("hot", hot), ("native", native), ("viewed a long spine", 5)];
     hold(check::tiers, 10_000, seeded_bytes(512), &floors);
 }

@@ -27,7 +27,9 @@ pub fn tiers(bytes: &[u8], report: &mut Report) {
         7 => Engine::Cek,
         _ => Engine::Lazy,
     };
-    let tier = if dice.one_in(16) { dice.pick(Tier::ALL) } else { Tier::default() };
+    // Writing machine code takes as long as all the rest of a case.
+    let faster = dice.pick(&[Tier::Native, Tier::Optimized]);
+    let tier = if dice.one_in(32) { Tier::Plain } else { faster };
     let options = tuning::tuned(&mut dice).engine(engine).tier(tier);
     let first_way = dice.below(5);
     report.trace(format_args!("{options:?}"));
