@@ -186,6 +186,11 @@ impl Budget {
         if self.may_have_cycles { self.count_idle_step() } else { Ok(()) }
     }
 
+    /// Whether such steps have taken half of the outermost call's fuel.
+    pub(crate) fn was_mostly_idle(&self) -> bool {
+        self.may_have_cycles && self.idle_steps / IDLE_STEPS > self.granted / 2
+    }
+
     /// Counts a fraction of a reduction.
     #[inline]
     pub(crate) fn count_idle_step(&mut self) -> Result<(), Stop> {

@@ -22,6 +22,10 @@ impl Optimizer {
         match *self {}
     }
 
+    pub(crate) fn unlink(&self, _: &mut Core, _: Ref) -> Result<Ref, Stop> {
+        match *self {}
+    }
+
     pub(crate) fn choose(
         &mut self,
         _: &mut Core,

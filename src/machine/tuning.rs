@@ -165,6 +165,7 @@ events! {
     CaseUnfolded,
     CaseFrozen,
     BranchesSpent,
+    Unlinked,
 
     Native,
     NativeRewritten,

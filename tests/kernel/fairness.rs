@@ -1,6 +1,6 @@
 //! A cheap difference or a cheap proof is found, whatever costly or endless pair stands before it.
 
-use lamrho::{Engine, Limits, Machine, Unfold};
+use lamrho::{Engine, Limits, Machine, Options, Tier, Unfold};
 
 use crate::fixture::{ENGINES, Fixture, Outcome, limited};
 
@@ -107,4 +107,35 @@ fn an_error_does_not_hide_a_cheap_difference() -> Outcome {
     let mut machine = limited(&fixture.signature);
     assert!(!fixture.convertible(&mut machine, r"c (30 (\n.#mul n n) #2) yes", "c #0 no")?);
     Ok(())
+}
+
+#[test]
+fn what_a_long_computation_returns_is_still_compared_folded() {
+    let parts = [
+        "slow",
+        "#pow #2 #1000000000000",
+        "down #1000000000000 a",
+        "wait a",
+        "wait (wait slow)",
+        r"\x. x (wait x)",
+        "wait",
+    ];
+    for (part, &tier) in
+        parts.iter().flat_map(|part| Tier::ALL.iter().map(move |tier| (part, tier)))
+    {
+        let mut fixture = Fixture::with("down c a slow wait after until");
+        fixture.rule("k", "down #0 k", "k").unwrap();
+        fixture.rule("n k", "down (#succ n) k", "down n k").unwrap();
+        fixture.define("slow", ENDLESS[0]);
+        fixture.define("wait", r"\x. down #1000000000000 x");
+        fixture.rule("", "after #0", &format!("c ({part})")).unwrap();
+        fixture.rule("n", "after (#succ n)", "after n").unwrap();
+        fixture.define("until", &format!(r"\n. #eq n #0 (\k. k ({part})) (until (#pred n))"));
+        let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
+        machine.set_limits(Limits::new().fuel(2_000_000));
+        for (left, right) in [("after #10000", "c"), ("until #10000", r"\k. k")] {
+            let verdict = fixture.convertible(&mut machine, left, &format!("{right} ({part})"));
+            assert!(matches!(verdict, Ok(true)), "{left} with {part} on {tier:?}: {verdict:?}");
+        }
+    }
 }

@@ -239,3 +239,40 @@ fn a_pattern_under_a_binder_does_not_evaluate_what_lacks_its_variable() {
         }
     }
 }
+
+#[test]
+fn resuming_gets_along_a_chain_of_unfoldings_that_takes_more_than_the_fuel() {
+    for text in ["down #3000", "count #3000"] {
+        let mut fixture = Fixture::with("down count done");
+        fixture.rule("", "down #0", "done").unwrap();
+        fixture.rule("n", "down (#succ n)", "down n").unwrap();
+        fixture.define("count", r"\n. #eq n #0 done (count (#pred n))");
+        let mut machine = fixture.machine(Engine::Lazy);
+        machine.set_limits(Limits::new().fuel(10));
+        let mut result = fixture.normalize(&mut machine, text);
+        for _ in 0..100_000 {
+            if result.is_err() {
+                result = machine.resume_normalize(&mut fixture.terms);
+            }
+        }
+        fixture.assert_is(result.unwrap(), "done");
+    }
+}
+
+#[test]
+fn a_case_leaves_a_partial_application_that_a_longer_rule_may_match() {
+    let mut fixture = Fixture::with("f g a b z long short go seen");
+    for (variables, left, right) in [
+        ("", "g a b", "long"),
+        ("", "g a", "short"),
+        ("", "f z", "z"),
+        ("x", "f x", "x b"),
+        ("x", "go #0 x", "f x"),
+        ("n x", "go (#succ n) x", "go n x"),
+        ("x", "seen short x", "go #10000 x"),
+    ] {
+        fixture.rule(variables, left, right).unwrap();
+    }
+    let mut machine = fixture.machine(Engine::Lazy);
+    fixture.assert_normalizes(&mut machine, r"(\x. seen x x) (g a)", "long");
+}

@@ -340,3 +340,29 @@ fn merging_keeps_the_term() {
     }
     assert!(merged_any);
 }
+
+#[test]
+fn a_comparison_may_read_input_while_other_pairs_wait() {
+    let (signature, mut terms) = (signature(), Terms::new());
+    let [same, go, c] = ["same", "go", "c"].map(|name| terms.constant(signature.declare(name)));
+    let [k, t, h] = [0, 1, 2].map(|index| terms.variable(index));
+    let left = terms.apply_all(same, [t, t, k]);
+    signature.add_rule(&terms, left, k).unwrap();
+    let cell = terms.apply_all(c, [h, t]);
+    let left = terms.apply_all(go, [cell, k]);
+    let right = r"same (\x y z w. ^1 (\p q. c)) (\x y z w. c) ^0";
+    let right = syntax::parse(right, &signature, &mut terms).unwrap();
+    signature.add_rule(&terms, left, right).unwrap();
+
+    let waiting = |delay| {
+        format!(r"\input. same (c ({delay} (\x.x) input (\h t. c)) (\x y.y)) (c c (\a b.b)) input")
+    };
+    for program in (0..2_000).step_by(47).map(waiting).chain([r"\input. go (input c) input".into()])
+    {
+        for chunk in [1, 2] {
+            let mut machine = Machine::new(&signature);
+            let (output, outcome) = exec(&mut machine, &program, Io::Bytes, Trickle(b"hi", chunk));
+            assert!(outcome.is_ok() && output == b"hi", "{program}: {outcome:?}");
+        }
+    }
+}

@@ -219,9 +219,21 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<Option<T>> {
-        self.machine.set_limits(self.lasting.limits.clone().fuel(ATTEMPT_FUEL));
+        self.attempt_with(ATTEMPT_FUEL, work)
+    }
+
+    /// The same, with this much fuel for each question to the machine.
+    pub(crate) fn attempt_with<T>(
+        &mut self,
+        fuel: u64,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let bounded = self.lasting.limits.clone().fuel(fuel);
+        self.machine.set_limits(bounded.clone());
+        let outer = std::mem::replace(&mut self.lasting.limits, bounded);
         let result = work(self);
-        self.machine.set_limits(self.lasting.limits.clone());
+        self.machine.set_limits(outer.clone());
+        self.lasting.limits = outer;
         match result {
             Err(failure) if failure.cause == Cause::Undecided => Ok(None),
             result => result.map(Some),

@@ -20,7 +20,7 @@ pub(crate) enum Cause {
     Undecided,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Failure {
     pub(crate) cause: Cause,
     pub(crate) message: String,

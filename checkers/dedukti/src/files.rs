@@ -4,7 +4,7 @@ use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 use std::{fs, io};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::decode::decode;
 use crate::failure::{Failure, File, Result};
@@ -56,7 +56,10 @@ impl<'a> Files<'a> {
         paths: &[PathBuf],
         folders: &'a [PathBuf],
     ) -> Result<Self> {
-        let named: Vec<_> = paths.iter().map(|path| Arc::new(File::named(path))).collect();
+        let mut seen = FxHashSet::default();
+        let distinct =
+            paths.iter().filter(|path| storage.identify(path).is_none_or(|it| seen.insert(it)));
+        let named: Vec<_> = distinct.map(|path| Arc::new(File::named(path))).collect();
         let mut by_module = FxHashMap::default();
         for file in &named {
             if let Some(first) = by_module.insert(file.module.clone(), Arc::clone(file)) {

@@ -6,6 +6,7 @@ mod free;
 mod import;
 mod instruction;
 mod labels;
+mod originals;
 mod sharing;
 mod source;
 mod stores;

@@ -6,6 +6,7 @@
 use super::free::{Free, FreeSets};
 use super::instruction::{Entry, HotSite, Instruction};
 use super::labels::Labels;
+use super::originals::Originals;
 use super::sharing::Sharing;
 use super::stores::Stores;
 use super::symbols::{Symbol, Symbols};
@@ -71,6 +72,7 @@ pub(crate) struct Code {
     /// `\t.\f.f` and `\t.\f.t`.
     pub(crate) booleans: Option<[NodeId; 2]>,
     pub(crate) sharing: Sharing,
+    pub(crate) originals: Originals,
     pub(crate) symbols: Symbols,
     pub(crate) stores: Stores,
     /// The size at which the code is next swept.
@@ -98,6 +100,7 @@ impl Code {
             free_names: Table::default(),
             booleans: None,
             sharing: Sharing::default(),
+            originals: Originals::default(),
             symbols,
             stores: Stores::default(),
             next_sweep: 0,
@@ -300,6 +303,7 @@ impl Code {
             + self.names.bytes()
             + occupied(&self.captures)
             + self.sharing.bytes()
+            + self.originals.bytes()
             + self.stores.bytes()
             + self.sets.bytes()
     }

@@ -109,6 +109,7 @@ fn copy_reachable(
         if node == NodeId::NONE || mem::replace(&mut is_live[node.index()], true) {
             continue;
         }
+        pending.extend(old.originals.get(node).iter().flat_map(|from| [from.node, from.constant]));
         match old.form(node) {
             Form::Lambda { domain: first, body: last, .. }
             | Form::Application(first, last)
@@ -144,5 +145,7 @@ fn copy_reachable(
             new.set_target(knot, places[target.index()]);
         }
     }
+    new.originals =
+        old.originals.moved(|node| node.get().map_or(node, |node| places[node.index()]));
     places
 }

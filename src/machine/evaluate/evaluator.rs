@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::stack::{Frame, Stack};
-use crate::error::Stop;
+use crate::error::{Error, Fault, Stop};
 use crate::machine::budget::Account;
 use crate::machine::code::{Linking, Symbol, Tag, verify};
 use crate::machine::heap::{Copier, NodeId, Ref};
@@ -12,12 +12,17 @@ use crate::machine::optimize::Optimizer;
 use crate::machine::options::{Engine, Tier};
 use crate::machine::value::Core;
 
+/// The position of the host cell that stands for input which has not been read.
+pub(crate) const GATE: u32 = u32::MAX;
+
 pub(crate) struct Evaluator {
     pub(super) stack: Stack,
     pub(super) optimizer: Option<Optimizer>,
     pub(super) native: Option<Native>,
     /// Whether a program is being run, so that it can go wrong and capture continuations.
     pub(crate) is_running: bool,
+    /// Whether it has stopped at the [`GATE`] since input was last read.
+    pub(crate) wants_input: bool,
     /// The constants whose definitions are known to have no free names.
     pub(super) closed_definitions: FxHashSet<u32>,
 }
@@ -26,7 +31,7 @@ impl Evaluator {
     pub(crate) fn new(tier: Tier) -> Self {
         let (stack, closed_definitions) = Default::default();
         let (optimizer, native) = (Optimizer::new(tier), Native::new(tier));
-        Self { stack, optimizer, native, is_running: false, closed_definitions }
+        Self { stack, optimizer, native, is_running: false, wants_input: false, closed_definitions }
     }
 
     /// A node that is convertible with `root` and runs faster.
@@ -59,6 +64,15 @@ impl Evaluator {
         match self.optimizer.as_ref().filter(|_| is_hot) {
             Some(optimizer) => core.unfold(spine, true, |core| optimizer.hot_body(core, symbol)),
             None => core.unfold(spine, false, |core| self.definition(core, symbol)),
+        }
+    }
+
+    /// An equal object, with its definitions folded again if full linking had unfolded them.
+    #[inline]
+    pub(crate) fn unlink(&self, core: &mut Core, object: Ref) -> Result<Ref, Stop> {
+        match &self.optimizer {
+            Some(optimizer) if core.code.originals.are_any() => optimizer.unlink(core, object),
+            _ => Ok(object),
         }
     }
 
@@ -98,6 +112,11 @@ impl Evaluator {
         self.stack.len()
     }
 
+    /// Whether an error only says that more input must be read.
+    pub(crate) fn is_at_gate(&self, error: &Error) -> bool {
+        self.wants_input && matches!(error, Error::Wrong(Fault::AppliedHostValue))
+    }
+
     pub(crate) fn is_paused(&self) -> bool {
         self.stack.interrupted.is_some()
     }
@@ -117,7 +136,14 @@ impl Evaluator {
     }
 
     pub(crate) fn trace(&mut self, copier: &mut Copier<'_>, engine: Engine) {
-        let Self { stack, optimizer: _, native: _, is_running: _, closed_definitions: _ } = self;
+        let Self {
+            stack,
+            optimizer: _,
+            native: _,
+            is_running: _,
+            wants_input: _,
+            closed_definitions: _,
+        } = self;
         stack.copy_roots(copier, engine);
     }
 

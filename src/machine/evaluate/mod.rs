@@ -20,4 +20,4 @@ mod state;
 
 pub(crate) use closed::check_is_closed;
 pub(crate) use constant::refuse_primitive;
-pub(crate) use evaluator::Evaluator;
+pub(crate) use evaluator::{Evaluator, GATE};

@@ -1,6 +1,6 @@
 //! The steps that the loop leaves to safe code.
 
-use super::evaluator::Evaluator;
+use super::evaluator::{Evaluator, GATE};
 use crate::error::{Error, Fault, Stop};
 use crate::machine::code::{Charge, Form, Tag};
 use crate::machine::heap::{Header, Kind, NodeId, Ref, application};
@@ -54,7 +54,10 @@ impl Evaluator {
             Some(Kind::Natural) if self.is_running => {
                 Err(Error::Wrong(Fault::AppliedNatural(core.heap.natural(object))))?
             }
-            Some(Kind::Host) if self.is_running => Err(Error::Wrong(Fault::AppliedHostValue))?,
+            Some(Kind::Host) if self.is_running => {
+                self.wants_input |= core.heap.word(object, 1) == GATE;
+                Err(Error::Wrong(Fault::AppliedHostValue))?
+            }
             Some(Kind::Natural | Kind::Host) => {
                 let stuck = core.heap.cell(Kind::Rigid, &[], &[object, operand])?;
                 self.stack.discard(1);

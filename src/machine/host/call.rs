@@ -128,9 +128,14 @@ impl Machine {
     fn note_failure(&mut self, error: &Error) {
         let (calls, budget) = (&mut self.calls, &self.core.budget);
         // A step may take more fuel than one call is given, so what was too little carries over to
-        // a resumption. A match starts again, and may lose its work, so then all of it does.
+        // a resumption. A match starts again, and so does a walk along remembered work. All of the
+        // fuel may then have been lost, and carries over.
         calls.carried_fuel = match error {
-            Error::Stopped(Stop::Fuel) if self.solver.was_matching() => budget.granted,
+            Error::Stopped(Stop::Fuel)
+                if self.solver.was_matching() || budget.was_mostly_idle() =>
+            {
+                budget.granted
+            }
             Error::Stopped(Stop::Fuel) => budget.fuel(),
             _ => 0,
         };

@@ -8,7 +8,8 @@ use std::io::{ErrorKind, Read};
 
 use super::handles::Value;
 use super::machine::Machine;
-use crate::error::{Error, Fault, Stop};
+use crate::error::{Error, Stop};
+use crate::machine::evaluate::GATE;
 use crate::machine::heap::{Kind, NodeId, Ref};
 use crate::machine::value::Core;
 use crate::term::{Term, Terms};
@@ -46,8 +47,6 @@ pub(super) struct Input<'r> {
     gate: Value,
     /// What a gate is applied to.
     label: Value,
-    /// The fuel that was left after the latest read.
-    fuel: Option<u64>,
 }
 
 impl<'r> Input<'r> {
@@ -91,17 +90,8 @@ impl<'r> Input<'r> {
             hints: vec![0; 1 << HINT_BITS],
             gate: handles.add(gate),
             label: handles.add(label),
-            fuel: None,
         };
         Ok((input, list))
-    }
-
-    /// Whether an evaluation has stopped at the gate. If it stopped at a value of the host's own,
-    /// a read does not get it a step further.
-    pub(super) fn is_wanted(&self, machine: &Machine, error: &Error) -> bool {
-        matches!(error, Error::Wrong(Fault::AppliedHostValue))
-            && !machine.handles.get(self.gate).is_null()
-            && self.fuel != Some(machine.core.budget.fuel())
     }
 
     /// Waits for some more bytes or for the end, and opens the gate.
@@ -112,6 +102,7 @@ impl<'r> Input<'r> {
                 outcome => break outcome.map_err(Error::Input)?,
             }
         };
+        machine.evaluator.wants_input = false;
         let Machine { core, handles, .. } = machine;
         let (next_gate, mut list) = match length {
             0 => (Ref::NULL, handles.get(self.bits[1])),
@@ -126,12 +117,13 @@ impl<'r> Input<'r> {
         handles.set(self.gate, next_gate);
         // The count of steps must not depend on how the stream was cut into reads.
         core.budget.credit(2);
-        self.fuel = Some(core.budget.fuel());
         Ok(())
     }
 
     /// Leaves what has not been read as the term `unread input`, for any value that outlives the run.
-    pub(super) fn close(self, Machine { core, handles, .. }: &mut Machine) -> Result<(), Stop> {
+    pub(super) fn close(self, machine: &mut Machine) -> Result<(), Stop> {
+        machine.evaluator.wants_input = false;
+        let Machine { core, handles, .. } = machine;
         if let Some(gate) = handles.get(self.gate).get() {
             let name = free_name(core, "unread")?;
             core.heap.redirect(gate, name);
@@ -160,7 +152,7 @@ impl<'r> Input<'r> {
 /// A new gate, and the thunk that applies it.
 fn unread(core: &mut Core, label: Ref) -> Result<(Ref, Ref), Stop> {
     // It is never a value by itself, so nothing looks it up among the host's.
-    let gate = core.heap.cell(Kind::Host, &[u32::MAX], &[])?;
+    let gate = core.heap.cell(Kind::Host, &[GATE], &[])?;
     Ok((gate, core.application(gate, &[label])?))
 }
 

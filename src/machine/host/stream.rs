@@ -266,7 +266,7 @@ impl Run<'_, '_> {
     /// Forces an object, and reads input whenever the evaluation stops for it.
     fn force(&mut self, object: Ref) -> Result<Ref, Error> {
         let mut outcome = self.machine.force_object(object, Unfold::Definitions);
-        while matches!(&outcome, Err(error) if self.input.is_wanted(self.machine, error)) {
+        while matches!(&outcome, Err(error) if self.machine.evaluator.is_at_gate(error)) {
             self.output.flush().map_err(Error::Output)?;
             self.input.read_more(self.machine)?;
             let Machine { core, evaluator, solver, .. } = self.machine;

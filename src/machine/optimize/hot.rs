@@ -12,6 +12,7 @@ use super::link::{hot_body, link};
 use super::plan::{Block, Control};
 use super::select::Cases;
 use super::symbolic::{Operand, Plan, Symbolic};
+use super::unlink::unlink;
 use crate::error::Stop;
 use crate::machine::budget::Account;
 use crate::machine::code::{
@@ -87,6 +88,11 @@ impl Optimizer {
     /// The fully linked value of a defined symbol.
     pub(crate) fn hot_body(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
         hot_body(core, symbol)
+    }
+
+    /// An equal object whose code is not fully linked.
+    pub(crate) fn unlink(&self, core: &mut Core, object: Ref) -> Result<Ref, Stop> {
+        unlink(core, object)
     }
 
     /// What the case of a symbol does with these arguments, which come from the first on.

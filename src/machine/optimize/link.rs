@@ -58,7 +58,7 @@ impl<'a> Linker<'a> {
     }
 
     fn program(&mut self, root: NodeId) -> Result<NodeId, Stop> {
-        // Each binder at the top, with its value if it is a `let`.
+        // Each binder at the top, with its value if it is a `let`, its lambda and its whole node.
         let mut binders = Vec::new();
         let mut known = Vec::new();
         let (mut node, mut linked_any) = (root, false);
@@ -76,7 +76,7 @@ impl<'a> Linker<'a> {
             let function = value.filter(|&value| self.is_closed_function(value));
             linked_any |= function.is_some();
             known.push(function);
-            binders.push((name, value));
+            binders.push((name, value, lambda, node));
             node = body;
         }
         if !linked_any && self.linking == Linking::Lets {
@@ -84,11 +84,13 @@ impl<'a> Linker<'a> {
         }
         node = self.substitute(node, &known)?;
         // A linked `let` keeps its binder, now unused, so that no index changes.
-        for (name, value) in binders.into_iter().rev() {
+        for (name, value, lambda, whole) in binders.into_iter().rev() {
             self.core.tick()?;
             node = self.code().add(Form::Lambda { name, domain: NodeId::NONE, body: node });
+            self.note_original(node, lambda);
             if let Some(value) = value {
                 node = self.code().add(Form::Application(node, value));
+                self.note_original(node, whole);
             }
         }
         Ok(node)
@@ -162,7 +164,16 @@ impl<'a> Linker<'a> {
         if self.code().is_shared(node) {
             self.code().share(copy);
         }
+        self.note_original(copy, node);
         copy
+    }
+
+    fn note_original(&mut self, copy: NodeId, node: NodeId) {
+        let code = &mut self.core.code;
+        let was_linked = self.linking == Linking::Everything || code.originals.get(node).is_some();
+        if was_linked && !code.is_wide(node) && code.free(copy) == code.free(node) {
+            code.originals.add(copy, node, NodeId::NONE);
+        }
     }
 
     /// What to put in the place of an atom, if it is a constant.
@@ -203,6 +214,15 @@ impl<'a> Linker<'a> {
         let mut body = self.program(body)?;
         self.nesting -= 1;
         self.open.pop();
+        let code = &mut self.core.code;
+        if self.linking == Linking::Everything
+            && let form @ (Form::Lambda { .. } | Form::Application(..)) = code.form(body)
+        {
+            // Only a node of its own can stand for the constant, or that would unfold to itself.
+            let own = code.add(form);
+            code.originals.add(own, body, code.symbols[symbol].node);
+            body = own;
+        }
         if self.linking == Linking::Everything && !self.is_closed_function(body) {
             let value = self.core.top_closure(body)?;
             body = self.core.code.atom(self.core.heap.address(value));

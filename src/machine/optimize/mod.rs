@@ -7,5 +7,6 @@ mod link;
 mod plan;
 mod select;
 mod symbolic;
+mod unlink;
 
 pub(crate) use hot::Optimizer;

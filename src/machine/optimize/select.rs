@@ -4,7 +4,7 @@ use super::cases::{Parts, Table};
 use super::link::{hot_body, link};
 use crate::error::Stop;
 use crate::machine::code::{Linking, Meaning, Origin, Symbol};
-use crate::machine::heap::{Kind, Ref, spine};
+use crate::machine::heap::{Kind, Ref};
 use crate::machine::tuning::Event;
 use crate::machine::value::{Choice, Core};
 
@@ -99,12 +99,10 @@ fn subject(core: &mut Core, argument: Ref) -> Result<Result<Ref, Ref>, Stop> {
     if !header.is(Kind::Spine) {
         return Ok(if header.is_value() { Ok(object) } else { Err(object) });
     }
-    let (symbol, is_reduced) =
-        (core.symbol_of(object), !core.heap.field(object, spine::UNFOLDED).is_null());
-    let can_follow = match is_reduced {
-        true => core.heap.word(object, spine::STATE) != spine::BY_HOOK,
-        false => matches!(core.meaning(symbol), Meaning::Defined { .. }),
-    };
+    let symbol = core.symbol_of(object);
+    // A rewrite that is not for good may be undone by a new hook, or by more arguments.
+    let can_follow =
+        core.heap.is_rewritten(object) || matches!(core.meaning(symbol), Meaning::Defined { .. });
     if !core.budget.tally.when(can_follow, Event::CaseUnfolded) {
         return Ok(Ok(object));
     }

@@ -38,16 +38,18 @@ impl Solver {
                 if core.engine() == Engine::Kn {
                     core.budget.count_idle_step()?;
                 }
-                left = (evaluator.evaluate_thunk(core, left))
+                left = evaluator.unlink(core, left)?;
+                left = (evaluator.evaluate(core, left))
                     .map_err(|pause| self.wait(Task::Sides([left, right], 0), pause))?;
             }
             if !other.is_value() {
+                right = evaluator.unlink(core, core.heap.resolve(right))?;
                 right = (evaluator.evaluate(core, right))
                     .map_err(|pause| self.wait(Task::Sides([left, right], 1), pause))?;
             }
             (left, right) = match self.compare_new_neutrals(core, left, right) {
                 Some(arguments) => arguments,
-                None => match self.compare_values(core, [left, right])? {
+                None => match self.compare_values(core, evaluator, [left, right])? {
                     Step::Compare(left, right) => (left, right),
                     step => return Ok(step),
                 },
@@ -115,7 +117,12 @@ impl Solver {
     }
 
     #[inline(never)]
-    fn compare_values(&mut self, core: &mut Core, pair: [Ref; 2]) -> Result<Step, Stop> {
+    fn compare_values(
+        &mut self,
+        core: &mut Core,
+        evaluator: &Evaluator,
+        pair: [Ref; 2],
+    ) -> Result<Step, Stop> {
         let pair @ [left, right] = pair.map(|side| core.representative(side));
         if left == right || is_same_application(core, left, right) {
             return Ok(Step::Compared(true));
@@ -143,7 +150,10 @@ impl Solver {
         match pair.map(|side| core.heap.header(side).is_function()) {
             [false, false] => Ok(self.compare_spines(core, pair)),
             [true, false] | [false, true] if !self.eta => Ok(Step::Compared(false)),
-            _ => compare_bodies(core, pair),
+            _ => {
+                let pair = [evaluator.unlink(core, left)?, evaluator.unlink(core, right)?];
+                compare_bodies(core, pair)
+            }
         }
     }
 

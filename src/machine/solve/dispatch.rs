@@ -288,8 +288,8 @@ impl Solver {
         evaluator: &mut Evaluator,
         error: Box<Error>,
     ) -> Result<Step, Pause> {
-        let is_about_the_term =
-            !matches!(*error, Error::Stopped(stop) if stop != Stop::NaturalSize);
+        let is_about_the_term = !matches!(*error, Error::Stopped(stop) if stop != Stop::NaturalSize)
+            && !evaluator.is_at_gate(&error);
         let is_speculation = |task: &Task| match task {
             Task::Attempt(attempt) => !attempt.is_reducing_fork(),
             task => matches!(task, Task::Probe),

@@ -14,11 +14,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use lamrho::{Error, Machine, Terms, Value};
 
 use crate::context::Context;
-use crate::failure::{Failure, Result};
+use crate::failure::{Cause, Failure, Result};
 use crate::syntax::{Rule, loose_variables};
 use left::LeftSide;
 pub(crate) use repeat::Rigour;
-use solve::{Equation, Solver, read_back_within};
+use solve::{Equation, Round, Solver, read_back_within};
+
+/// The reductions spent on one equation of a left side that is not well typed as it stands.
+const DOUBTFUL_FUEL: u64 = 10_000_000;
 
 /// A rule whose left side has been typed, with its variables in scope.
 pub(crate) struct OpenRule<'a> {
@@ -40,23 +43,14 @@ impl<'a> OpenRule<'a> {
         for variable in &rule.variables {
             context.bind(&variable.name, None)?;
         }
-        let mut solver = Solver::new(context)?;
-        let mut left = LeftSide::new(context, rule, rigour)?;
+        let left = LeftSide::new(context, rule, rigour)?;
         check_circularity(context, rule)?;
-        // A solution can make types reduce and so reveal more, hence each round starts afresh.
-        // Every round but the last solves a variable.
-        let round = loop {
-            // The rule fires only where these hold, whatever the types of their sides.
-            for bracket in &rule.brackets {
-                let matched = context.environment[rule.position(bracket.index)];
-                left.equations.push((matched, context.evaluate(bracket.term)?));
+        let (left, round) = match doubt(context, rule, &left)? {
+            None => solve(context, rule, rigour, left)?,
+            Some(failure) => {
+                let solve = |context: &mut Context| solve(context, rule, rigour, left);
+                context.attempt_with(DOUBTFUL_FUEL, solve)?.ok_or(failure)?
             }
-            let round = solver.solve(context, left.equations)?;
-            if !round.progress {
-                break round;
-            }
-            solver.substitute(context)?;
-            left = LeftSide::new(context, rule, rigour)?;
         };
         let type_ = left.type_?;
         for bracket in &rule.brackets {
@@ -101,6 +95,45 @@ impl<'a> OpenRule<'a> {
             }
         }
         context.check(self.rule.right, self.type_)
+    }
+}
+
+/// Why the equations may hold ill-typed terms, if they may. Solving them may yet cure that.
+fn doubt(context: &mut Context, rule: &Rule, left: &LeftSide) -> Result<Option<Failure>> {
+    if let Err(failure) = &left.type_ {
+        return Ok(Some(failure.clone()));
+    }
+    let count = context.depth();
+    let typed = rule.brackets.iter().try_for_each(|bracket| context.infer(bracket.term).map(drop));
+    context.truncate(count);
+    match typed {
+        Err(failure) if failure.cause == Cause::IllTyped => Ok(Some(failure)),
+        typed => typed.map(|()| None),
+    }
+}
+
+/// Solves the equations of a left side, and gives it as it then is, with what is left of them.
+fn solve(
+    context: &mut Context,
+    rule: &Rule,
+    rigour: Rigour,
+    mut left: LeftSide,
+) -> Result<(LeftSide, Round)> {
+    let mut solver = Solver::new(context)?;
+    // A solution can make types reduce and so reveal more, hence each round starts afresh.
+    // Every round but the last solves a variable.
+    loop {
+        // The rule fires only where these hold, whatever the types of their sides.
+        for bracket in &rule.brackets {
+            let matched = context.environment[rule.position(bracket.index)];
+            left.equations.push((matched, context.evaluate(bracket.term)?));
+        }
+        let round = solver.solve(context, std::mem::take(&mut left.equations))?;
+        if !round.progress {
+            return Ok((left, round));
+        }
+        solver.substitute(context)?;
+        left = LeftSide::new(context, rule, rigour)?;
     }
 }
 

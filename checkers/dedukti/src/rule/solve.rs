@@ -175,13 +175,19 @@ pub(super) fn read_back_within(
     scope: &[Value],
     terms: &mut Terms,
 ) -> Result<Option<Term>> {
-    // Normalising may remove such a variable, but may also be slow, so it comes second.
-    let term = match context.machine.quote(value, scope, terms) {
-        Err(Error::OutOfScope) => context.machine.read_back(value, scope, Unfold::Nothing, terms),
-        quoted => quoted,
-    };
-    match term {
+    let within = |term| match term {
         Err(Error::OutOfScope) => Ok(None),
         term => Ok(Some(term?)),
+    };
+    // Normalising may remove such a variable, but may also be slow, and unfolding far slower.
+    if let Some(term) = within(context.machine.quote(value, scope, terms))? {
+        return Ok(Some(term));
     }
+    if let Some(term) = within(context.machine.read_back(value, scope, Unfold::Nothing, terms))? {
+        return Ok(Some(term));
+    }
+    let unfolded = |context: &mut Context| {
+        within(context.machine.read_back(value, scope, Unfold::Definitions, terms))
+    };
+    Ok(context.attempt(unfolded)?.flatten())
 }

@@ -217,3 +217,16 @@ fn a_bracket_gives_an_equation_between_terms_and_none_between_types() {
         "has type: V m\n  expected: V n",
     );
 }
+
+#[test]
+fn a_variable_may_vanish_by_unfolding_a_definition() {
+    accepts("def Same (n : N) := N. def f : (x : N -> Same x) -> N. [F] f (x => F) --> F.");
+}
+
+#[test]
+fn an_ill_typed_left_side_with_no_normal_form_is_rejected() {
+    rejects("def f : N -> N. [] f {(x => x x) (x => x x)} --> 0.", "cannot infer the domain");
+    let family =
+        "W : N -> Type. w : W 0. def f : h : ((N -> N) -> N) -> a : (N -> N) -> W (h a) -> N.";
+    rejects(&format!("{family} [] f (x => x x) (x => x x) w --> 0."), "type mismatch");
+}

@@ -1,6 +1,6 @@
 //! Gives a declaration's constant its meaning.
 //!
-//! A theorem has none. Proofs are equal without being unfolded, so one is unfolded only where it
+//! A proof has none. Proofs are equal without being unfolded, so one is unfolded only where it
 //! blocks a computation.
 
 use lamrho::{Constant, Term};
@@ -18,6 +18,7 @@ pub(super) fn give_meaning(
     constant: Constant,
 ) -> Result<()> {
     match &translator.export[id].kind {
+        _ if translator.export.proof(id).is_some() => Ok(()),
         &Kind::Definition { value, priority } => define(translator, id, constant, value, priority),
         Kind::Recursor(recursor) => eliminator::add_recursor(translator, id, constant, recursor),
         &Kind::Quotient(part @ (Quotient::Lift | Quotient::Induction)) => {
@@ -42,8 +43,8 @@ fn define(
     priority: u32,
 ) -> Result<()> {
     let (export, operations) = (translator.export, &translator.standard.operations);
-    // The definition of addition, with the helpers named after it, runs only on open terms.
-    let parent = export.lookup(export.names.prefix(export[id].name));
+    // The definition of addition, with the helpers that it was made from, runs only on open terms.
+    let parent = export.lookup(export.names.prefix(export[id].name)).filter(|&parent| id < parent);
     translator.has_lazy_successor =
         [Some(id), parent].iter().flatten().any(|id| operations.get(id) == Some(&Operation::Add));
 

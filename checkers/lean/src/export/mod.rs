@@ -33,6 +33,22 @@ impl std::ops::Index<Id> for Export {
 }
 
 impl Export {
+    /// The value of a theorem, or of a definition whose type is spelt as a proposition.
+    pub(crate) fn proof(&self, id: Id) -> Option<Expression> {
+        let nodes = &self.expressions;
+        match self[id].kind {
+            Kind::Theorem { value } => Some(value),
+            Kind::Definition { value, .. } => {
+                let (head, arguments) = nodes.spine(nodes.telescope(self[id].type_).1);
+                let Form::Constant(name, _) = nodes.form(head) else { return None };
+                let (binders, sort) = nodes.telescope(self[self.lookup(name)?].type_);
+                let is_proposition = matches!(nodes.form(sort), Form::Sort(Level::ZERO));
+                (is_proposition && binders.len() == arguments.len()).then_some(value)
+            }
+            _ => None,
+        }
+    }
+
     /// The position that the next declaration will have.
     pub(crate) fn next(&self) -> Id {
         Id(self.declarations.len() as u32)

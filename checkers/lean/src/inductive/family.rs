@@ -3,7 +3,7 @@
 //! The *members* of a family are the declared types, and then each earlier type at each list of
 //! parameters with which it is nested, such as `List Tree`. All obey the rules of mutual types.
 
-use lamrho::Value;
+use lamrho::{Head, Machine, Unfold, Value};
 
 use super::occurrence::{is_within, mentions};
 use crate::encoding::{LevelList, Type};
@@ -240,7 +240,7 @@ impl<'a> Analysis<'_, 'a> {
             binders.push(binder);
         }
         let result = self.context.theory.value(self.context.machine, type_)?;
-        let result = self.context.machine.force(result, lamrho::Unfold::Definitions)?;
+        let result = self.context.machine.force(result, Unfold::Definitions)?;
         let mut target = None;
         if self.mentions_family(result)? {
             if let Some(applied) = self.context.theory.as_constant(self.context.machine, type_)? {
@@ -305,7 +305,12 @@ impl<'a> Analysis<'_, 'a> {
         }
         let (parameters, indices) = applied.arguments().split_at(own.parameters.len());
         for (&found, &expected) in parameters.iter().zip(&own.parameters) {
-            if !machine.compare(found, expected)? {
+            // A declared type takes the very parameters, and not just equal terms.
+            let fits = match self.block.types.contains(&own.inductive) {
+                true => is_same_variable(machine, found, expected)?,
+                false => machine.compare(found, expected)?,
+            };
+            if !fits {
                 return Ok(None);
             }
         }
@@ -316,4 +321,15 @@ impl<'a> Analysis<'_, 'a> {
         }
         Ok(Some(Target { member, indices: indices.to_vec() }))
     }
+}
+
+fn is_same_variable(machine: &mut Machine, left: Value, right: Value) -> Result<bool> {
+    let (left, right) =
+        (machine.view(left, Unfold::Nothing)?, machine.view(right, Unfold::Nothing)?);
+    Ok(match (left.head(), right.head()) {
+        (Head::Variable(first), Head::Variable(second)) => {
+            first == second && left.arguments().is_empty()
+        }
+        _ => false,
+    })
 }

@@ -92,10 +92,11 @@ fn check_flags(export: &Export, block: &Block, family: &Family) -> Result<()> {
         Id::each(&block.recursors).count().saturating_sub(declared),
     );
     for claims in Id::each(&block.types).filter_map(|id| export.inductive(id)) {
-        // Lean tells nested types apart by their spelling, and so may have several for one member.
-        if nested > 0 && claims.nested > nested && claims.nested == listed {
+        // Lean finds nested types by their spelling. So it may have several for one member, or one
+        // that reduction throws away.
+        if is_recursive && claims.nested > nested && claims.nested == listed {
             return Err(Failure::declined(
-                "nesting in types that are equal but spelt differently is not supported",
+                "nesting in types that are equal but spelt differently, or that reduce away, is not supported",
             ));
         }
         require!(claims.nested == nested, "`numNested` must be {nested}");

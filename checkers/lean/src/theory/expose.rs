@@ -67,7 +67,8 @@ impl Theory {
     fn unblock(&self, machine: &mut Machine, value: Value) -> Result<Option<Value>> {
         match self.shape(machine, value)? {
             Shape::Constant(applied) => match &self.export[applied.id].kind {
-                &Kind::Theorem { value } => {
+                Kind::Theorem { .. } | Kind::Definition { .. } => {
+                    let Some(value) = self.export.proof(applied.id) else { return Ok(None) };
                     let levels = self.levels(machine, &applied)?;
                     let mut encoding = self.encoding();
                     let assignment = encoding.assign(applied.id, &levels);

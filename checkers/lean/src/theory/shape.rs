@@ -90,7 +90,16 @@ impl Theory {
     }
 
     pub(crate) fn shape(&self, machine: &mut Machine, value: Value) -> Result<Shape> {
-        let view = machine.view(value, Unfold::Definitions)?;
+        self.shape_with(machine, value, Unfold::Definitions)
+    }
+
+    pub(super) fn shape_with(
+        &self,
+        machine: &mut Machine,
+        value: Value,
+        unfold: Unfold,
+    ) -> Result<Shape> {
+        let view = machine.view(value, unfold)?;
         let role = match (view.head(), view.arguments()) {
             (&Head::Constant(constant), &[domain, codomain]) if constant == self.builtins.pi => {
                 return Ok(Shape::Pi { domain, codomain });

@@ -19,8 +19,19 @@ struct Makers {
     cons: Value,
 }
 
+fn lacks_makers() -> Failure {
+    Failure::declined(
+        "a string literal needs the standard `String.ofList`, `List` and `Char.ofNat` before it",
+    )
+}
+
 impl Theory {
-    /// Only the declarations before `visible` may be used, or a string could be defined by itself.
+    /// Declines a literal that cannot be spelt with the declarations before `visible`. It could be
+    /// of an empty type, or be defined by itself.
+    pub(crate) fn allow_text(&self, machine: &mut Machine, visible: Id) -> Result<()> {
+        self.makers(machine, visible)?.map(drop).ok_or_else(lacks_makers)
+    }
+
     pub(super) fn expand_text(
         &self,
         machine: &mut Machine,
@@ -31,11 +42,7 @@ impl Theory {
         let Some(entry) = number.to_u64().map(|number| Entry(number as u32)) else {
             return Ok(None);
         };
-        let Some(makers) = self.makers(machine, visible)? else {
-            return Err(Failure::declined(
-                "a string literal is unfolded without the standard `String.ofList`, `List` and `Char.ofNat`",
-            ));
-        };
+        let makers = self.makers(machine, visible)?.ok_or_else(lacks_makers)?;
         let mut list = makers.nil;
         for character in self.export.expressions.text(entry).chars().rev() {
             let scope = machine.open_scope();

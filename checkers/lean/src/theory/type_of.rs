@@ -139,7 +139,8 @@ impl Theory {
             Type::Sort(level) => return self.universes.lock().successor(level).map(Some),
             Type::Value(value) => value,
         };
-        match self.shape(machine, value)? {
+        // A definition has its sort in its type, however costly it is to unfold.
+        match self.shape_with(machine, value, Unfold::Nothing)? {
             Shape::Sort(level) => self.level_of(machine, Type::Sort(level)),
             Shape::Pi { domain, codomain } => deeper(|| {
                 let variable = Bound::new(machine, "x", domain)?;

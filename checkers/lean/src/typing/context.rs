@@ -22,6 +22,8 @@ pub(crate) struct Memory {
     /// The types that functions were checked against. Such a type may mention any variable of the
     /// place of that check, so it is good in that place only.
     pub(super) checked: FxHashMap<Key, (Place, Node)>,
+    /// Whether string literals have a meaning, as they then do in all later declarations.
+    pub(super) allows_text: bool,
 }
 
 impl Memory {

@@ -75,7 +75,13 @@ impl Context<'_> {
                 self.literal_type("Nat", |context, _| context.theory.standard.natural.is_some())
             }
             Form::Text(_) => {
-                self.literal_type("String", |context, id| is_small_type(context.export, id))
+                let type_ =
+                    self.literal_type("String", |context, id| is_small_type(context.export, id))?;
+                if !self.memory.allows_text {
+                    self.theory.allow_text(self.machine, self.kernel.visible())?;
+                    self.memory.allows_text = true;
+                }
+                Ok(type_)
             }
         }
     }

@@ -149,3 +149,26 @@ fn well_founded_recursion_computes() {
          (a b : Acc R 5) ⊢ peek 5 a ≡ peek 5 b :: Nat",
     );
 }
+
+#[test]
+fn proofs_are_equal_without_unfolding_them_or_their_type() {
+    let heavy = |level, motive, base| {
+        format!(
+            "Nat.rec.{{{level}}} (fun (n : Nat) => {motive}) {base} (fun (n : Nat) (r : {motive}) => r) 1000000000000"
+        )
+    };
+    let (type_, proof) = (heavy(1, "Prop", "True"), heavy(0, "True", "True.intro"));
+    compares(
+        &format!("def P : Prop := {type_}  def d : True := {proof}"),
+        "(a b : P) ⊢ a ≡ b :: P
+         d ≡ True.intro :: True",
+    );
+}
+
+#[test]
+fn a_proof_that_is_a_definition_unfolds_for_a_recursor() {
+    compares(
+        "def both : And True True := And.intro True True True.intro True.intro",
+        "And.rec.{1} True True (fun (h : And True True) => Nat) (fun (a b : True) => 5) both ≡ 5 :: Nat",
+    );
+}

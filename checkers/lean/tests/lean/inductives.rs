@@ -206,3 +206,15 @@ fn no_claim_is_trusted() {
         refuses(&format!("{before}\n{}", last.replacen(claim, lie, 1)), Verdict::Rejected, reason);
     }
 }
+
+#[test]
+fn a_constructor_gives_its_type_at_the_very_parameters() {
+    rejects("inductive T (p : Unit) : Prop | mk : (x : Unit) -> T x", "same levels and parameters");
+}
+
+#[test]
+fn the_universe_of_a_field_is_found_without_unfolding_its_type() {
+    let doubling = |n: usize| format!("def A{} : Type := A{n} -> A{n}  ", n + 1);
+    let types: String = (0..60).map(doubling).collect();
+    accepts(&format!("def A0 : Type := Nat  {types} inductive T : Type | mk : A60 -> T"));
+}

@@ -2,7 +2,7 @@
 
 use lamrho_lean::Verdict;
 
-use crate::source::{accepts, compares, export, export_alone, refuses, rejects};
+use crate::source::{compares, export, export_alone, refuses, rejects};
 
 pub(crate) const STRINGS: &str = "
     inductive Char : Type | mk : Nat -> Char
@@ -132,11 +132,25 @@ fn a_string_is_a_list_of_characters() {
 }
 
 #[test]
-fn a_string_is_unfolded_only_with_standard_parts() {
-    let source = format!("{STRINGS} axiom String.ofList (l : List.{{0}} Nat) : String");
-    accepts(&format!(r#"{source} def a (F : String -> Type) (x : F "a") : F "a" := x"#));
-    let source = format!(r#"{source} def a (F : String -> Type) (x : F "a") : F "b" := x"#);
-    refuses(&export(&source), Verdict::Declined, "String.ofList");
+fn a_string_literal_needs_the_standard_parts_before_it() {
+    for source in [
+        format!(
+            r#"{STRINGS} axiom String.ofList (l : List.{{0}} Nat) : String  def a : String := "a""#
+        ),
+        r#"inductive String : Type  def a : String := "a""#.into(),
+        format!(r#"{STRINGS} def String.ofList (l : List.{{0}} Char) : String := "a""#),
+    ] {
+        refuses(&export(&source), Verdict::Declined, "String.ofList");
+    }
+}
+
+#[test]
+fn a_later_definition_is_no_part_of_addition() {
+    compares(
+        "def Nat.add.step : Nat -> Nat := Nat.succ  def Nat.add.one : Nat := Nat.succ 0",
+        "Nat.add.step ≡ Nat.succ :: Nat -> Nat
+         Nat.add Nat.add.one 1000000000000 ≡ 1000000000001 :: Nat",
+    );
 }
 
 #[test]

@@ -1,0 +1,58 @@
+//! Takes an object back from fully linked code to the code that it was linked from.
+//!
+//! A long computation may return parts that it has not evaluated. In linked code those have no
+//! constants left, so conversion could only run them. With the constants back it can find them equal
+//! to a folded term, however costly that is.
+
+use crate::error::Stop;
+use crate::machine::code::Form;
+use crate::machine::heap::{Kind, Ref, application};
+use crate::machine::tuning::Event;
+use crate::machine::value::Core;
+
+/// How far down a chain of applications the head is looked for.
+const MOST_CELLS: usize = 8;
+
+/// An equal object. A thunk is changed in place, so that its work stays shared.
+pub(super) fn unlink(core: &mut Core, object: Ref) -> Result<Ref, Stop> {
+    let mut cell = object;
+    for _ in 0..MOST_CELLS {
+        if !core.heap.header(cell).is(Kind::Apply) {
+            break;
+        }
+        let function = core.heap.resolve(core.heap.field(cell, application::FUNCTION));
+        let function = constant(core, function).map_or_else(|| relabel(core, function), Ok)?;
+        core.heap.set_field(cell, application::FUNCTION, function);
+        cell = function;
+    }
+    // A function has been unfolded already, and only its body is still to be compared.
+    let is_function = core.heap.header(object).is_function();
+    constant(core, object).filter(|_| !is_function).map_or_else(|| relabel(core, object), Ok)
+}
+
+/// The constant that an object is the case or the linked definition of.
+fn constant(core: &mut Core, object: Ref) -> Option<Ref> {
+    let header = core.heap.header(object);
+    if header.is(Kind::Case) {
+        return Some(core.code.symbols[core.symbol_of(object)].bare);
+    }
+    let original = core.code.originals.get(header.is_closure().then(|| header.node())?)?;
+    let Form::Atom(position) = core.code.form(original.constant.get()?) else { return None };
+    core.note(Event::Unlinked);
+    Some(core.code.atom_at(&core.heap, position))
+}
+
+fn relabel(core: &mut Core, object: Ref) -> Result<Ref, Stop> {
+    let header = core.heap.header(object);
+    let original = header.is_closure().then(|| core.code.originals.get(header.node())).flatten();
+    let Some(original) = original else { return Ok(object) };
+    core.note(Event::Unlinked);
+    if header.is_thunk_closure() {
+        core.heap.set_header(object, header.with_node(original.node));
+        return Ok(object);
+    }
+    // Blocks rely on a function's header, so this is a copy.
+    let size = core.code.object_size(header);
+    let captures: Vec<Ref> = (1..size).map(|field| core.heap.field(object, field)).collect();
+    core.heap.allocate(header.with_node(original.node), &[], &captures)
+}
