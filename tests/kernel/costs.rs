@@ -232,3 +232,16 @@ fn the_stack_of_nested_host_functions_counts_as_memory() -> Outcome {
     assert!(matches!(result, Err(Error::Stopped(Stop::Memory))), "{result:?}");
     Ok(())
 }
+
+#[test]
+fn a_pattern_looks_for_its_variable_once_in_each_shared_part() -> Outcome {
+    let mut fixture = Fixture::with("f g");
+    fixture.rule("F", r"f (\x y.g (F y))", "done")?;
+    // Each part has a variable older than `x` and a newer one, so only a walk shows that it lacks `x`.
+    let lets: String =
+        (0..60).map(|n| format!("let p{0} = c p{n} q{n}; q{0} = c q{n} p{n} in ", n + 1)).collect();
+    let text = format!(r"\a.f (\x y.let p0 = a y; q0 = y a in {lets} g p60)");
+    let mut machine = limited(&fixture.signature);
+    fixture.assert_normalizes(&mut machine, &text, r"\a.done");
+    Ok(())
+}

@@ -139,3 +139,38 @@ fn what_a_long_computation_returns_is_still_compared_folded() {
         }
     }
 }
+
+/// Equal arguments, which take several turns to compare.
+const SLOWLY_EQUAL: [&str; 2] = ["a", r"(5 10 (\x.x) a)"];
+
+#[test]
+fn arguments_get_more_turns_beside_an_endless_reduction() {
+    let mut fixture = Fixture::with("d");
+    fixture.define("d", &format!(r"\x.{} x", ENDLESS[0]));
+    let mut machine = fixture.machine(Engine::Lazy);
+    assert!(verdict(&mut fixture, &mut machine, "d ?", SLOWLY_EQUAL));
+}
+
+#[test]
+fn arguments_get_more_turns_beside_a_reduction_that_fails() -> Outcome {
+    let mut fixture = Fixture::with("d");
+    fixture.define("d", r"\x.#add (#pow #2 (#pow #2 #100)) x");
+    let [quick, slow] = SLOWLY_EQUAL.map(|argument| format!("d {argument}"));
+    assert!(fixture.convertible(&mut limited(&fixture.signature), &quick, &slow)?);
+    assert!(fixture.convertible(&mut limited(&fixture.signature), &slow, &quick)?);
+    Ok(())
+}
+
+#[test]
+fn an_endless_callback_on_one_side_hides_no_difference() -> Outcome {
+    let mut fixture = Fixture::with("strict");
+    let strict = |machine: &mut Machine, arguments: &[_]| {
+        machine.force(arguments[0], Unfold::Definitions).map(Some)
+    };
+    fixture.signature.define_host(fixture.constant("strict"), 1, strict)?;
+    let left = format!("c (strict {}) yes", ENDLESS[0]);
+    let mut machine = fixture.machine(Engine::Lazy);
+    machine.set_limits(Limits::new().fuel(20_000_000));
+    assert!(!fixture.convertible(&mut machine, &left, "c a no")?);
+    Ok(())
+}

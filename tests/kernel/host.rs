@@ -246,3 +246,18 @@ fn names_survive_sweeps_and_a_change_of_store() {
         assert_eq!(text, r"\p.\q.q p free");
     }
 }
+
+#[test]
+fn a_host_function_reads_back_in_the_middle_of_a_larger_read_back() {
+    let mut fixture = Fixture::with("size");
+    let size = |machine: &mut Machine, arguments: &[Value]| {
+        let mut terms = Terms::new();
+        let normal = machine.read_back(arguments[0], &[], Unfold::Definitions, &mut terms)?;
+        machine.natural(terms.checked_size(normal).unwrap()).map(Some)
+    };
+    fixture.signature.define_host(fixture.constant("size"), 1, size).unwrap();
+    let mut machine = fixture.machine(Engine::Lazy);
+    let expected = fixture.normalize(&mut machine, "10000 s #7").unwrap();
+    let found = fixture.normalize(&mut machine, "10000 s (size 2)").unwrap();
+    assert!(fixture.terms.equal(found, expected));
+}

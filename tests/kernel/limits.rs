@@ -241,3 +241,15 @@ fn an_engine_says_what_it_does_not_support() {
         assert_eq!(refused, engine != Engine::Cek);
     }
 }
+
+#[test]
+fn cancelling_stops_a_walk_that_evaluates_nothing() {
+    let mut fixture = Fixture::default();
+    let (mut machine, monitor) = (fixture.machine(Engine::Lazy), Monitor::new());
+    assert_usable(&mut fixture, &mut machine);
+    // Taking it in is too short for any look at the limits but those that the steps bring.
+    let numeral = fixture.parse("3000");
+    machine.set_limits(Limits::new().monitor(&monitor));
+    monitor.cancel();
+    assert_stopped(machine.evaluate(&fixture.terms, numeral, &[]), Stop::Cancelled);
+}

@@ -396,3 +396,16 @@ impl Heap {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_heap_is_too_large_only_past_what_addresses_reach() {
+        // With no memory allowed, nothing is allocated.
+        let resize = |needed| Heap::new(1 << 10).resize(0, needed, 0);
+        assert_eq!(resize(MAX_WORDS), Err(Stop::Memory));
+        assert_eq!(resize(MAX_WORDS + 1), Err(Stop::HeapSize));
+    }
+}

@@ -125,3 +125,21 @@ fn outer_index(depth: u32, index: u32) -> Result<Id, Stop> {
     let index = depth.checked_add(index).filter(|&index| index <= Terms::MAX_INDEX);
     index.map(Id::variable).ok_or(Stop::TermSize)
 }
+
+#[cfg(all(test, target_os = "linux", target_pointer_width = "64", not(miri)))]
+mod tests {
+    use crate::{Error, Machine, Signature, Stop, Terms, Unfold};
+
+    #[test]
+    #[ignore = "needs 4 GiB of address space"]
+    fn reading_back_into_a_full_store_is_an_error() {
+        let (mut machine, mut terms) = (Machine::new(&Signature::new()), Terms::new());
+        let identity = terms.lambda("x", terms.variable(0));
+        let value = machine.evaluate(&terms, identity, &[]).unwrap();
+        // These zeros are never touched, so they take only address space.
+        let mut full = Terms::new();
+        *full.storage() = vec![[0; 2]; Terms::MAX_NODES - 1];
+        let result = machine.read_back(value, &[], Unfold::Definitions, &mut full);
+        assert!(matches!(result, Err(Error::Stopped(Stop::TermSize))), "{result:?}");
+    }
+}
