@@ -4,6 +4,9 @@
 //! Functions jump to each other through a table, and never call out. Whatever one cannot do, it
 //! leaves to the interpreter, between two steps of the transition table.
 
+// `dynasm!` converts each register that is chosen at run time.
+#![allow(clippy::useless_conversion)]
+
 mod assembly;
 mod compiler;
 mod gate;
