@@ -137,6 +137,16 @@ impl Solver {
         if is_one_stuck && !is_stuck {
             return Ok(Step::Reduce(left, right));
         }
+        let is_bare = |side| core.heap.header(side).is(Kind::Spine) && core.count(side) == 0;
+        if is_stuck
+            && !self.has_hook
+            && is_bare(left)
+            && is_bare(right)
+            && !core.have_same_head(left, right)
+        {
+            pair.into_iter().for_each(|side| self.blockers.meet(core, &mut self.reasons, side));
+            return Ok(Step::Compared(false));
+        }
         if let Some(step) = self.recall(core, pair)? {
             return Ok(step);
         }

@@ -30,6 +30,17 @@ enum Outcome {
     Waiting(Step),
 }
 
+/// What follows a run of tests. A [`Step`] would come back in memory, be loaded in other pieces
+/// than it was stored in, and make the processor wait.
+enum Next {
+    /// Forcing what the spine has become.
+    Result(Ref),
+    /// Forcing the subject of a test.
+    Subject(Ref),
+    /// The step that the run has been given.
+    Other,
+}
+
 impl Solver {
     #[inline(always)]
     pub(super) fn start_match(
@@ -43,8 +54,15 @@ impl Solver {
         core.budget.idle()?;
         let (symbol, count, held) = (core.symbol_of(spine), core.count(spine), &mut self.run.held);
         let bottom = held.len();
-        let head = core.gather(spine, |argument| held.push(argument));
-        if head != core.code.symbols[symbol].bare {
+        let bare = core.code.symbols[symbol].bare;
+        // Most spines have all their arguments in one cell.
+        let head = if core.heap.field(spine, spine::FUNCTION) == bare {
+            held.extend(core.heap.references(spine, spine::ARGUMENTS).rev());
+            bare
+        } else {
+            core.gather(spine, |argument| held.push(argument))
+        };
+        if head != bare {
             // A prefix was rewritten for good before a longer rule was added.
             let arguments: SmallVec<[Ref; 8]> = held.drain(bottom..).rev().collect();
             let result = core.application(head, &arguments)?;
@@ -83,17 +101,33 @@ impl Solver {
     }
 
     /// `given` is the value that the next test, or the call of the host, has waited for.
+    #[inline(always)]
     pub(super) fn run_match(
+        &mut self,
+        core: &mut Core,
+        evaluator: &mut Evaluator,
+        matching: Matching,
+        given: Option<Ref>,
+    ) -> Result<Step, Pause> {
+        Ok(match self.run_tests(core, evaluator, matching, given)? {
+            Next::Result(result) => Step::Force(result, matching.unfold),
+            Next::Subject(subject) => Step::Force(subject, Unfold::Definitions),
+            Next::Other => self.run.step,
+        })
+    }
+
+    fn run_tests(
         &mut self,
         core: &mut Core,
         evaluator: &mut Evaluator,
         mut matching: Matching,
         mut given: Option<Ref>,
-    ) -> Result<Step, Pause> {
+    ) -> Result<Next, Pause> {
         macro_rules! wait {
             ($step:expr) => {{
                 self.run.tasks.push(Task::Match(matching));
-                return Ok($step);
+                self.run.step = $step;
+                return Ok(Next::Other);
             }};
         }
         // The weak head form of a slot. Under eta, a test for a head also sees through `\x.f x`.
@@ -105,7 +139,10 @@ impl Solver {
                     // Most subjects need only the evaluator, which spares suspending the match.
                     None => match evaluator.evaluate(core, subject) {
                         Ok(value) if self.is_forced(core, value) => value,
-                        Ok(value) => wait!(Step::Force(value, Unfold::Definitions)),
+                        Ok(value) => {
+                            self.run.tasks.push(Task::Match(matching));
+                            return Ok(Next::Subject(value));
+                        }
                         Err(pause) => {
                             self.run.tasks.push(Task::Match(matching));
                             return Err(self.wait(Task::Force(Unfold::Definitions), pause));
@@ -129,24 +166,35 @@ impl Solver {
         loop {
             if matching.rule == END {
                 let Some(&group) = self.rules.groups.get(matching.group as usize) else {
-                    return Ok(self.give_up(core, matching));
+                    self.run.step = self.give_up(core, matching);
+                    return Ok(Next::Other);
                 };
-                let rule = match group.switch {
-                    _ if group.arity > matching.count as usize => END,
-                    None => group.first,
+                match group.switch {
+                    _ if group.arity > matching.count as usize => self.choose(&mut matching, END),
+                    None => self.choose(&mut matching, group.first),
                     Some(slot) => {
                         let value = head_form!(slot, true);
                         let rule = self.first_case(core, matching.group, value);
-                        given = (rule != END).then_some(value);
-                        rule
+                        self.choose(&mut matching, rule);
+                        // The rule's first test is for this value's head, and may ask no more.
+                        if rule != END {
+                            let (_, test) = self.rules.tests[matching.test as usize];
+                            match test {
+                                Test::Constant { count: 0, .. } if core.count(value) == 0 => {
+                                    matching.test += 1
+                                }
+                                _ => given = Some(value),
+                            }
+                        }
                     }
-                };
-                self.choose(&mut matching, rule);
-                continue;
+                }
+                if matching.rule == END {
+                    continue;
+                }
             }
             let rule = self.rules.rules[matching.rule as usize];
             if matching.test == rule.tests[1] {
-                return self.fire(core, evaluator, matching, rule.action, given);
+                return self.fire(core, evaluator, matching, rule.action, given).map(Next::Result);
             }
             let (slot, test) = self.rules.tests[matching.test as usize];
             let subject = match test {
@@ -206,13 +254,16 @@ impl Solver {
     }
 
     /// Starts on a rule of the current group, or with [`END`] on the next group.
-    #[inline]
+    #[inline(always)]
     fn choose(&mut self, matching: &mut Matching, rule: u32) {
         matching.rule = rule;
         match self.rules.rules.get(rule as usize) {
             Some(rule) => {
                 matching.test = rule.tests[0];
-                self.run.held.resize(matching.at(0) + rule.slots as usize, Ref::NULL);
+                let end = matching.at(0) + rule.slots as usize;
+                if self.run.held.len() != end {
+                    self.run.held.resize(end, Ref::NULL);
+                }
             }
             None => matching.group = self.rules.groups[matching.group as usize].next,
         }
@@ -228,10 +279,18 @@ impl Solver {
     ) -> Result<Outcome, Stop> {
         let (header, held) = (core.heap.header(subject), &mut self.run.held[..]);
         let passed = match test {
-            Test::Constant { symbol, count, parts } => {
+            Test::Constant { symbol, count, .. } if !core.is_spine_of(subject, symbol, count) => {
+                false
+            }
+            Test::Constant { count, parts, .. } => {
                 let parts = &mut held[matching.at(parts)..][..count as usize];
-                core.is_spine_of(subject, symbol, count)
-                    && (count == 0 || take_apart(core, subject, parts).is_some())
+                if header.length() == spine::FUNCTION + parts.len() {
+                    let arguments = core.heap.references(subject, spine::ARGUMENTS);
+                    parts.iter_mut().zip(arguments).for_each(|(part, argument)| *part = argument);
+                    true
+                } else {
+                    take_apart(core, subject, parts).is_some()
+                }
             }
             Test::Bound { variable, count, parts } => {
                 header.is_neutral()
@@ -277,6 +336,11 @@ impl Solver {
                     core.abstraction(held[matching.at(variable)], Ref::NULL, subject)?;
                 true
             }
+            Test::Same { earlier }
+                if core.heap.resolve(held[matching.at(earlier)]) == core.heap.resolve(subject) =>
+            {
+                true
+            }
             Test::Same { earlier } => {
                 let step = Step::Compare(held[matching.at(earlier)], subject);
                 self.run.turns.start_comparing(&core.budget);
@@ -295,7 +359,7 @@ impl Solver {
         mut matching: Matching,
         action: Action,
         given: Option<Ref>,
-    ) -> Result<Step, Pause> {
+    ) -> Result<Ref, Pause> {
         let (arity, held) = (self.rules.groups[matching.group as usize].arity, &self.run.held);
         let place = matching;
         let argument = |position| held[place.at(argument_slot(position))];
@@ -340,7 +404,7 @@ impl Solver {
         if let Some(spine) = self.end_match(core, matching) {
             self.record_rewrite(core, spine, result, matching.leanings);
         }
-        Ok(Step::Force(result, matching.unfold))
+        Ok(result)
     }
 
     fn give_up(&mut self, core: &mut Core, matching: Matching) -> Step {
