@@ -19,6 +19,24 @@ fn nf_on_every_machine() {
 }
 
 #[test]
+#[cfg(native_code)]
+fn native_code_is_named_for_perf_on_request() {
+    let map = |line: &str, is_asked: bool| {
+        let mut command = crate::harness::command(line);
+        command.env_remove("LAMRHO_PERF_MAP").envs(is_asked.then_some(("LAMRHO_PERF_MAP", "1")));
+        let mut child = command.stdout(std::process::Stdio::null()).spawn().unwrap();
+        assert!(child.wait().unwrap().success());
+        let path = format!("/tmp/perf-{}.map", child.id());
+        let map = std::fs::read_to_string(&path);
+        _ = std::fs::remove_file(path);
+        map.ok()
+    };
+    assert!(map("nf -e '7 10' --to nat", true).unwrap().contains(" lamrho: function "));
+    assert_eq!(map("nf -e '7 10' --to nat --tier optimized", true), None);
+    assert_eq!(map("nf -e '7 10' --to nat", false), None);
+}
+
+#[test]
 fn every_tier_gives_the_same_answers() {
     let nf = |tier: &str| lamrho(&format!("nf --prelude -e 'fact 5' --to nat --stats {tier}"));
     let beta = |tier: &str| nf(tier).exits(0).prints("120").stat("beta");

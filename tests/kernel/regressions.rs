@@ -55,6 +55,7 @@ fn a_chain_of_failed_attempts_on_arguments_is_not_exponential() {
 }
 
 #[test]
+#[cfg(not(feature = "plain-only"))]
 fn a_closed_function_is_read_back_once_however_often_its_user_is_compiled() {
     let mut fixture = Fixture::with("");
     let mut machine = fixture.machine(Engine::Lazy);
