@@ -68,7 +68,7 @@ impl Evaluator {
     }
 
     /// An equal object, with its definitions folded again if full linking had unfolded them.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn unlink(&self, core: &mut Core, object: Ref) -> Result<Ref, Stop> {
         match &self.optimizer {
             Some(optimizer) if core.code.originals.are_any() => optimizer.unlink(core, object),

@@ -20,8 +20,23 @@ impl Evaluator {
         if header.is_value() { Ok(object) } else { self.evaluate_thunk(core, object) }
     }
 
+    /// The same, in code that keeps its definitions folded.
     #[inline(always)]
-    pub(crate) fn evaluate_thunk(&mut self, core: &mut Core, thunk: Ref) -> Result<Ref, Pause> {
+    pub(crate) fn evaluate_folded(
+        &mut self,
+        core: &mut Core,
+        mut object: Ref,
+    ) -> Result<Ref, Pause> {
+        if core.code.originals.are_any() {
+            let thunk = core.heap.resolve(object);
+            // Conversion can resume only an evaluation that has begun, so a failure must not show.
+            object = self.unlink(core, thunk).unwrap_or(thunk);
+        }
+        self.evaluate(core, object)
+    }
+
+    #[inline(always)]
+    fn evaluate_thunk(&mut self, core: &mut Core, thunk: Ref) -> Result<Ref, Pause> {
         debug_assert!(!self.is_paused());
         self.reserve(core, 1)?;
         self.stack.frames.push(Frame::BARRIER);

@@ -4,6 +4,7 @@ mod copy;
 mod generations;
 mod memory;
 mod natural;
+mod nearby;
 mod object;
 mod space;
 mod verify;
@@ -11,6 +12,7 @@ mod verify;
 pub(crate) use copy::Copier;
 pub(crate) use generations::MARKS_PER_WORD;
 pub(crate) use memory::{Heap, SLACK};
+pub(crate) use nearby::NearbyMap;
 pub(crate) use object::{
     Address, Header, Kind, NodeId, Ref, application, assignment, delayed, spine, substitution,
     template, variable, wide,

@@ -222,7 +222,10 @@ pub(crate) mod substitution {
     pub(crate) const TREE: usize = 7;
 }
 
-/// The fields of [`Kind::Assignment`]. At depth `n`, bit `n` of a serial chooses the child.
+/// The fields of [`Kind::Assignment`]. A leaf has a variable's serial and its value.
+///
+/// A branch has a null value and two children. Its serial is the least that the second may hold, and
+/// all those under it agree with that above its lowest set bit.
 pub(crate) mod assignment {
     pub(crate) const SERIAL: usize = 1;
     pub(crate) const VALUE: usize = 3;

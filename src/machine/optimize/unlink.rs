@@ -14,6 +14,7 @@ use crate::machine::value::Core;
 const MOST_CELLS: usize = 8;
 
 /// An equal object. A thunk is changed in place, so that its work stays shared.
+#[inline(never)]
 pub(super) fn unlink(core: &mut Core, object: Ref) -> Result<Ref, Stop> {
     let mut cell = object;
     for _ in 0..MOST_CELLS {

@@ -5,7 +5,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use crate::error::Stop;
-use crate::machine::heap::{Copier, Kind, Ref, occupied};
+use crate::machine::heap::{Copier, Kind, NearbyMap, Ref, occupied};
 use crate::machine::options::Unfold;
 use crate::machine::value::Core;
 use crate::term::{Hole, Id, Terms};
@@ -39,7 +39,7 @@ pub(crate) struct Reader {
     /// Whether the solver has paused while it was forcing the object of the top frame.
     pub(super) is_forcing: bool,
     /// Normal forms by value and depth, with the outermost level that each mentions.
-    pub(super) known: FxHashMap<(Ref, u32), (Id, Reach)>,
+    pub(super) known: NearbyMap<(Ref, u32), (Id, Reach)>,
     /// The outermost level mentioned since the innermost `Remember`.
     pub(super) outermost: Reach,
     /// The loose index of each of the host's variables, by serial, and how many places they have.

@@ -28,31 +28,36 @@ impl Solver {
             }
             let (header, other);
             ((left, header), (right, other)) = (core.heap.ripen(left), core.heap.ripen(right));
-            if left == right
-                || (header.is_closure() && header == other && have_same_fields(core, left, right))
-            {
-                return Ok(Step::Compared(true));
-            }
-            if !header.is_value() {
-                // By name a shared thunk is built anew at each visit, with or without reductions.
-                if core.engine() == Engine::Kn {
-                    core.budget.count_idle_step()?;
+            let is_same = left == right
+                || (header.is_closure() && header == other && have_same_fields(core, left, right));
+            if !is_same {
+                if !header.is_value() {
+                    // By name a shared thunk is built anew at each visit, with or without reductions.
+                    if core.engine() == Engine::Kn {
+                        core.budget.count_idle_step()?;
+                    }
+                    left = (evaluator.evaluate_folded(core, left))
+                        .map_err(|pause| self.wait(Task::Sides([left, right], 0), pause))?;
                 }
-                left = evaluator.unlink(core, left)?;
-                left = (evaluator.evaluate(core, left))
-                    .map_err(|pause| self.wait(Task::Sides([left, right], 0), pause))?;
+                if !other.is_value() {
+                    right = (evaluator.evaluate_folded(core, right))
+                        .map_err(|pause| self.wait(Task::Sides([left, right], 1), pause))?;
+                }
             }
-            if !other.is_value() {
-                right = evaluator.unlink(core, core.heap.resolve(right))?;
-                right = (evaluator.evaluate(core, right))
-                    .map_err(|pause| self.wait(Task::Sides([left, right], 1), pause))?;
-            }
-            (left, right) = match self.compare_new_neutrals(core, left, right) {
-                Some(arguments) => arguments,
-                None => match self.compare_values(core, evaluator, [left, right])? {
+            (left, right) = if is_same || left == right {
+                // Taking the next pair here spares a way through the solver's loop.
+                let Some(&Task::Pair(pair)) = self.run.tasks.last() else {
+                    return Ok(Step::Compared(true));
+                };
+                self.run.tasks.pop();
+                pair.into()
+            } else if let Some(arguments) = self.compare_new_neutrals(core, left, right) {
+                arguments
+            } else {
+                match self.compare_values(core, evaluator, [left, right])? {
                     Step::Compare(left, right) => (left, right),
                     step => return Ok(step),
-                },
+                }
             };
             if self.must_look(core) {
                 return Ok(Step::Compare(left, right));
@@ -307,8 +312,11 @@ fn skip_common_chain(heap: &mut Heap, mut left: Ref, mut right: Ref) -> (Ref, Re
 #[inline(always)]
 fn is_same_thunk(core: &Core, left: Ref, right: Ref) -> bool {
     let header = core.heap.header(left);
-    (header.is_thunk_closure() || header.is(Kind::Apply))
-        && header == core.heap.header(right)
+    // An `Apply` mostly differs in its function, which is quick to see.
+    let function = |cell| core.heap.resolve(core.heap.field(cell, application::FUNCTION));
+    header == core.heap.header(right)
+        && (header.is_thunk_closure()
+            || (header.is(Kind::Apply) && function(left) == function(right)))
         && have_same_fields(core, left, right)
 }
 

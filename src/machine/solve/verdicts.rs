@@ -1,8 +1,6 @@
 //! What conversion has found out about pairs of values. It keeps none of them alive.
 
-use rustc_hash::FxHashMap;
-
-use crate::machine::heap::{Copier, Ref};
+use crate::machine::heap::{Copier, NearbyMap, Ref};
 
 #[derive(Clone, Copy)]
 pub(super) enum Verdict {
@@ -17,7 +15,7 @@ pub(super) enum Verdict {
 }
 
 #[derive(Default)]
-pub(super) struct Verdicts(FxHashMap<[Ref; 2], Verdict>);
+pub(super) struct Verdicts(NearbyMap<[Ref; 2], Verdict>);
 
 impl Verdicts {
     #[inline]

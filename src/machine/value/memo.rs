@@ -3,10 +3,9 @@
 use std::hash::Hash;
 use std::mem;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::machine::heap::{Address, Copier, NodeId};
+use crate::machine::heap::{Address, Copier, NearbyMap, NodeId};
 
 /// How often a collection goes through the tables for results that other results keep alive.
 const PASSES: usize = 3;
@@ -58,12 +57,12 @@ pub(crate) struct Memo {
     /// if something else refers to it.
     pub(super) generation: u32,
     /// The one closure of a shared node with these captures.
-    pub(super) instances: FxHashMap<Instance, Product>,
+    pub(super) instances: NearbyMap<Instance, Product>,
     /// An object under a substitution, or without a variable.
-    pub(super) copies: FxHashMap<[Address; 2], Product>,
-    pub(super) spans: FxHashMap<[Address; 1], Span>,
+    pub(super) copies: NearbyMap<[Address; 2], Product>,
+    pub(super) spans: NearbyMap<[Address; 1], Span>,
     /// Whether an object mentions a variable.
-    pub(super) occurrences: FxHashMap<[Address; 2], bool>,
+    pub(super) occurrences: NearbyMap<[Address; 2], bool>,
 }
 
 impl Memo {
@@ -75,7 +74,7 @@ impl Memo {
 
     /// Nodes are about to be renumbered.
     pub(crate) fn forget_instances(&mut self) {
-        self.instances = FxHashMap::default();
+        self.instances = NearbyMap::default();
     }
 
     /// Follows a collection whose roots have all been copied.
@@ -104,7 +103,7 @@ impl Memo {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        fn bytes<K, V>(table: &FxHashMap<K, V>) -> usize {
+        fn bytes<K, V>(table: &NearbyMap<K, V>) -> usize {
             table.capacity() * (size_of::<(K, V)>() + 4)
         }
         bytes(&self.instances) + bytes(&self.copies) + bytes(&self.spans) + bytes(&self.occurrences)
@@ -119,7 +118,7 @@ fn forward_key<K: Key>(mut key: K, copier: &Copier<'_>) -> Option<K> {
 }
 
 /// Copies the products whose keys live, and counts those that nothing else had kept.
-fn keep<K: Key>(table: &FxHashMap<K, Product>, generation: u32, copier: &mut Copier<'_>) -> usize {
+fn keep<K: Key>(table: &NearbyMap<K, Product>, generation: u32, copier: &mut Copier<'_>) -> usize {
     let mut kept = 0;
     for (key, &(object, age)) in table {
         let is_lost = age == generation && copier.survivor_at(object).is_none();
@@ -133,11 +132,13 @@ fn keep<K: Key>(table: &FxHashMap<K, Product>, generation: u32, copier: &mut Cop
 
 /// Gives the number of entries that are left.
 fn forward<K: Key, V>(
-    table: &mut FxHashMap<K, V>,
+    table: &mut NearbyMap<K, V>,
     copier: &Copier<'_>,
     value: impl Fn(V) -> Option<V>,
 ) -> usize {
     let entry = |(key, old)| Some((forward_key(key, copier)?, value(old)?));
-    *table = mem::take(table).into_iter().filter_map(entry).collect();
+    // Counting the entries first spares the new table its growth.
+    let entries: Vec<_> = mem::take(table).into_iter().filter_map(entry).collect();
+    table.extend(entries);
     table.len()
 }

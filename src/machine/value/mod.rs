@@ -1,6 +1,7 @@
 //! Making and reading objects without evaluating them.
 
 mod arithmetic;
+mod assignments;
 mod binder;
 mod closure;
 mod core;

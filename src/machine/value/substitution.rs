@@ -7,21 +7,12 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::assignments::Assignments;
 use super::core::Core;
-use super::memo::Span;
 use crate::error::Stop;
-use crate::machine::heap::{
-    Header, Kind, Ref, assignment, delayed, substitution, template, variable, wide,
-};
+use crate::machine::heap::{Header, Kind, Ref, delayed, substitution, template, variable, wide};
 use crate::machine::tuning::Event;
 use crate::term::Name;
-
-/// The serials that a small substitution replaces, with their values.
-type Assignments = SmallVec<[(u64, Ref); 4]>;
-
-fn halves(number: u64) -> [u32; 2] {
-    [number as u32, (number >> 32) as u32]
-}
 
 impl Core {
     /// The function that puts its argument in the place of `variable` in `body`.
@@ -235,66 +226,5 @@ impl Core {
             self.remember_copy(binding, substitution, rest);
         }
         Ok(rest)
-    }
-
-    fn replaced(&self, cell: Ref) -> Span {
-        let [oldest, newest] = [substitution::OLDEST, substitution::NEWEST];
-        Span {
-            oldest: self.heap.double_word(cell, oldest),
-            newest: self.heap.double_word(cell, newest),
-        }
-    }
-
-    fn assigned(&self, cell: Ref, serial: u64) -> Option<Ref> {
-        let (mut node, mut bits) = (self.heap.field(cell, substitution::TREE), serial);
-        while self.heap.double_word(node.get()?, assignment::SERIAL) != serial {
-            node = self.heap.field(node, assignment::CHILDREN + (bits & 1) as usize);
-            bits >>= 1;
-        }
-        Some(self.heap.field(node, assignment::VALUE))
-    }
-
-    /// `None` if the substitution is not small.
-    fn assignments(&self, cell: Ref) -> Option<Assignments> {
-        let mut found = Assignments::new();
-        let mut pending: SmallVec<[Ref; 8]> = smallvec![self.heap.field(cell, substitution::TREE)];
-        while let Some(node) = pending.pop() {
-            if found.len() == self.budget.tuning.renaming {
-                return None;
-            }
-            let value = self.heap.resolve(self.heap.field(node, assignment::VALUE));
-            found.push((self.heap.double_word(node, assignment::SERIAL), value));
-            pending.extend(self.heap.references(node, assignment::CHILDREN).filter_map(Ref::get));
-        }
-        Some(found)
-    }
-
-    /// A substitution, or null, with one more variable or another value for one that it has.
-    fn extend(&mut self, cell: Ref, serial: u64, value: Ref, reach: u64) -> Result<Ref, Stop> {
-        let (mut node, span) = match cell.get() {
-            Some(cell) => (self.heap.field(cell, substitution::TREE), self.replaced(cell)),
-            None => (Ref::NULL, Span::of(serial)),
-        };
-        let mut path = SmallVec::<[(Ref, usize); 16]>::new();
-        while !node.is_null() && self.heap.double_word(node, assignment::SERIAL) != serial {
-            let side = (serial >> path.len() & 1) as usize;
-            path.push((node, side));
-            node = self.heap.field(node, assignment::CHILDREN + side);
-        }
-        let fields = |core: &Self, node: Ref| match node.get() {
-            Some(node) => std::array::from_fn(|at| core.heap.field(node, assignment::VALUE + at)),
-            None => [Ref::NULL; 3],
-        };
-        let [_, left, right] = fields(self, node);
-        let mut tree = self.heap.cell(Kind::Assignment, &halves(serial), &[value, left, right])?;
-        for (parent, side) in path.into_iter().rev() {
-            let mut references = fields(self, parent);
-            references[1 + side] = tree;
-            let serial = halves(self.heap.double_word(parent, assignment::SERIAL));
-            tree = self.heap.cell(Kind::Assignment, &serial, &references)?;
-        }
-        let span = span.union(Span::of(serial));
-        let raw = [span.oldest, span.newest, reach].map(halves);
-        self.heap.cell(Kind::Substitution, raw.as_flattened(), &[tree])
     }
 }
