@@ -12,7 +12,7 @@ use rustc_hash::FxHasher;
 pub(crate) type NearbyMap<Key, Value> = HashMap<Key, Value, BuildHasherDefault<Nearby>>;
 
 /// Numbers that differ by less than this mostly lie in one run.
-const RUN: u32 = 1 << 7;
+const RUN: u32 = 1 << 10;
 
 /// Scatters the runs that the numbers lie in, and adds up their places within those.
 #[derive(Default)]
