@@ -93,8 +93,8 @@ tuning! {
 
     /// The effort between two looks at whether the loop is busy enough for native code, and the
     /// betas that it must then have made for every two steps outside it.
-    native_window: 0, if cfg!(debug_assertions) { 64 } else { 1 << 16 };
-    native_lead: 0, if cfg!(debug_assertions) { 0 } else { 3 };
+    native_window: 0, if cfg!(debug_assertions) { 1 << 10 } else { 1 << 16 };
+    native_lead: 0, if cfg!(debug_assertions) { 1 } else { 3 };
     /// The runs of a node before it gets native code.
     native_heat: 1, if cfg!(debug_assertions) { 8 } else { 1 << 10 };
     /// The registers that native code keeps values in.

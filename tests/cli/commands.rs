@@ -21,8 +21,9 @@ fn nf_on_every_machine() {
 #[test]
 #[cfg(native_code)]
 fn native_code_is_named_for_perf_on_request() {
-    let map = |line: &str, is_asked: bool| {
-        let mut command = crate::harness::command(line);
+    let map = |tier: &str, is_asked: bool| {
+        let line = format!(r"nf -e '18 2 (\b. b 0 (\t f.t)) 0' --tier {tier}");
+        let mut command = crate::harness::command(&line);
         command.env_remove("LAMRHO_PERF_MAP").envs(is_asked.then_some(("LAMRHO_PERF_MAP", "1")));
         let mut child = command.stdout(std::process::Stdio::null()).spawn().unwrap();
         assert!(child.wait().unwrap().success());
@@ -31,9 +32,9 @@ fn native_code_is_named_for_perf_on_request() {
         _ = std::fs::remove_file(path);
         map.ok()
     };
-    assert!(map("nf -e '7 10' --to nat", true).unwrap().contains(" lamrho: function "));
-    assert_eq!(map("nf -e '7 10' --to nat --tier optimized", true), None);
-    assert_eq!(map("nf -e '7 10' --to nat", false), None);
+    assert!(map("native", true).unwrap().contains(" lamrho: function "));
+    assert_eq!(map("optimized", true), None);
+    assert_eq!(map("native", false), None);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Cases on which a machine once differed from the oracle, or broke its limits.
 
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Tier, Unfold};
+use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Unfold};
 
 use crate::fixture::{Fixture, OMEGA, assert_stopped};
 
@@ -197,8 +197,7 @@ fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     let term = fixture.parse(include_str!("regressions/hot-at-the-last.lam"));
     let expected = Oracle::new(&fixture.signature).normalize(&mut fixture.terms, term).unwrap();
     let mut spend = |fuel| {
-        let mut machine =
-            Machine::with_options(&fixture.signature, Options::new().tier(Tier::Optimized));
+        let mut machine = fixture.machine(Engine::Lazy);
         machine.set_limits(Limits::new().fuel(fuel));
         let result = machine.normalize(&mut fixture.terms, term);
         let spent = machine.stats().reductions();

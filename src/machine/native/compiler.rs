@@ -171,13 +171,13 @@ mod tests {
     use crate::machine::tuning::Tuning;
     use crate::{Machine, Options, Signature, Terms, Tier, syntax};
 
-    /// How many functions were written while counting a numeral.
+    /// How many functions were written while a truth value was flipped, an even number of times.
     fn functions(tuning: Tuning) -> u32 {
         let (signature, mut terms) = (Signature::new(), Terms::new());
-        let power = syntax::parse("6 10", &signature, &mut terms).unwrap();
+        let flips = syntax::parse(r"18 2 (\b. b 0 (\t f.t)) 0", &signature, &mut terms).unwrap();
         let options = Options::new().tier(Tier::Native).tuning(tuning);
         let mut machine = Machine::with_options(&signature, options);
-        assert_eq!(machine.count(&terms, power).unwrap(), Some(1_000_000.into()));
+        assert_eq!(machine.count(&terms, flips).unwrap(), Some(0.into()));
         machine.events().find(|&(event, _)| event == "Native").unwrap().1
     }
 
