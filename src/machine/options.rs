@@ -140,7 +140,6 @@ impl Options {
 /// arguments as far as they need.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-#[repr(u32)]
 pub enum Unfold {
     /// It is.
     #[default]

@@ -56,10 +56,14 @@ impl<'a> Files<'a> {
         paths: &[PathBuf],
         folders: &'a [PathBuf],
     ) -> Result<Self> {
+        // A link with a name of its own is a module of its own.
         let mut seen = FxHashSet::default();
-        let distinct =
-            paths.iter().filter(|path| storage.identify(path).is_none_or(|it| seen.insert(it)));
-        let named: Vec<_> = distinct.map(|path| Arc::new(File::named(path))).collect();
+        let is_new = |file: &Arc<File>| {
+            let identity = storage.identify(&file.path);
+            identity.is_none_or(|identity| seen.insert((identity, file.module.clone())))
+        };
+        let named: Vec<_> =
+            paths.iter().map(|path| Arc::new(File::named(path))).filter(is_new).collect();
         let mut by_module = FxHashMap::default();
         for file in &named {
             if let Some(first) = by_module.insert(file.module.clone(), Arc::clone(file)) {

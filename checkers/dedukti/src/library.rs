@@ -152,6 +152,12 @@ impl Builtins {
         operands(terms, term, self.pi)
     }
 
+    /// If a term is `Pi` applied to a domain, so that one more argument makes it a product.
+    #[inline(always)]
+    pub(crate) fn product_domain(&self, terms: &Terms, partial: Term) -> Option<Term> {
+        operand(terms, partial, self.pi)
+    }
+
     /// `f` for `pointwise f g`, and any other term as it is.
     pub(crate) fn without_hints(&self, terms: &Terms, term: Term) -> Term {
         operands(terms, term, self.pointwise).map_or(term, |(function, _)| function)
@@ -160,6 +166,11 @@ impl Builtins {
 
 fn operands(terms: &Terms, term: Term, operator: Constant) -> Option<(Term, Term)> {
     let Node::Application(partial, second) = terms.node(term) else { return None };
-    let Node::Application(head, first) = terms.node(partial) else { return None };
-    matches!(terms.node(head), Node::Constant(head) if head == operator).then_some((first, second))
+    Some((operand(terms, partial, operator)?, second))
+}
+
+#[inline(always)]
+fn operand(terms: &Terms, term: Term, operator: Constant) -> Option<Term> {
+    let Node::Application(head, operand) = terms.node(term) else { return None };
+    matches!(terms.node(head), Node::Constant(head) if head == operator).then_some(operand)
 }

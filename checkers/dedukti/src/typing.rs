@@ -173,16 +173,18 @@ impl<'t> Context<'_, 't, '_> {
             term = match self.terms.node(term) {
                 Node::Variable(index) => return self.variable(index),
                 Node::Constant(constant) => return self.constant(constant),
-                Node::Application(function, argument) => match self.product_domain(function) {
-                    Some(domain) => {
-                        stack.push(Frame::ProductDomain { domain, binder: argument });
-                        domain
+                Node::Application(function, argument) => {
+                    match self.library.builtins.product_domain(&self.terms, function) {
+                        Some(domain) => {
+                            stack.push(Frame::ProductDomain { domain, binder: argument });
+                            domain
+                        }
+                        None => {
+                            stack.push(Frame::Function { function, argument });
+                            function
+                        }
                     }
-                    None => {
-                        stack.push(Frame::Function { function, argument });
-                        function
-                    }
-                },
+                }
                 Node::Lambda { domain: Some(domain), .. } => {
                     stack.push(Frame::LambdaDomain { domain, lambda: term, expected: None });
                     domain
@@ -246,14 +248,6 @@ impl<'t> Context<'_, 't, '_> {
                 self.close(product)?
             }
         })
-    }
-
-    /// If a term is `Pi` applied to a domain, so that one more argument makes it a product.
-    #[inline(always)]
-    fn product_domain(&self, partial: Term) -> Option<Term> {
-        let Node::Application(head, domain) = self.terms.node(partial) else { return None };
-        let is_pi = matches!(self.terms.node(head), Node::Constant(head) if head == self.library.builtins.pi);
-        is_pi.then_some(domain)
     }
 
     /// Applies a checked function to its next argument, and to those after it while they are leaves.

@@ -73,6 +73,17 @@ fn folders() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_file_is_checked_once_for_each_name_that_it_is_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    fs::write(path("base.dk"), "T : Type. #PRINT \"checked\".").unwrap();
+    std::os::unix::fs::symlink(path("base.dk"), path("copy.dk")).unwrap();
+    assert_eq!(exits(&[&path("base.dk"), &path("./base.dk")], 0).stdout, b"checked\n");
+    assert_eq!(exits(&[&path("base.dk"), &path("copy.dk")], 0).stdout, b"checked\nchecked\n");
+}
+
+#[test]
 fn quiet_keeps_the_output_and_drops_the_notes() {
     let files = ["accept/lower_case_pragma.dk", "accept/theorem_without_type.dk"];
     assert!(exits(&files, 0).stderr.starts_with(b"note: "));

@@ -49,6 +49,8 @@ struct Arguments {
 }
 
 /// Runs the command `lamrho-lean` on these arguments, of which the first is its own name.
+///
+/// The process must end after it, since it does not free the export. A host calls [`run::check`].
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,

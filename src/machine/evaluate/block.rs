@@ -137,14 +137,14 @@ impl State<'_> {
         fields: usize,
     ) -> Option<*mut Instruction> {
         let mut object = self.register(instruction.register);
-        let header = Header(self.field(object, 0).read());
+        let header = self.header(object);
         if header.0 != instruction.word {
             if !header.is_indirection() {
                 return None;
             }
             object = Address(header.0);
             self.registers.add(usize::from(instruction.register)).write(object);
-            if self.field(object, 0).read() != instruction.word {
+            if self.header(object).0 != instruction.word {
                 return None;
             }
         }
@@ -169,7 +169,7 @@ impl State<'_> {
                 _ => Header::indirection(self.register((*instruction).register)),
             };
             while header.is_indirection() {
-                header = Header(self.field(header.target(), 0).read());
+                header = self.header(header.target());
             }
             *self.hot = Some(HotSite { instruction: *instruction, header });
             self.end_allowance();

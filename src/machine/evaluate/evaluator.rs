@@ -71,7 +71,9 @@ impl Evaluator {
     #[inline(always)]
     pub(crate) fn unlink(&self, core: &mut Core, object: Ref) -> Result<Ref, Stop> {
         match &self.optimizer {
-            Some(optimizer) if core.code.originals.are_any() => optimizer.unlink(core, object),
+            Some(optimizer) if core.code.originals.are_any() => {
+                optimizer.unlink(core, core.heap.resolve(object))
+            }
             _ => Ok(object),
         }
     }

@@ -4,7 +4,7 @@
 
 use super::stack::{Frame, Stack};
 use super::state::{Exit, State};
-use crate::machine::heap::{Address, Header, Kind, NodeId, application};
+use crate::machine::heap::{Address, Kind, NodeId, application};
 use crate::machine::native::{Gate, Registers};
 use crate::machine::value::Core;
 
@@ -59,11 +59,6 @@ fn interpret_or_run<const ENGINE: u8>(
 // It needs the invariants of `State`.
 #[allow(unsafe_op_in_unsafe_fn)]
 impl State<'_> {
-    #[inline(always)]
-    unsafe fn header(&self, object: Address) -> Header {
-        Header(self.field(object, 0).read())
-    }
-
     /// Whether the first closure that an evaluation enters is seen to have a function.
     #[inline(always)]
     unsafe fn starts_natively(&self, gate: &Gate<'_>, object: Address) -> bool {

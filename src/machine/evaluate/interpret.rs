@@ -64,7 +64,7 @@ impl State<'_> {
         }
         loop {
             object = ahead(self, object);
-            let header = Header(self.field(object, 0).read());
+            let header = self.header(object);
             if header.is_function_closure() {
                 if self.frame(0).is_argument() {
                     let entry = self.entry(header, Header::closure(NodeId(0), true));
@@ -100,7 +100,7 @@ impl State<'_> {
             } else if header.is(Kind::Apply) && ENGINE != CEK {
                 // thunk, with no code
                 let function = Address(self.field(object, application::FUNCTION).read());
-                if Header(self.field(function, 0).read()).is_neutral() {
+                if self.header(function).is_neutral() {
                     self.field(object, 0).write(header.into_rigid().0);
                     continue;
                 }

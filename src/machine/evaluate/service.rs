@@ -22,16 +22,9 @@ impl Evaluator {
 
     /// The same, in code that keeps its definitions folded.
     #[inline(always)]
-    pub(crate) fn evaluate_folded(
-        &mut self,
-        core: &mut Core,
-        mut object: Ref,
-    ) -> Result<Ref, Pause> {
-        if core.code.originals.are_any() {
-            let thunk = core.heap.resolve(object);
-            // Conversion can resume only an evaluation that has begun, so a failure must not show.
-            object = self.unlink(core, thunk).unwrap_or(thunk);
-        }
+    pub(crate) fn evaluate_folded(&mut self, core: &mut Core, object: Ref) -> Result<Ref, Pause> {
+        // Conversion can resume only an evaluation that has begun, so a failure must not show.
+        let object = self.unlink(core, object).unwrap_or(object);
         self.evaluate(core, object)
     }
 

@@ -133,6 +133,11 @@ impl State<'_> {
         self.heap.byte_add(object.0 as usize).add(field)
     }
 
+    #[inline(always)]
+    pub(super) unsafe fn header(&self, object: Address) -> Header {
+        Header(self.field(object, 0).read())
+    }
+
     /// Overwrites a thunk with an indirection to its value.
     #[inline(always)]
     pub(super) unsafe fn update(&self, thunk: Address, value: Address) {

@@ -224,9 +224,15 @@ impl Heap {
     }
 
     /// Follows indirections and such rewrites, as a collection may. They can form a cycle.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn latest(&mut self, object: Ref) -> Ref {
         let first = self.resolve(object);
+        if self.is_rewritten(first) { self.end_of_rewrites(first) } else { first }
+    }
+
+    /// Shortens the chain too, so that it is not walked twice.
+    #[inline]
+    fn end_of_rewrites(&mut self, first: Ref) -> Ref {
         let (mut last, mut mark, mut links) = (first, first, 0_usize);
         while self.is_rewritten(last) {
             (last, links) = (self.resolve(self.field(last, spine::UNFOLDED)), links + 1);

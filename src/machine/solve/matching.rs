@@ -221,10 +221,7 @@ impl Solver {
 
     #[inline(always)]
     fn already_forced(&self, core: &mut Core, object: Ref) -> Option<Ref> {
-        let mut object = core.heap.resolve(object);
-        if core.heap.is_rewritten(object) {
-            object = core.heap.latest(object);
-        }
+        let object = core.heap.latest(object);
         self.is_forced(core, object).then_some(object)
     }
 

@@ -6,11 +6,7 @@ use crate::machine::heap::{Copier, Ref};
 use crate::machine::options::Unfold;
 
 /// What to do next, or the answer to hand to the top task.
-///
-/// It is made of whole words. With a tag of one byte it is stored and loaded in pieces that do not
-/// line up, and the processor waits for each.
 #[derive(Clone, Copy)]
-#[repr(u32)]
 pub(super) enum Step {
     Force(Ref, Unfold),
     /// Evaluates, and leaves every constant as it is.
@@ -35,7 +31,6 @@ pub(super) enum Step {
 
 /// What waits for an answer.
 #[derive(Clone, Copy)]
-#[repr(u32)]
 pub(super) enum Task {
     /// Forces the evaluated value further.
     Force(Unfold),
