@@ -3,7 +3,7 @@
 use super::code::{HotSite, Linking, Symbol};
 use super::heap::{NodeId, Ref};
 use super::options::Tier;
-use super::value::{Choice, Core};
+use super::value::{Arguments, Choice, Core};
 use crate::error::Stop;
 
 /// There is none.
@@ -30,7 +30,7 @@ impl Optimizer {
         &mut self,
         _: &mut Core,
         _: Symbol,
-        _: impl Iterator<Item = Ref>,
+        _: impl Arguments,
     ) -> Result<Choice, Stop> {
         match *self {}
     }

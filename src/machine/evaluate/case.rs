@@ -11,9 +11,25 @@ use super::evaluator::Evaluator;
 use super::stack::Frame;
 use crate::error::Stop;
 use crate::machine::code::Tag;
-use crate::machine::heap::{Kind, Ref};
+use crate::machine::heap::{Era, Kind, Ref};
 use crate::machine::tuning::Event;
-use crate::machine::value::{Choice, Core};
+use crate::machine::value::{Arguments, Choice, Core};
+
+/// The stack, as a case sees it.
+struct Top<'a>(&'a [Frame], Era);
+
+impl Arguments for Top<'_> {
+    #[inline(always)]
+    fn has(&self, count: usize) -> bool {
+        let first = self.0.len().checked_sub(count);
+        first.is_some_and(|first| self.0[first..].iter().all(|frame| frame.is_argument()))
+    }
+
+    #[inline(always)]
+    fn get(&self, position: usize) -> Ref {
+        self.1.at(self.0[self.0.len() - 1 - position].object())
+    }
+}
 
 impl Evaluator {
     #[inline]
@@ -21,8 +37,7 @@ impl Evaluator {
         self.reserve(core, 1)?;
         let (symbol, era) = (core.symbol_of(case), core.heap.era());
         let optimizer = self.optimizer.as_mut().expect("the optimiser has made the case");
-        let frames = self.stack.frames.iter().rev().take_while(|frame| frame.is_argument());
-        match optimizer.choose(core, symbol, frames.map(|frame| era.at(frame.object())))? {
+        match optimizer.choose(core, symbol, Top(&self.stack.frames, era))? {
             Choice::Evaluate { position, mut object } => {
                 // A case is no thunk, so it would not become its value.
                 if core.heap.header(object).is(Kind::Case) {

@@ -11,7 +11,7 @@ mod verify;
 
 pub(crate) use copy::Copier;
 pub(crate) use generations::MARKS_PER_WORD;
-pub(crate) use memory::{Heap, SLACK};
+pub(crate) use memory::{Era, Heap, SLACK};
 pub(crate) use nearby::NearbyMap;
 pub(crate) use object::{
     Address, Header, Kind, NodeId, Ref, application, assignment, delayed, spine, substitution,

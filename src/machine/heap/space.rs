@@ -47,6 +47,10 @@ impl Space {
     }
 }
 
+/// A vector of the first so many bytes grows to the second in one step.
+const LEAP_FROM: usize = 1 << 21;
+const LEAP_TO: usize = 1 << 28;
+
 /// Makes room for `additional` more items in a vector that may grow to `most_bytes`.
 ///
 /// Untouched pages cost nothing and copying costs twice, so the steps are large, and the last
@@ -59,8 +63,12 @@ pub(crate) fn grow<T>(
 ) -> Result<(), Stop> {
     let needed = items.len() + additional;
     let most = most_bytes / size_of::<T>();
-    let factor = if needed * size_of::<T>() < 1 << 28 { 16 } else { 2 };
-    let wanted = items.capacity().saturating_mul(factor).next_power_of_two();
+    let wanted = match needed * size_of::<T>() {
+        ..LEAP_FROM => items.capacity() * 16,
+        LEAP_FROM..LEAP_TO => (items.capacity() * 4).max(LEAP_TO / size_of::<T>()),
+        _ => items.capacity().saturating_mul(2),
+    };
+    let wanted = wanted.next_power_of_two();
     let wanted = if wanted > most / 4 { most.saturating_add(additional) } else { wanted };
     let mut larger = Vec::new();
     if larger.try_reserve_exact(wanted.max(needed)).is_err() {

@@ -69,14 +69,14 @@ impl Table {
         Ok(table)
     }
 
-    /// The first branch for a value that is not being reduced, with the value's fields added to
-    /// `parts`. `None` if only the solver can tell.
-    #[inline]
+    /// The first branch for a value that is not being reduced, which puts the value's `fields`
+    /// in place. `None` if only the solver can tell.
+    #[inline(always)]
     pub(super) fn select(
         &self,
         core: &mut Core,
         value: Ref,
-        parts: &mut Parts,
+        fields: &mut Fields,
     ) -> Result<Option<usize>, Stop> {
         let header = core.heap.header(value);
         let is_number = header.is(Kind::Natural);
@@ -93,11 +93,8 @@ impl Table {
         };
         let Some(position) = self.branches.iter().position(fits) else { return Ok(None) };
         match self.branches[position].test {
-            Test::Constructor { .. } => {
-                core.gather(value, |field| parts.push(field));
-                parts[self.arity..].reverse();
-            }
-            Test::Successor => parts.push(core.compute(Primitive::Predecessor, value, value)?),
+            Test::Constructor { .. } => _ = core.gather(value, |field| fields.push(field)),
+            Test::Successor => fields.push(core.compute(Primitive::Predecessor, value, value)?),
             // A spine may yet reduce, and a function may be an eta-expansion.
             Test::Nothing if header.is_function() => return Ok(None),
             Test::Nothing
@@ -111,8 +108,8 @@ impl Table {
     }
 }
 
-/// The arguments of a case from the first on, and then the fields of the one that it tests.
-pub(super) type Parts = SmallVec<[Ref; 24]>;
+/// The fields of the argument that a case tests, the last first.
+pub(super) type Fields = SmallVec<[Ref; 16]>;
 
 impl Branch {
     pub(super) fn is_linked(&self) -> bool {
@@ -132,17 +129,20 @@ impl Branch {
         self.variables.iter().position(|&variable| variable == Some(index))
     }
 
-    /// The right side, for these parts.
-    #[inline]
-    pub(super) fn instantiate(&self, core: &mut Core, parts: &[Ref]) -> Result<Ref, Stop> {
+    /// The right side. `part` gives each argument by its position, and after those each field.
+    #[inline(always)]
+    pub(super) fn instantiate(
+        &self,
+        core: &mut Core,
+        part: impl Fn(usize) -> Ref,
+    ) -> Result<Ref, Stop> {
         if core.code.is_wide(self.node) {
             let length =
                 self.variables.iter().flatten().max().map_or(0, |&index| index as usize + 1);
-            let lookup =
-                |_: &mut Core, index| Ok(self.position(index).map_or(Ref::NULL, |at| parts[at]));
+            let lookup = |_: &mut Core, index| Ok(self.position(index).map_or(Ref::NULL, &part));
             return core.closure(self.node, length, lookup);
         }
-        core.closure_of(self.node, self.captures.iter().map(|&position| parts[position]))
+        core.closure_of(self.node, self.captures.iter().map(|&position| part(position)))
     }
 }
 

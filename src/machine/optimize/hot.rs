@@ -22,7 +22,7 @@ use crate::machine::code::{
 use crate::machine::heap::{NodeId, Ref};
 use crate::machine::options::Tier;
 use crate::machine::tuning::{Event, Tuning};
-use crate::machine::value::{Choice, Core};
+use crate::machine::value::{Arguments, Choice, Core};
 
 /// The end of a block that may be extended.
 struct Site {
@@ -95,13 +95,13 @@ impl Optimizer {
         unlink(core, object)
     }
 
-    /// What the case of a symbol does with these arguments, which come from the first on.
+    /// What the case of a symbol does with these arguments.
     #[inline]
     pub(crate) fn choose(
         &mut self,
         core: &mut Core,
         symbol: Symbol,
-        arguments: impl Iterator<Item = Ref>,
+        arguments: impl Arguments,
     ) -> Result<Choice, Stop> {
         self.cases.choose(core, symbol, arguments)
     }

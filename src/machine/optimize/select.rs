@@ -1,76 +1,51 @@
 //! One step of a [case](super::cases): what to do with the arguments that it has.
 
-use super::cases::{Parts, Table};
+use super::cases::{Branch, Fields, Table};
 use super::link::{hot_body, link};
 use crate::error::Stop;
 use crate::machine::code::{Linking, Meaning, Origin, Symbol};
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::tuning::Event;
-use crate::machine::value::{Choice, Core};
+use crate::machine::value::{Arguments, Choice, Core};
+use crate::term::Primitive;
 
 /// The table of each symbol that a case has run for.
 #[derive(Default)]
 pub(super) struct Cases(Vec<Option<Table>>);
 
 impl Cases {
-    /// `arguments` are those on the stack, from the first on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn choose(
         &mut self,
         core: &mut Core,
         symbol: Symbol,
-        mut arguments: impl Iterator<Item = Ref>,
+        arguments: impl Arguments,
     ) -> Result<Choice, Stop> {
         if let Origin::Primitive(primitive) = core.code.symbols[symbol].origin {
-            let (arity, mut numbers) = (primitive.arity(), [Ref::NULL; 2]);
-            numbers
-                .iter_mut()
-                .take(arity)
-                .zip(&mut arguments)
-                .for_each(|(place, argument)| *place = argument);
-            if numbers[arity - 1].is_null() {
-                return Ok(Choice::Inert);
-            }
-            for (position, number) in numbers.iter_mut().enumerate().take(arity) {
-                match subject(core, *number)? {
-                    Err(object) => return Ok(Choice::Evaluate { position, object }),
-                    Ok(value) if core.heap.header(value).is(Kind::Natural) => *number = value,
-                    Ok(_) => return Ok(Choice::Inert),
-                }
-            }
-            core.budget.afford(1)?;
-            return Ok(Choice::Rewrite {
-                arity,
-                object: core.compute(primitive, numbers[0], numbers[arity - 1])?,
-            });
+            return compute(core, primitive, arguments);
         }
-
         let table = self.table(core, symbol)?;
-        let (arity, mut parts) = (table.arity, Parts::new());
-        parts.extend(arguments.take(arity));
+        let (arity, mut fields) = (table.arity, Fields::new());
         let branch = match table.tested {
-            _ if parts.len() < arity || table.branches.is_empty() => None,
+            _ if !arguments.has(arity) || table.branches.is_empty() => None,
             None => Some(0),
-            Some(position) => match subject(core, parts[position])? {
+            Some(position) => match subject(core, arguments.get(position))? {
                 Err(object) => return Ok(Choice::Evaluate { position, object }),
-                Ok(value) => table.select(core, value, &mut parts)?,
+                Ok(value) => table.select(core, value, &mut fields)?,
             },
         };
         let Some(branch) = branch.map(|position| &mut table.branches[position]) else {
             return Ok(Choice::Inert);
         };
         if !branch.is_linked() {
-            let signature = core.code.symbols.signature.clone();
-            let right = core.code.import_meaning(
-                &mut core.heap,
-                &mut core.budget,
-                (signature.read().terms(), branch.right),
-            )?;
-            let node = link(core, right, Linking::Everything)?;
-            branch.set_node(core, node);
+            link_branch(core, branch)?;
         }
         core.budget.afford(1)?;
-        Ok(Choice::Rewrite { arity, object: branch.instantiate(core, &parts)? })
+        let part = |position: usize| match position.checked_sub(arity) {
+            None => arguments.get(position),
+            Some(field) => fields[fields.len() - 1 - field],
+        };
+        Ok(Choice::Rewrite { arity, object: branch.instantiate(core, part)? })
     }
 
     #[inline]
@@ -91,9 +66,43 @@ impl Cases {
     }
 }
 
+#[cold]
+fn link_branch(core: &mut Core, branch: &mut Branch) -> Result<(), Stop> {
+    let signature = core.code.symbols.signature.clone();
+    let right = core.code.import_meaning(
+        &mut core.heap,
+        &mut core.budget,
+        (signature.read().terms(), branch.right),
+    )?;
+    let node = link(core, right, Linking::Everything)?;
+    branch.set_node(core, node);
+    Ok(())
+}
+
+#[inline(always)]
+fn compute(
+    core: &mut Core,
+    primitive: Primitive,
+    arguments: impl Arguments,
+) -> Result<Choice, Stop> {
+    let (arity, mut numbers) = (primitive.arity(), [Ref::NULL; 2]);
+    if !arguments.has(arity) {
+        return Ok(Choice::Inert);
+    }
+    for (position, number) in numbers.iter_mut().enumerate().take(arity) {
+        match subject(core, arguments.get(position))? {
+            Err(object) => return Ok(Choice::Evaluate { position, object }),
+            Ok(value) if core.heap.header(value).is(Kind::Natural) => *number = value,
+            Ok(_) => return Ok(Choice::Inert),
+        }
+    }
+    core.budget.afford(1)?;
+    Ok(Choice::Rewrite { arity, object: core.compute(primitive, numbers[0], numbers[arity - 1])? })
+}
+
 /// The value of an argument, or else what must be evaluated in its place. A spine comes from code
 /// that is not fully linked: it is followed to what it has become, or unfolded.
-#[inline]
+#[inline(always)]
 fn subject(core: &mut Core, argument: Ref) -> Result<Result<Ref, Ref>, Stop> {
     let (object, header) = core.heap.inspect(argument);
     if !header.is(Kind::Spine) {
@@ -106,5 +115,11 @@ fn subject(core: &mut Core, argument: Ref) -> Result<Result<Ref, Ref>, Stop> {
     if !core.budget.tally.when(can_follow, Event::CaseUnfolded) {
         return Ok(Ok(object));
     }
-    core.unfold(object, true, |core| hot_body(core, symbol)).map(Err)
+    follow(core, object).map(Err)
+}
+
+#[inline(never)]
+fn follow(core: &mut Core, spine: Ref) -> Result<Ref, Stop> {
+    let symbol = core.symbol_of(spine);
+    core.unfold(spine, true, |core| hot_body(core, symbol))
 }

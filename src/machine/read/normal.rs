@@ -72,8 +72,9 @@ impl Reader {
     ) -> Result<(), Pause> {
         loop {
             let (mut value, mut header) = core.heap.ripen(place.object);
-            // All that can pause is in here, and a new neutral value needs none of it.
-            if !is_new_application(header) || terms.len() >= self.room {
+            // All that can pause is in here, and a variable or a new neutral value needs none of it.
+            let is_ready = is_new_application(header) || header.is(Kind::Variable);
+            if !is_ready || terms.len() >= self.room {
                 value = self.force(core, evaluator, solver, place, terms)?;
                 header = core.heap.header(value);
             }

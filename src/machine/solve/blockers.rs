@@ -34,14 +34,17 @@ impl Blockers {
     }
 
     /// The same, if a match is waiting for this work.
-    #[inline]
+    #[inline(always)]
     pub(super) fn meet(&mut self, core: &Core, reasons: &mut Reasons, value: Ref) {
-        match self.watch {
-            Some(start) if core.is_lazy() && self.len() <= start + MOST_WATCHED => {
-                self.note(core, reasons, value)
-            }
-            Some(_) => self.meet_anything(reasons),
-            None => {}
+        if let Some(start) = self.watch {
+            self.meet_since(start, core, reasons, value);
+        }
+    }
+
+    fn meet_since(&mut self, start: usize, core: &Core, reasons: &mut Reasons, value: Ref) {
+        match core.is_lazy() && self.len() <= start + MOST_WATCHED {
+            true => self.note(core, reasons, value),
+            false => self.meet_anything(reasons),
         }
     }
 

@@ -16,4 +16,4 @@ mod substitution;
 pub(crate) use self::arithmetic::{Small, compute_small};
 pub(crate) use self::core::Core;
 pub(crate) use self::pause::{Callee, Pause, Reply};
-pub(crate) use self::spines::Choice;
+pub(crate) use self::spines::{Arguments, Choice};

@@ -7,6 +7,15 @@ use crate::error::Stop;
 use crate::machine::code::Symbol;
 use crate::machine::heap::{Kind, Ref, application, spine};
 
+/// The arguments on top of the stack, from the first on.
+#[cfg_attr(feature = "plain-only", allow(dead_code))]
+pub(crate) trait Arguments {
+    fn has(&self, count: usize) -> bool;
+
+    /// It must have this one.
+    fn get(&self, position: usize) -> Ref;
+}
+
 /// What a constant does with the arguments on the stack.
 pub(crate) enum Choice {
     /// It must see the value of this object, which stands for the argument at the position.
