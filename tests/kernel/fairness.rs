@@ -109,6 +109,39 @@ fn an_error_does_not_hide_a_cheap_difference() -> Outcome {
     Ok(())
 }
 
+/// A long computation `after n`, and two costly ones for it to return.
+fn long_computation(result: &str) -> Fixture {
+    let mut fixture = Fixture::with("down c a slow wait after until box first");
+    fixture.rule("k", "down #0 k", "k").unwrap();
+    fixture.rule("n k", "down (#succ n) k", "down n k").unwrap();
+    fixture.rule("x y", "first (c x y)", "x").unwrap();
+    fixture.define("slow", ENDLESS[0]);
+    fixture.define("wait", r"\x. down #1000000000000 x");
+    fixture.define("box", r"\k. c (k a)");
+    fixture.rule("", "after #0", result).unwrap();
+    fixture.rule("n", "after (#succ n)", "after n").unwrap();
+    fixture
+}
+
+#[test]
+fn a_costly_part_is_compared_folded_behind_a_variable_or_a_rule() {
+    for (result, expected) in [
+        ("box wait", "c (wait a)"),
+        (r"box (\x. wait x)", "c (wait a)"),
+        (r"(\w. c (w a)) wait", "c (wait a)"),
+        (r"(\w. c (w a)) (\x. wait x)", "c (wait a)"),
+        ("c (first (c slow a))", "c slow"),
+    ] {
+        for &tier in Tier::ALL {
+            let mut fixture = long_computation(result);
+            let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
+            machine.set_limits(Limits::new().fuel(2_000_000));
+            let verdict = fixture.convertible(&mut machine, "after #10000", expected);
+            assert!(matches!(verdict, Ok(true)), "{result} on {tier:?}: {verdict:?}");
+        }
+    }
+}
+
 #[test]
 fn what_a_long_computation_returns_is_still_compared_folded() {
     let parts = [
@@ -123,13 +156,7 @@ fn what_a_long_computation_returns_is_still_compared_folded() {
     for (part, &tier) in
         parts.iter().flat_map(|part| Tier::ALL.iter().map(move |tier| (part, tier)))
     {
-        let mut fixture = Fixture::with("down c a slow wait after until");
-        fixture.rule("k", "down #0 k", "k").unwrap();
-        fixture.rule("n k", "down (#succ n) k", "down n k").unwrap();
-        fixture.define("slow", ENDLESS[0]);
-        fixture.define("wait", r"\x. down #1000000000000 x");
-        fixture.rule("", "after #0", &format!("c ({part})")).unwrap();
-        fixture.rule("n", "after (#succ n)", "after n").unwrap();
+        let mut fixture = long_computation(&format!("c ({part})"));
         fixture.define("until", &format!(r"\n. #eq n #0 (\k. k ({part})) (until (#pred n))"));
         let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
         machine.set_limits(Limits::new().fuel(2_000_000));

@@ -73,7 +73,10 @@ impl<'a> Linker<'a> {
             let visible = if linked_any { &known[..] } else { &[] };
             let value = value.map(|value| self.substitute(value, visible)).transpose()?;
             let value = value.map(|value| self.tie_knot(value)).transpose()?;
-            let function = value.filter(|&value| self.is_closed_function(value));
+            // Code into which a fully linked function was put could not be unlinked.
+            let function = value.filter(|&value| {
+                self.is_closed_function(value) && self.code().originals.get(value).is_none()
+            });
             linked_any |= function.is_some();
             known.push(function);
             binders.push((name, value, lambda, node));

@@ -6,32 +6,51 @@
 
 use crate::error::Stop;
 use crate::machine::code::Form;
-use crate::machine::heap::{Kind, Ref, application};
+use crate::machine::heap::{Header, Kind, Ref};
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
 
-/// How far down a chain of applications the head is looked for.
-const MOST_CELLS: usize = 8;
+/// How many of the closures and applications under an object are looked into.
+const MOST_PARTS: usize = 8;
 
 /// An equal object. A thunk is changed in place, so that its work stays shared.
 #[inline(never)]
 pub(super) fn unlink(core: &mut Core, object: Ref) -> Result<Ref, Stop> {
-    let mut cell = object;
-    for _ in 0..MOST_CELLS {
-        if !core.heap.header(cell).is(Kind::Apply) {
-            break;
-        }
-        let function = core.heap.resolve(core.heap.field(cell, application::FUNCTION));
-        let function = constant(core, function).map_or_else(|| relabel(core, function), Ok)?;
-        core.heap.set_field(cell, application::FUNCTION, function);
-        cell = function;
-    }
     // A function has been unfolded already, and only its body is still to be compared.
     let is_function = core.heap.header(object).is_function();
-    constant(core, object).filter(|_| !is_function).map_or_else(|| relabel(core, object), Ok)
+    let constant = constant(core, object).filter(|_| !is_function);
+    constant.map_or_else(|| unlink_code(core, object, &mut { MOST_PARTS }), Ok)
+}
+
+/// Takes back an object's own code, and that of its parts. The allowance bounds the recursion.
+fn unlink_code(core: &mut Core, object: Ref, allowance: &mut usize) -> Result<Ref, Stop> {
+    let header = core.heap.header(object);
+    if !has_code(header) {
+        return Ok(object);
+    }
+    for field in 1..core.code.object_size(header) {
+        let (part, header) = core.heap.inspect(core.heap.field(object, field));
+        let unlinked = match constant(core, part) {
+            Some(constant) => constant,
+            None if *allowance > 0 && has_code(header) => {
+                *allowance -= 1;
+                unlink_code(core, part, allowance)?
+            }
+            None => part,
+        };
+        core.heap.set_field(object, field, unlinked);
+    }
+    relabel(core, object)
+}
+
+/// Whether it is a closure or an `Apply`, all of whose fields are references.
+#[inline(always)]
+fn has_code(header: Header) -> bool {
+    header.is_closure() || header.is(Kind::Apply)
 }
 
 /// The constant that an object is the case or the linked definition of.
+#[inline(always)]
 fn constant(core: &mut Core, object: Ref) -> Option<Ref> {
     let header = core.heap.header(object);
     if header.is(Kind::Case) {
