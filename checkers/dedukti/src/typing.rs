@@ -174,7 +174,7 @@ impl<'t> Context<'_, 't, '_> {
                 Node::Variable(index) => return self.variable(index),
                 Node::Constant(constant) => return self.constant(constant),
                 Node::Application(function, argument) => {
-                    match self.library.builtins.product_domain(&self.terms, function) {
+                    match self.library.builtins.product_domain(self.terms, function) {
                         Some(domain) => {
                             stack.push(Frame::ProductDomain { domain, binder: argument });
                             domain

@@ -4,8 +4,11 @@ use lamrho::{Error, Head, Term, Terms, Unfold, Value, Variable, View};
 use rustc_hash::FxHashMap;
 
 use crate::context::Context;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::library::Role;
+
+/// Two terms with no normal form can be taken apart for ever, in steps that each take little fuel.
+const MOST_EQUATIONS: usize = 1 << 20;
 
 pub(super) type Equation = (Value, Value);
 
@@ -58,7 +61,11 @@ impl Solver {
         // solutions, so a variable is struck out when it is solved.
         let mut allowed: Vec<_> = context.variables.iter().copied().map(Some).collect();
         let mut functions = Vec::new();
-        while let Some((left, right)) = equations.pop() {
+        for count in 0.. {
+            let Some((left, right)) = equations.pop() else { break };
+            if count == MOST_EQUATIONS {
+                return Err(Failure::limit(format!("a rule leads to {count} equations")));
+            }
             if context.machine.compare(left, right)? {
                 continue;
             }

@@ -229,4 +229,9 @@ fn an_ill_typed_left_side_with_no_normal_form_is_rejected() {
     let family =
         "W : N -> Type. w : W 0. def f : h : ((N -> N) -> N) -> a : (N -> N) -> W (h a) -> N.";
     rejects(&format!("{family} [] f (x => x x) (x => x x) w --> 0."), "type mismatch");
+    let streams = "c : N -> N -> N. W : N -> Type. \
+        w : h : ((N -> N) -> N) -> a : (N -> N) -> W (h a). \
+        def f : h : ((N -> N) -> N) -> a : (N -> N) -> W (h a) -> N.";
+    let [zeros, ones] = ["(x => c 0 (x x))", "(x => c (S 0) (x x))"];
+    rejects(&format!("{streams} [] f {zeros} {zeros} (w {ones} {ones}) --> 0."), "type mismatch");
 }
