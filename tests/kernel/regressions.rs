@@ -276,3 +276,16 @@ fn a_case_leaves_a_partial_application_that_a_longer_rule_may_match() {
     let mut machine = fixture.machine(Engine::Lazy);
     fixture.assert_normalizes(&mut machine, r"(\x. seen x x) (g a)", "long");
 }
+
+#[test]
+fn a_machine_with_no_code_can_be_busy() -> Result<(), Error> {
+    let mut machine = Fixture::default().machine(Engine::Lazy);
+    let x = machine.fresh("x", None)?;
+    let identity = machine.abstraction(x, x)?;
+    for _ in 0..2_000 {
+        let applied = machine.apply(identity, &[x])?;
+        let forced = machine.force(applied, Unfold::Definitions)?;
+        assert!(machine.compare(forced, x)?);
+    }
+    Ok(())
+}

@@ -24,6 +24,8 @@ use crate::machine::value::Core;
 const MOST_ENTRIES: usize = 1 << 27;
 /// Machine code and its tables take at most one part in this many of the memory limit.
 const SHARE_OF_MEMORY: usize = 8;
+/// Waking costs a few hundredths of the time that so many busy windows take.
+const WINDOWS_TO_WAKE: usize = 4;
 /// The most runs that the interpreter makes between two functions of one node.
 const MOST_HEAT: usize = 1 << 20;
 /// The actions that cost as much to write as a function does for itself.
@@ -74,9 +76,11 @@ impl Native {
         self.load.measure(&core.budget);
         let outcome = match &mut self.stage {
             Stage::Asleep => {
-                // The tables have some bytes for each node, which must be worth filling in.
-                let nodes = core.code.len();
-                let is_due = self.load.betas >= (core.budget.tuning.native_lead * nodes) as u64;
+                // Mapping memory, and filling in tables with some bytes for each node, must take
+                // little beside the work so far, since the work may be about to end.
+                let (nodes, tuning) = (core.code.len(), &core.budget.tuning);
+                let cost = nodes + WINDOWS_TO_WAKE * tuning.native_window;
+                let is_due = nodes > 0 && self.load.betas >= (tuning.native_lead * cost) as u64;
                 if !self.load.is_busy || !is_due || !fits(core, Tables::NODE_BYTES * nodes) {
                     return;
                 }
