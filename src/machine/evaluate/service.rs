@@ -117,6 +117,8 @@ impl Evaluator {
         let roomy = (Charge::MAX_WORK / 2)
             .min(self.stack.frames.capacity())
             .min(core.budget.limits.memory / 64);
-        Ok(self.reserve(core, charge.work().max(roomy))?)
+        self.reserve(core, charge.work().max(roomy))?;
+        self.stack.prepare(core.budget.tuning.slice);
+        Ok(())
     }
 }

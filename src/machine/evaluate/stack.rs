@@ -2,7 +2,7 @@
 
 use crate::error::Stop;
 use crate::machine::code::Tag;
-use crate::machine::heap::{Address, Copier, Ref, grow};
+use crate::machine::heap::{Address, Copier, Pager, Ref, grow};
 use crate::machine::options::Engine;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,7 @@ pub(super) struct Stack {
     deepest: usize,
     /// Where the collection under way has found the first update.
     lowest_update: usize,
+    pager: Pager,
 }
 
 impl Stack {
@@ -68,6 +69,12 @@ impl Stack {
         } else {
             Ok(())
         }
+    }
+
+    /// Maps the pages that so many more frames would reach, if the stack is deep.
+    #[inline]
+    pub(super) fn prepare(&mut self, frames: usize) {
+        self.pager.prepare(&mut self.frames, frames);
     }
 
     #[inline]
@@ -109,7 +116,7 @@ impl Stack {
 
     /// Copies what the frames keep alive. An update keeps nothing alive.
     pub(super) fn copy_roots(&mut self, copier: &mut Copier<'_>, engine: Engine) {
-        let Self { frames, interrupted, lowest_update, deepest: _ } = self;
+        let Self { frames, interrupted, lowest_update, deepest: _, pager: _ } = self;
         // Memory that is touched for the first time costs more than a pass over the frames.
         copier.work += frames.len() / 2;
         *lowest_update = frames.len();

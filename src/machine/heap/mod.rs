@@ -6,6 +6,7 @@ mod memory;
 mod natural;
 mod nearby;
 mod object;
+mod pages;
 mod space;
 mod verify;
 
@@ -17,4 +18,5 @@ pub(crate) use object::{
     Address, Header, Kind, NodeId, Ref, application, assignment, delayed, spine, substitution,
     template, variable, wide,
 };
+pub(crate) use pages::Pager;
 pub(crate) use space::{grow, occupied};

@@ -1,4 +1,4 @@
-//! Raw memory: a block taken from an arena, and large vectors backed by huge pages.
+//! Raw memory: a block taken from an arena, and the growth of large vectors.
 
 #![allow(unsafe_code)]
 
@@ -7,6 +7,7 @@ use std::ptr::NonNull;
 
 use bumpalo::Bump;
 
+use super::pages::advise_huge_pages;
 use crate::error::Stop;
 
 /// One uninitialised block of words. Objects refer to each other by offset, so it is contiguous.
@@ -74,7 +75,7 @@ pub(crate) fn grow<T>(
     if larger.try_reserve_exact(wanted.max(needed)).is_err() {
         larger.try_reserve_exact(needed + needed / 2).map_err(|_| Stop::Memory)?;
     }
-    advise_huge_pages(larger.as_mut_ptr() as *mut u8, larger.capacity() * size_of::<T>());
+    advise_huge_pages(larger.as_mut_ptr() as *mut u8, size_of_val(&items[..]));
     larger.append(items);
     *items = larger;
     Ok(())
@@ -83,18 +84,4 @@ pub(crate) fn grow<T>(
 /// The memory that a vector takes if it grows by doubling, with the copy that it has left behind.
 pub(crate) fn occupied<T>(items: &Vec<T>) -> usize {
     (items.len() + items.capacity() / 2) * size_of::<T>()
-}
-
-/// Asks for transparent huge pages, without which page faults dominate runs with big heaps.
-fn advise_huge_pages(start: *mut u8, bytes: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let skipped = start.align_offset(HUGE_PAGE);
-    let length = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if length > 0 {
-        #[cfg(all(target_os = "linux", not(miri)))]
-        // SAFETY: the range lies inside the caller's allocation, and this advice changes no contents.
-        unsafe {
-            libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE);
-        }
-    }
 }

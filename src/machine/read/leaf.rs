@@ -12,6 +12,8 @@ use crate::term::{Hole, Id, Name, Natural, Primitive, Terms};
 const STEP: usize = application::MAX_ARGUMENTS + 8;
 /// The nodes written between two updates of the memory count.
 const BATCH: usize = 1 << 12;
+/// The nodes of a result from which its pages are mapped ahead.
+const LARGE: usize = 1 << 17;
 
 impl Reader {
     /// Makes sure that reading can go on while the store is shorter than the reader's `room`.
@@ -26,6 +28,9 @@ impl Reader {
             let most =
                 core.budget.limits.memory.saturating_add(Terms::NODE_BYTES * self.first_node);
             grow(storage, 2 * STEP, most)?;
+        }
+        if length - self.first_node >= LARGE {
+            self.pager.prepare(storage, BATCH + STEP);
         }
         self.last_node = length;
         self.room = (storage.capacity() - STEP).min(length + BATCH);

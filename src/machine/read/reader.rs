@@ -5,7 +5,7 @@ use std::mem;
 use rustc_hash::FxHashMap;
 
 use crate::error::Stop;
-use crate::machine::heap::{Copier, Kind, NearbyMap, Ref, occupied};
+use crate::machine::heap::{Copier, Kind, NearbyMap, Pager, Ref, occupied};
 use crate::machine::options::Unfold;
 use crate::machine::value::Core;
 use crate::term::{Hole, Id, Terms};
@@ -53,6 +53,7 @@ pub(crate) struct Reader {
     pub(super) first_node: usize,
     pub(super) last_node: usize,
     pub(super) room: usize,
+    pub(super) pager: Pager,
     /// What the result and its tables take beside nodes, and what the readers around this one take.
     pub(super) other_bytes: usize,
     pub(super) outer_bytes: usize,
