@@ -111,7 +111,7 @@ fn an_error_does_not_hide_a_cheap_difference() -> Outcome {
 
 /// A long computation `after n`, and two costly ones for it to return.
 fn long_computation(result: &str) -> Fixture {
-    let mut fixture = Fixture::with("down c a slow wait after until box first");
+    let mut fixture = Fixture::with("down c a slow wait after until box both first");
     fixture.rule("k", "down #0 k", "k").unwrap();
     fixture.rule("n k", "down (#succ n) k", "down n k").unwrap();
     fixture.rule("x y", "first (c x y)", "x").unwrap();
@@ -139,6 +139,18 @@ fn a_costly_part_is_compared_folded_behind_a_variable_or_a_rule() {
             let verdict = fixture.convertible(&mut machine, "after #10000", expected);
             assert!(matches!(verdict, Ok(true)), "{result} on {tier:?}: {verdict:?}");
         }
+    }
+}
+
+#[test]
+fn a_costly_part_is_compared_folded_when_a_rule_picks_it_out() {
+    for &tier in Tier::ALL {
+        let mut fixture = long_computation("a");
+        fixture.define("both", "c (slow a) a");
+        let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
+        machine.set_limits(Limits::new().fuel(500_000));
+        let verdict = fixture.convertible(&mut machine, "down #10000 (first both)", "slow a");
+        assert!(matches!(verdict, Ok(true)), "{tier:?}: {verdict:?}");
     }
 }
 

@@ -23,9 +23,14 @@ impl Evaluator {
     /// The same, in code that keeps its definitions folded.
     #[inline(always)]
     pub(crate) fn evaluate_folded(&mut self, core: &mut Core, object: Ref) -> Result<Ref, Pause> {
-        // Conversion can resume only an evaluation that has begun, so a failure must not show.
-        let object = self.unlink(core, object).unwrap_or(object);
+        let object = self.folded(core, object);
         self.evaluate(core, object)
+    }
+
+    /// The solver can resume only an evaluation that has begun, so a failure must not show.
+    #[inline(always)]
+    pub(crate) fn folded(&self, core: &mut Core, object: Ref) -> Ref {
+        self.unlink(core, object).unwrap_or(object)
     }
 
     #[inline(always)]

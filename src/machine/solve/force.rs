@@ -18,6 +18,9 @@ impl Solver {
         object: Ref,
         unfold: Unfold,
     ) -> Result<Step, Pause> {
+        // A rule may give a part of an argument that a long computation has made.
+        let object =
+            if unfold == Unfold::Nothing { evaluator.folded(core, object) } else { object };
         let value = evaluator
             .evaluate(core, object)
             .map_err(|pause| self.wait(Task::Force(unfold), pause))?;
