@@ -134,6 +134,7 @@ events! {
     Collection,
     MinorCollection,
     GenerationsGivenUp,
+    HeapGrowing,
     ChainShortened,
     RewriteDropped,
     Sweep,

@@ -156,6 +156,21 @@ fn a_loop_runs_in_little_memory() {
 }
 
 #[test]
+fn a_large_heap_near_the_limit_is_not_copied_at_every_turn() {
+    // Short lists come and go while a long one stays.
+    let text = r"(\list.(\l.40 (\u.list 500 1000 (\a b c.u)) l (\a b c.x)) (list 1500 1000))
+        (\n m.n (m (\t c.c t t t)) (\c n.n))";
+    let mut fixture = Fixture::default();
+    let [tight, roomy] = [100 << 20, 1 << 30].map(|limit| {
+        let mut machine = fixture.machine(Engine::Cek);
+        machine.set_limits(Limits::new().memory(limit));
+        fixture.assert_normalizes(&mut machine, text, "x");
+        machine.stats().collections
+    });
+    assert!(tight < 2 * roomy, "{tight} collections against {roomy}");
+}
+
+#[test]
 fn the_memory_limit_covers_stacks_and_results() {
     const LIMIT: usize = 16 << 20;
     let mut fixture = Fixture::default();

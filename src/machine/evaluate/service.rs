@@ -124,6 +124,7 @@ impl Evaluator {
             .min(core.budget.limits.memory / 64);
         self.reserve(core, charge.work().max(roomy))?;
         self.stack.prepare(core.budget.tuning.slice);
+        core.heap.prepare(core.budget.tuning.slice);
         Ok(())
     }
 }

@@ -13,6 +13,8 @@ use crate::machine::tuning::{Event, Tally};
 
 /// How many words ahead of the scan objects are fetched.
 const LOOKAHEAD: usize = 64;
+/// How many words are scanned between two looks at the pages that the copies will need.
+const STRIDE: usize = 1 << 14;
 
 /// A collection under way. Every object given to it must be null or have been valid when it began;
 /// each part upholds that by tracing each of its roots exactly once.
@@ -163,6 +165,16 @@ impl<'a> Copier<'a> {
     /// Copies everything that the objects copied so far reach.
     pub(crate) fn copy_reachable(&mut self) {
         while self.scanned < self.copied {
+            if self.heap.is_growing {
+                self.heap.spare.prepare(self.copied - self.young as usize / 4 + 4 * STRIDE);
+            }
+            self.scan(self.scanned + STRIDE);
+        }
+    }
+
+    /// Copies what the objects before the position `end` refer to.
+    fn scan(&mut self, end: usize) {
+        while self.scanned < self.copied.min(end) {
             // SAFETY: `scanned` is the start of a copied object, whose fields from its kind's
             // first reference on are valid references, tagged only in a continuation.
             unsafe {
@@ -280,6 +292,8 @@ impl<'a> Copier<'a> {
         unsafe { self.from.add(start).copy_from_nonoverlapping(self.heap.spare.base(), survivors) };
         let [space, spare] = self.heap.touched;
         self.heap.touched = [space.max(self.heap.top), spare.max(survivors)];
+        let keeps_most = survivors > (self.heap.top - start) / 4 * 3;
+        self.heap.is_growing = keeps_most && (self.heap.is_growing || !self.heap.has_old());
         self.heap.top = self.copied;
         self.heap.era = self.heap.era.wrapping_add(1);
         self.work

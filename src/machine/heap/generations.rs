@@ -6,6 +6,9 @@
 //!
 //! A small heap has no old objects, since copying it is cheap. Nor has one in which minor
 //! collections have proved not to pay, until its next full collection.
+//!
+//! A heap in which nearly all survives is *growing*. A full collection would copy it all and free
+//! nothing, so that is put off for longer, while minor ones watch for the growth to end.
 
 use super::memory::{Heap, SLACK};
 use super::object::Address;
@@ -13,6 +16,9 @@ use crate::machine::tuning::{Event, Tally, Tuning};
 
 /// The words that one mark word covers.
 pub(crate) const MARKS_PER_WORD: usize = u32::BITS as usize;
+
+/// How many times as large a growing heap may get between two full collections.
+pub(super) const GROWTH: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Old {
@@ -74,9 +80,8 @@ impl Heap {
     /// No limit will be above `most`.
     pub(crate) fn begin_generations(&mut self, [roots, needed, most]: [usize; 3], tuning: &Tuning) {
         if self.top > tuning.old && tuning.nursery > 0 {
-            let doubled = 2 * self.top + 4 * self.room_for_young(roots, needed, tuning);
             let most = most.min(self.space.capacity() - SLACK);
-            self.old.limits = [doubled.min(most), self.limit];
+            self.old.limits = [self.full_limit(roots, needed, tuning).min(most), self.limit];
             self.promote(roots, needed, tuning);
         }
     }
@@ -89,8 +94,12 @@ impl Heap {
         tuning: &Tuning,
         tally: &mut Tally,
     ) -> bool {
-        // A minor collection copies what a full one will copy again, so it must free nearly all.
-        if !tally.when(self.young() > young / 3, Event::GenerationsGivenUp) {
+        self.old.limits[0] = self.old.limits[0].min(self.full_limit(roots, needed, tuning));
+        // A minor collection copies what a full one will copy again. So it must free nearly all,
+        // or else be putting that one off.
+        if tally.when(self.is_growing, Event::HeapGrowing)
+            || !tally.when(self.young() > young / 3, Event::GenerationsGivenUp)
+        {
             return self.promote(roots, needed, tuning);
         }
         self.limit = self.old.limits[1];
@@ -101,6 +110,14 @@ impl Heap {
     /// The words of the young objects.
     pub(crate) fn young(&self) -> usize {
         self.top - self.old.end as usize / 4
+    }
+
+    /// The `top` at which a full collection would be due, if there had just been one.
+    fn full_limit(&self, roots: usize, needed: usize, tuning: &Tuning) -> usize {
+        let factor = if self.is_growing { GROWTH } else { 2 };
+        self.top
+            .saturating_mul(factor)
+            .saturating_add(4 * self.room_for_young(roots, needed, tuning))
     }
 
     /// The roots and the marks are gone through at each collection, which bounds how often.

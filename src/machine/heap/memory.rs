@@ -7,8 +7,9 @@
 
 use std::slice;
 
-use super::generations::Old;
+use super::generations::{GROWTH, Old};
 use super::object::{Address, Header, Kind, Ref, application, spine};
+use super::pages::HUGE_PAGE;
 use super::space::Space;
 use crate::error::Stop;
 
@@ -28,6 +29,8 @@ pub(crate) struct Heap {
     /// The `top` at which a collection is due. `limit + SLACK` is within the space.
     pub(super) limit: usize,
     pub(super) old: Old,
+    /// Whether the last full collection, and each minor one since, kept most of what it found.
+    pub(super) is_growing: bool,
     /// The limit of a busy machine with little live data. The usual one fits a level-two cache.
     /// With 0, every allocation makes a collection due.
     nursery: usize,
@@ -56,6 +59,7 @@ impl Heap {
             top: 0,
             limit: 0,
             old: Old::default(),
+            is_growing: false,
             nursery,
             touched: [0; 2],
             era: 0,
@@ -325,6 +329,15 @@ impl Heap {
         Space::new(words + SLACK, words.saturating_mul(4).min(MAX_WORDS) + SLACK)
     }
 
+    /// Maps the pages that so many more words would reach. A heap that is not growing is used again
+    /// and again, which pays for huge pages at any price.
+    #[inline]
+    pub(crate) fn prepare(&mut self, words: usize) {
+        if self.is_growing {
+            self.space.prepare(self.top + words.min(self.room()));
+        }
+    }
+
     /// The words that may be allocated before a collection is due.
     #[inline]
     pub(crate) fn room(&self) -> usize {
@@ -392,14 +405,36 @@ impl Heap {
             self.limit = self.limit.min(live);
             return Err(Stop::Memory);
         }
-        if oversized || limit + SLACK > self.space.capacity() {
-            let space = Self::space_for(limit)?;
-            // SAFETY: the new space is distinct, and `live <= limit`.
-            unsafe { space.base().copy_from_nonoverlapping(self.space.base(), live) };
-            (self.space, self.touched[0]) = (space, 0);
+        let must_move = oversized || limit + SLACK > self.space.capacity();
+        // A growing heap should not need a full collection just for want of a larger space.
+        let growth = if self.is_growing { live.saturating_mul(GROWTH).min(most) } else { 0 };
+        if must_move || growth.min(MAX_WORDS) + SLACK > self.space.capacity() {
+            match Self::space_for(limit) {
+                Ok(space) if must_move || space.capacity() > self.space.capacity() => {
+                    self.move_to(space, most);
+                }
+                Err(stop) if must_move => return Err(stop),
+                _ => {}
+            }
         }
         self.limit = limit;
         Ok(())
+    }
+
+    /// Moves the objects to a space that has room for them. A heap may have `most` words.
+    fn move_to(&mut self, mut space: Space, most: usize) {
+        let live = self.top;
+        // The memory limit allows for two copies of the heap, and this would be a third.
+        if self.touched[0] + self.touched[1] + live > most {
+            (self.spare, self.touched[1]) = (Space::empty(), 0);
+        }
+        if self.is_growing {
+            (0..live).step_by(HUGE_PAGE / 4).for_each(|words| space.prepare(words));
+        }
+        assert!(live <= space.capacity());
+        // SAFETY: the new space is distinct, and large enough.
+        unsafe { space.base().copy_from_nonoverlapping(self.space.base(), live) };
+        (self.space, self.touched[0]) = (space, 0);
     }
 }
 

@@ -4,20 +4,20 @@
 
 use std::time::{Duration, Instant};
 
-const HUGE_PAGE: usize = 2 << 20;
+pub(super) const HUGE_PAGE: usize = 2 << 20;
 /// Several times what clearing a huge page takes, and more than mapping as much in small ones.
 const SLOW: Duration = Duration::from_millis(2);
 /// The stretches that get small pages after a huge one was slow.
 const RESPITE: usize = 16;
 
-/// Maps a vector that fills up from its start, one stretch of a huge page's size at a time.
+/// Maps a block that fills up from its start, one stretch of a huge page's size at a time.
 ///
 /// A huge page is mostly the cheapest way to get memory. But a virtual machine may hand the free
 /// ones back to its host, and then one costs several times as much as the small pages that it has
 /// kept. Only the clock tells which is so.
 #[derive(Default)]
 pub(crate) struct Pager {
-    /// The address of the vector, and the offset up to which it has been mapped.
+    /// The address of the block, and the offset up to which it has been mapped.
     base: usize,
     mapped: usize,
     /// The stretches that are still to get small pages.
@@ -28,16 +28,21 @@ impl Pager {
     /// Maps the stretch that the next `more` items reach into.
     #[inline]
     pub(crate) fn prepare<T>(&mut self, items: &mut Vec<T>, more: usize) {
-        let wanted = (items.len() + more) * size_of::<T>();
-        if wanted > HUGE_PAGE {
-            self.map(items.as_mut_ptr().cast(), wanted, items.capacity() * size_of::<T>());
+        let [wanted, capacity] =
+            [items.len() + more, items.capacity()].map(|count| count * size_of::<T>());
+        self.reach(items.as_mut_ptr().cast(), wanted, capacity);
+    }
+
+    /// Maps the stretch that holds the offset `wanted`, in a block of `capacity` bytes.
+    #[inline]
+    pub(super) fn reach(&mut self, base: *mut u8, wanted: usize, capacity: usize) {
+        if wanted > HUGE_PAGE && (self.base != base.addr() || wanted >= self.mapped) {
+            self.map(base, wanted, capacity);
         }
     }
 
+    #[cold]
     fn map(&mut self, base: *mut u8, wanted: usize, capacity: usize) {
-        if self.base == base.addr() && wanted < self.mapped {
-            return;
-        }
         let start = wanted - (base.addr() + wanted) % HUGE_PAGE;
         (self.base, self.mapped) = (base.addr(), start + HUGE_PAGE);
         if self.mapped > capacity {
@@ -46,6 +51,7 @@ impl Pager {
         let stretch = base.wrapping_add(start);
         if self.respite > 0 {
             self.respite -= 1;
+            advise(stretch, HUGE_PAGE, Advice::SmallPages);
             return advise(stretch, HUGE_PAGE, Advice::MapNow);
         }
         advise(stretch, HUGE_PAGE, Advice::HugePages);
@@ -66,6 +72,7 @@ pub(super) fn advise_huge_pages(start: *mut u8, bytes: usize) {
 
 enum Advice {
     HugePages,
+    SmallPages,
     MapNow,
 }
 
@@ -75,9 +82,10 @@ fn advise(start: *mut u8, bytes: usize, advice: Advice) {
     debug_assert!(start.addr().is_multiple_of(HUGE_PAGE));
     let advice = match advice {
         Advice::HugePages => libc::MADV_HUGEPAGE,
+        Advice::SmallPages => libc::MADV_NOHUGEPAGE,
         Advice::MapNow => libc::MADV_POPULATE_WRITE,
     };
-    // SAFETY: neither advice changes what any memory holds, or how it may be used.
+    // SAFETY: no such advice changes what any memory holds, or how it may be used.
     unsafe { libc::madvise(start.cast(), bytes, advice) };
 }
 

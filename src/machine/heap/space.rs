@@ -7,7 +7,7 @@ use std::ptr::NonNull;
 
 use bumpalo::Bump;
 
-use super::pages::advise_huge_pages;
+use super::pages::{Pager, advise_huge_pages};
 use crate::error::Stop;
 
 /// One uninitialised block of words. Objects refer to each other by offset, so it is contiguous.
@@ -15,6 +15,7 @@ pub(super) struct Space {
     _arena: Bump,
     base: NonNull<u32>,
     capacity: usize,
+    pager: Pager,
 }
 
 // SAFETY: `base` points into the arena, which is `Send` and moves with it.
@@ -22,7 +23,12 @@ unsafe impl Send for Space {}
 
 impl Space {
     pub(super) fn empty() -> Self {
-        Self { _arena: Bump::new(), base: NonNull::dangling(), capacity: 0 }
+        Self {
+            _arena: Bump::new(),
+            base: NonNull::dangling(),
+            capacity: 0,
+            pager: Pager::default(),
+        }
     }
 
     /// A block of `wanted` words, or of `needed` if the system refuses that many.
@@ -32,7 +38,7 @@ impl Space {
             let arena = Bump::try_with_capacity(layout.size()).ok()?;
             let base = arena.try_alloc_layout(layout).ok()?;
             advise_huge_pages(base.as_ptr(), layout.size());
-            Some(Self { _arena: arena, base: base.cast(), capacity })
+            Some(Self { _arena: arena, base: base.cast(), capacity, pager: Pager::default() })
         };
         attempt(wanted.max(needed)).or_else(|| attempt(needed)).ok_or(Stop::Memory)
     }
@@ -40,6 +46,12 @@ impl Space {
     #[inline]
     pub(super) fn base(&self) -> *mut u32 {
         self.base.as_ptr()
+    }
+
+    /// The words up to this position are about to be written.
+    #[inline]
+    pub(super) fn prepare(&mut self, words: usize) {
+        self.pager.reach(self.base().cast(), 4 * words, 4 * self.capacity);
     }
 
     #[inline]

@@ -11,8 +11,7 @@ impl Machine {
     /// Collects, and leaves room for `needed` words.
     #[cold]
     pub(super) fn collect(&mut self, needed: usize) -> Result<(), Stop> {
-        let limit = self.core.budget.limits.memory;
-        if self.memory() > limit / 2 {
+        if self.is_short_of_memory() {
             self.core.memo.age();
         } else if self.core.heap.has_old() && self.collect_young(needed)? {
             return Ok(());
@@ -21,13 +20,19 @@ impl Machine {
         self.account();
         // A collection may need as much again for the survivors.
         let beside_heap = self.core.budget.memory() - self.core.budget.usage(Account::Heap);
-        let most = limit.saturating_sub(beside_heap) / 8;
+        let most = self.core.budget.limits.memory.saturating_sub(beside_heap) / 8;
         let resized = self.core.heap.resize(work, needed, most);
-        if resized.is_ok() {
-            self.core.heap.begin_generations([work, needed, most], &self.core.budget.tuning);
-        }
         self.core.budget.set_usage(Account::Heap, self.core.heap.bytes());
+        if resized.is_ok() && !self.is_short_of_memory() {
+            self.core.heap.begin_generations([work, needed, most], &self.core.budget.tuning);
+            self.core.budget.set_usage(Account::Heap, self.core.heap.bytes());
+        }
         resized
+    }
+
+    /// If so, every collection is a full one, and must not come as soon as a minor one would.
+    fn is_short_of_memory(&self) -> bool {
+        self.memory() > self.core.budget.limits.memory / 2
     }
 
     /// Makes a minor collection. Tells whether that was enough.
