@@ -240,6 +240,27 @@ fn a_pattern_under_a_binder_does_not_evaluate_what_lacks_its_variable() {
     }
 }
 
+/// The way back to where it stopped is long enough to make the forcing hot.
+#[test]
+fn resuming_unfolds_each_bare_constant_once() {
+    const LENGTH: u64 = 6_000;
+    let names: Vec<_> = (0..LENGTH).map(|position| format!("c{position}")).collect();
+    let mut fixture = Fixture::with(&format!("test {}", names.join(" ")));
+    fixture.define("c0", "#0");
+    names.windows(2).for_each(|pair| fixture.define(&pair[1], &pair[0]));
+    fixture.rule("", "test #0", "#0").unwrap();
+    for text in ["c5999", "test c5999", "#mul #2 c5999"] {
+        let mut machine = fixture.machine(Engine::Lazy);
+        machine.set_limits(Limits::new().fuel(10));
+        let mut result = fixture.normalize(&mut machine, text);
+        for _ in 0..LENGTH / 8 {
+            result = result.or_else(|_| machine.resume_normalize(&mut fixture.terms));
+        }
+        fixture.assert_is(result.unwrap(), "#0");
+        assert!(machine.stats().unfoldings < LENGTH + 100, "{text}: {:?}", machine.stats());
+    }
+}
+
 #[test]
 fn resuming_gets_along_a_chain_of_unfoldings_that_takes_more_than_the_fuel() {
     for text in ["down #3000", "count #3000"] {

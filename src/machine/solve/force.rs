@@ -29,7 +29,9 @@ impl Solver {
         }
         match self.reducible(core, core.symbol_of(value))? {
             Reducible::ByDefinition { .. } if unfold == Unfold::Definitions => {
-                Ok(Step::Force(evaluator.unfold(core, value, self.is_hot(core))?, unfold))
+                // A bare constant keeps no linked body, so each resumption would unfold it again.
+                let is_hot = self.is_hot(core) && core.count(value) > 0;
+                Ok(Step::Force(evaluator.unfold(core, value, is_hot)?, unfold))
             }
             Reducible::Perhaps if !self.is_inert(core, value) => {
                 self.rewrite_step(core, evaluator, value, unfold)
