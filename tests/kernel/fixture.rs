@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use lamrho::{
     Constant, Engine, Error, Limits, Machine, Options, Signature, SignatureError, Stop, Term,
-    Terms, Unfold, Value, syntax,
+    Terms, Tier, Unfold, Value, syntax,
 };
 
 pub(crate) const ENGINES: [Engine; 3] = [Engine::Lazy, Engine::Kn, Engine::Cek];
@@ -162,4 +162,19 @@ pub(crate) fn solve_a_local_constant(machine: &mut Machine) -> Result<(), Error>
     let body = terms.lambda("x", terms.variable(0));
     signature.define(unknown, &terms, body).unwrap();
     Ok(())
+}
+
+/// A machine on this tier, with so much fuel for each call.
+pub(crate) fn fuelled(signature: &Signature, tier: Tier, fuel: u64) -> Machine {
+    let mut machine = Machine::with_options(signature, Options::new().tier(tier));
+    machine.set_limits(Limits::new().fuel(fuel));
+    machine
+}
+
+/// Makes garbage until there has been a collection.
+pub(crate) fn collect(machine: &mut Machine) {
+    let before = machine.stats().collections;
+    while machine.stats().collections == before {
+        machine.scope(|machine| _ = machine.natural(0).unwrap());
+    }
 }

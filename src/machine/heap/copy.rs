@@ -268,6 +268,14 @@ impl<'a> Copier<'a> {
         }
     }
 
+    /// The new place of an object that is still itself. A fact about a spine's form needs this,
+    /// since [`survivor`](Self::survivor) may give the spine's result instead.
+    #[inline]
+    pub(crate) fn intact_survivor(&self, object: Ref) -> Option<Ref> {
+        let address = self.moved_to(self.heap.address(object))?;
+        Some(Ref::new(address, self.heap.era.wrapping_add(1)))
+    }
+
     /// The words that have been kept.
     pub(crate) fn copied(&self) -> usize {
         self.copied

@@ -152,7 +152,7 @@ impl Solver {
             pair.into_iter().for_each(|side| self.blockers.meet(core, &mut self.reasons, side));
             return Ok(Step::Compared(false));
         }
-        if let Some(step) = self.recall(core, pair)? {
+        if let Some(step) = self.recall(core, pair, is_stuck)? {
             return Ok(step);
         }
         if !is_stuck {
@@ -243,7 +243,12 @@ impl Solver {
     /// What follows from an earlier verdict on a pair, if there is one. Otherwise arranges for one
     /// to be recorded, unless a side is a cell seen for the first time: most are never seen again.
     #[inline]
-    fn recall(&mut self, core: &mut Core, pair: [Ref; 2]) -> Result<Option<Step>, Stop> {
+    fn recall(
+        &mut self,
+        core: &mut Core,
+        pair: [Ref; 2],
+        is_stuck: bool,
+    ) -> Result<Option<Step>, Stop> {
         if !(visit(&mut core.heap, pair[0]) & visit(&mut core.heap, pair[1])) {
             return Ok(None);
         }
@@ -256,9 +261,7 @@ impl Solver {
                 self.blockers.meet_anything(&mut self.reasons);
                 Step::Compared(false)
             }
-            Some(Verdict::ArgumentsFail) if !pair.iter().all(|&side| self.is_inert(core, side)) => {
-                Step::Reduce(pair[0], pair[1])
-            }
+            Some(Verdict::ArgumentsFail) if !is_stuck => Step::Reduce(pair[0], pair[1]),
             _ => {
                 core.budget.idle()?;
                 let (since, moment) = (core.budget.effort(), self.moment);

@@ -10,7 +10,7 @@ pub(super) enum Verdict {
     Different {
         epoch: u32,
     },
-    /// No verdict: comparing their arguments ends in an error.
+    /// No verdict: comparing their arguments ends in an error. It says nothing of their results.
     ArgumentsFail,
 }
 
@@ -31,6 +31,9 @@ impl Verdicts {
     pub(super) fn trace_weak(&mut self, copier: &mut Copier<'_>, now: u32) {
         let forward = |([left, right], verdict): ([Ref; 2], Verdict)| match verdict {
             Verdict::Different { epoch } if epoch != now => None,
+            Verdict::ArgumentsFail => {
+                Some(([copier.intact_survivor(left)?, copier.intact_survivor(right)?], verdict))
+            }
             _ => Some(([copier.survivor(left)?, copier.survivor(right)?], verdict)),
         };
         self.0 = std::mem::take(&mut self.0).into_iter().filter_map(forward).collect();

@@ -1,0 +1,20 @@
+//! A collection between two calls changes no answer.
+
+use lamrho::Tier;
+
+use crate::fixture::{Fixture, Outcome, collect, fuelled};
+
+#[test]
+fn a_comparison_gives_the_same_verdict_after_a_collection() -> Outcome {
+    let mut fixture = Fixture::with("second");
+    fixture.rule("x y", "second x y", "y")?;
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        let left = fixture.value(&mut machine, r"second (#pow #2 #9999999) (\z.z)");
+        let right = fixture.value(&mut machine, r"second (#pow #3 #9999999) (\z.z)");
+        assert!(machine.compare(left, right)?);
+        collect(&mut machine);
+        assert!(machine.compare(left, right)?, "{tier:?}");
+    }
+    Ok(())
+}
