@@ -319,8 +319,9 @@ impl Solver {
         for run in self.outer_runs.iter_mut().map(|outer| &mut outer.run).chain([&mut self.run]) {
             run.tasks.iter_mut().for_each(|task| task.trace_weak(copier));
         }
-        self.by_hook
-            .retain_mut(|spine| copier.survivor(*spine).map(|moved| *spine = moved).is_some());
+        self.by_hook.retain_mut(|spine| {
+            copier.intact_survivor(*spine).map(|moved| *spine = moved).is_some()
+        });
         self.verdicts.trace_weak(copier, self.moment.epoch);
     }
 
