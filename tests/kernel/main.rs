@@ -1,6 +1,7 @@
 //! The machines, through the public interface: against the oracle, and in directed cases.
 
 mod by_value;
+mod callbacks;
 mod collections;
 mod costs;
 mod deep;

@@ -167,7 +167,7 @@ impl Solver {
             [true, false] | [false, true] if !self.eta => Ok(Step::Compared(false)),
             _ => {
                 let pair = [evaluator.unlink(core, left)?, evaluator.unlink(core, right)?];
-                compare_bodies(core, pair)
+                compare_bodies(core, pair, self.has_hook)
             }
         }
     }
@@ -342,11 +342,12 @@ fn have_same_fields(core: &Core, left: Ref, right: Ref) -> bool {
     (1..core.code.object_size(core.heap.header(left))).all(|at| field(left, at) == field(right, at))
 }
 
-/// Applies both sides, at least one of which is a function, to fresh variables.
-fn compare_bodies(core: &mut Core, [left, right]: [Ref; 2]) -> Result<Step, Stop> {
+/// Applies both sides, at least one of which is a function, to fresh variables. The hook is owed
+/// each pair of inner lambdas, so with one the binders are opened one at a time.
+fn compare_bodies(core: &mut Core, [left, right]: [Ref; 2], has_hook: bool) -> Result<Step, Stop> {
     let ((name, domain), (_, other_domain)) = (core.binder(left)?, core.binder(right)?);
     let (further, other) = (core.further_binders(left), core.further_binders(right));
-    let further = &further[..further.len().min(other.len())];
+    let further = &further[..if has_hook { 0 } else { further.len().min(other.len()) }];
     let parameters =
         core.parameters((name, [domain, other_domain]), further, |_| variable::NO_LEVEL)?;
     Ok(Step::Compare(core.open(left, &parameters)?, core.open(right, &parameters)?))

@@ -1,0 +1,42 @@
+//! What the hook and host functions are promised, whatever they do and whenever they are stopped.
+
+use lamrho::{Error, Head, Machine, Tier, Unfold, Value};
+
+use crate::fixture::{Fixture, Outcome, fuelled};
+
+/// A hook with one fact: `\y. a …` equals `\y. b …`.
+fn a_is_b_under_one_binder(
+    machine: &mut Machine,
+    left: Value,
+    right: Value,
+) -> Result<bool, Error> {
+    let (y, mut heads) = (machine.fresh("y", None)?, Vec::new());
+    for side in [left, right] {
+        let Head::Function = machine.view(side, Unfold::Definitions)?.head() else {
+            return Ok(false);
+        };
+        let body = machine.apply(side, &[y])?;
+        if let Head::Free(name) = machine.view(body, Unfold::Definitions)?.head() {
+            heads.push(name.to_string());
+        }
+    }
+    heads.sort();
+    Ok(heads == ["a", "b"])
+}
+
+#[test]
+fn the_hook_is_asked_about_an_inner_lambda_whatever_was_evaluated_before() -> Outcome {
+    let mut fixture = Fixture::default();
+    let padding = " y".repeat(70);
+    let inner = ["a", "b"].map(|head| fixture.parse(&format!(r"\y. {head}{padding}")));
+    let [left, right] = inner.map(|inner| fixture.terms.lambda("x", inner));
+    let unrelated = fixture.terms.apply(inner[0], inner[1]);
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        machine.set_hook(a_is_b_under_one_binder);
+        assert!(machine.convertible(&fixture.terms, left, right)?, "{tier:?}");
+        machine.evaluate(&fixture.terms, unrelated, &[])?;
+        assert!(machine.convertible(&fixture.terms, left, right)?, "{tier:?}");
+    }
+    Ok(())
+}
