@@ -18,3 +18,20 @@ fn a_comparison_gives_the_same_verdict_after_a_collection() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_collection_does_not_change_which_rule_applies() -> Outcome {
+    let mut fixture = Fixture::with("down f d");
+    fixture.define("down", r"\n. #eq n #0 short (down (#pred n))");
+    fixture.rule("x y", "f x y", "#2")?;
+    fixture.rule("x", "f x", "down #40")?;
+    fixture.define("d", "f a");
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        fixture.assert_normalizes(&mut machine, "d", "short");
+        fixture.assert_normalizes(&mut machine, "d b", "#2");
+        collect(&mut machine);
+        fixture.assert_normalizes(&mut machine, "d b", "#2");
+    }
+    Ok(())
+}

@@ -222,10 +222,11 @@ impl<'a> Copier<'a> {
         let young = self.young;
         let next = |heap: &Heap, object: Ref| {
             let object = heap.resolve(object);
-            // What a hook has allowed must stay where it can be undone.
+            // What a hook has allowed must stay where it can be undone, and a short spine where
+            // it can get more arguments.
             let is_link = object.address.0 >= young
                 && heap.header(object).is(Kind::Spine)
-                && heap.word(object, spine::STATE) != spine::BY_HOOK;
+                && !matches!(heap.word(object, spine::STATE), spine::BY_HOOK | spine::SHORT);
             let unfolded = is_link.then(|| heap.field(object, spine::UNFOLDED));
             unfolded.filter(|&unfolded| unfolded != Ref::NULL && heap.resolve(unfolded) != object)
         };

@@ -104,7 +104,7 @@ impl Heap {
                 own <= count
                     && is_bare == (own == 0)
                     && is_bare == (count == 0)
-                    && (has_result || self.word(cell, spine::STATE) < spine::BY_HOOK)
+                    && (has_result || self.word(cell, spine::STATE) < spine::SHORT)
             }
             Kind::Natural => length == 2 || (length > 2 && self.word(cell, length) != 0),
             Kind::WideFunction | Kind::WideThunk => is_null_or(wide::ENVIRONMENT, Kind::Binding),

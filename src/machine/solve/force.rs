@@ -123,7 +123,9 @@ impl Solver {
             if core.budget.tally.when(leanings != self.moment.leanings, Event::RewriteByHook) {
                 self.by_hook.push(spine);
                 spine::BY_HOOK
-            } else if core.count(spine) as usize >= longest.max(1) {
+            } else if (core.count(spine) as usize) < longest {
+                spine::SHORT
+            } else if core.count(spine) > 0 {
                 spine::REWRITTEN
             } else {
                 0
