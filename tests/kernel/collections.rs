@@ -1,6 +1,6 @@
 //! A collection between two calls changes no answer.
 
-use lamrho::Tier;
+use lamrho::{Tier, Unfold};
 
 use crate::fixture::{Fixture, Outcome, collect, fuelled};
 
@@ -32,6 +32,23 @@ fn a_collection_does_not_change_which_rule_applies() -> Outcome {
         fixture.assert_normalizes(&mut machine, "d b", "#2");
         collect(&mut machine);
         fixture.assert_normalizes(&mut machine, "d b", "#2");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_prefix_that_was_rewritten_to_its_own_head_survives_a_longer_rule() -> Outcome {
+    for &tier in Tier::ALL {
+        let mut fixture = Fixture::with("eat");
+        fixture.rule("x", "eat x", "eat")?;
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        let [prefix, b] = ["eat (g a)", "b"].map(|text| fixture.value(&mut machine, text));
+        let [long, twin] = [(); 2].map(|()| machine.apply(prefix, &[b]).unwrap());
+        assert!(machine.compare(long, twin)?);
+        machine.force(prefix, Unfold::Definitions)?;
+        collect(&mut machine);
+        fixture.rule("x y", "eat x y", "eat")?;
+        assert!(machine.compare(long, prefix)?, "{tier:?}");
     }
     Ok(())
 }

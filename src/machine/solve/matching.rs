@@ -62,8 +62,8 @@ impl Solver {
         } else {
             core.gather(spine, |argument| held.push(argument))
         };
-        if head != bare {
-            // A prefix was rewritten for good before a longer rule was added.
+        if head != bare || held.len() - bottom != count as usize {
+            // A prefix was rewritten for good, perhaps to the bare head, before a longer rule was added.
             let arguments: SmallVec<[Ref; 8]> = held.drain(bottom..).rev().collect();
             let result = core.application(head, &arguments)?;
             self.record_rewrite(core, spine, result, self.moment.leanings);
