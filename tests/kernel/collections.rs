@@ -1,5 +1,8 @@
 //! A collection between two calls changes no answer.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
 use lamrho::{Tier, Unfold};
 
 use crate::fixture::{Fixture, Outcome, collect, fuelled};
@@ -50,5 +53,55 @@ fn a_prefix_that_was_rewritten_to_its_own_head_survives_a_longer_rule() -> Outco
         fixture.rule("x y", "eat x y", "eat")?;
         assert!(machine.compare(long, prefix)?, "{tier:?}");
     }
+    Ok(())
+}
+
+struct Bomb;
+
+impl Drop for Bomb {
+    fn drop(&mut self) {
+        panic!("a destructor");
+    }
+}
+
+#[test]
+fn a_destructor_that_panics_leaves_the_heap_whole() -> Outcome {
+    for &tier in Tier::ALL {
+        let mut fixture = Fixture::default();
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        let thunks: Vec<_> = (0..1000)
+            .map(|n| fixture.value(&mut machine, &format!(r"(\x y. x y y) f #{n}")))
+            .collect();
+        // Over 512 KiB alive, so that there are old objects.
+        (0..60_000).try_for_each(|n| machine.natural(n).map(drop))?;
+        collect(&mut machine);
+        // Old thunks get young values.
+        for &thunk in &thunks {
+            machine.scope(|machine| machine.force(thunk, Unfold::Definitions).map(drop))?;
+        }
+        // A second panic while the first unwinds would abort.
+        for _ in 0..2 {
+            machine.scope(|machine| machine.host_value(Arc::new(Bomb)).map(drop))?;
+        }
+        assert!(catch_unwind(AssertUnwindSafe(|| collect(&mut machine))).is_err());
+        collect(&mut machine);
+        (0..5000).try_for_each(|n| machine.natural(n).map(drop))?;
+        for (n, &thunk) in thunks.iter().enumerate() {
+            fixture.assert_reads_back(&mut machine, thunk, &format!("f #{n} #{n}"));
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_hook_whose_destructor_panics_is_replaced_all_the_same() -> Outcome {
+    let mut fixture = Fixture::with("same");
+    fixture.rule("x", "same x x", "yes")?;
+    let (mut machine, bomb) = (fuelled(&fixture.signature, Tier::default(), 10_000), Bomb);
+    machine.set_hook(move |_, _, _| Ok(size_of_val(&bomb) == 0));
+    let value = fixture.value(&mut machine, "same a b");
+    fixture.assert_reads_back(&mut machine, value, "yes");
+    assert!(catch_unwind(AssertUnwindSafe(|| machine.set_hook(|_, _, _| Ok(false)))).is_err());
+    fixture.assert_reads_back(&mut machine, value, "same a b");
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! What every call from the host does before and after its own work, and while that pauses.
 
+use std::panic::resume_unwind;
+
 use super::machine::{Interruption, Job, Machine};
 use crate::error::{Error, Stop};
 use crate::machine::heap::{Ref, spine};
@@ -17,7 +19,7 @@ impl Machine {
         body: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let result = self.prepare().map_err(Error::from).and_then(|()| body(self));
-        result.inspect_err(|error| self.note_failure(error))
+        self.conclude(result)
     }
 
     /// Goes on with the stopped call, which must be `job`.
@@ -33,7 +35,22 @@ impl Machine {
         }
         self.calls.job = None;
         self.core.budget.refuel(self.calls.carried_fuel, self.core.heap.len());
-        body(self).inspect_err(|error| self.note_failure(error))
+        let result = body(self);
+        self.conclude(result)
+    }
+
+    /// Ends a call. After an outermost one, does what had to wait until no work was under way.
+    #[inline]
+    fn conclude<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
+        if let Err(error) = &result {
+            self.note_failure(error);
+        }
+        if self.calls.depth == 0 {
+            if let Some(panic) = self.calls.panic.take() {
+                resume_unwind(panic);
+            }
+        }
+        result
     }
 
     /// Notes that the call which has just failed can be resumed, if it can.

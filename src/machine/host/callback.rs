@@ -75,8 +75,9 @@ impl Machine {
         &mut self,
         hook: impl Fn(&mut Machine, Value, Value) -> Result<bool, Error> + Send + Sync + 'static,
     ) {
-        self.hook = Some(Arc::new(hook));
         self.solver.change_hook(&mut self.core);
+        // This comes last, since the old hook's destructor may panic.
+        self.hook = Some(Arc::new(hook));
     }
 
     /// Calls the host on the arguments that a part has paused with, and gives it the reply.

@@ -1,5 +1,7 @@
 //! Collections and sweeps, which need the roots of every part.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use super::machine::Machine;
 use crate::error::Stop;
 use crate::machine::budget::Account;
@@ -68,7 +70,7 @@ impl Machine {
             options: _,
             functions: _,
             hook: _,
-            calls: _,
+            calls,
         } = self;
         let Core { heap, code, budget, memo, variables: _, arguments: _ } = core;
         let is_minor = heap.has_old();
@@ -102,8 +104,12 @@ impl Machine {
         code.sharing.watch_again(&mut code.entries);
         budget.stats.collections += 1;
         budget.tally.note(Event::Collection);
-        // This runs the host's destructors, so it waits until the heap is whole again.
-        drop(dead);
+        // The host's destructors run in the middle of a call, so a panic waits for the end of it.
+        for value in dead {
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| drop(value))) {
+                calls.panic.get_or_insert(panic);
+            }
+        }
         Ok(work)
     }
 

@@ -45,7 +45,8 @@ pub(super) type Hook = Arc<dyn Fn(&mut Machine, Value, Value) -> Result<bool, Er
 /// A method panics if it is given a [`Value`] of another machine, one that has
 /// ended, a [`Term`](crate::Term) of another store, or a constant of another
 /// signature. A panic in a host function or hook passes through, and leaves the machine fit only
-/// to be dropped. A machine also panics when it has counted 2^32 handles at once, changes of its
+/// to be dropped. One in a host value's destructor comes out when the outermost call ends, and
+/// leaves the machine usable. A machine also panics when it has counted 2^32 handles at once, changes of its
 /// hook or of constants that it has looked at, or sets of constants that values were stuck on.
 pub struct Machine {
     pub(super) options: Options,
@@ -93,6 +94,8 @@ pub(super) struct Calls {
     pub(super) needs_tidying: bool,
     pub(super) job: Option<Job>,
     pub(super) carried_fuel: u64,
+    /// The first panic of a host value's destructor, which the outermost call will pass on.
+    pub(super) panic: Option<Box<dyn Any + Send>>,
     /// Whether a handle may hold a value that is stuck on a constant which now has a meaning. Only
     /// the lazy engine can wake it.
     pub(super) has_outdated_values: bool,
