@@ -1,6 +1,6 @@
 //! What the hook and host functions are promised, whatever they do and whenever they are stopped.
 
-use lamrho::{Error, Head, Machine, Tier, Unfold, Value};
+use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Tier, Unfold, Value};
 
 use crate::fixture::{Fixture, Outcome, fuelled};
 
@@ -37,6 +37,27 @@ fn the_hook_is_asked_about_an_inner_lambda_whatever_was_evaluated_before() -> Ou
         assert!(machine.convertible(&fixture.terms, left, right)?, "{tier:?}");
         machine.evaluate(&fixture.terms, unrelated, &[])?;
         assert!(machine.convertible(&fixture.terms, left, right)?, "{tier:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_run_in_slices_gets_past_a_host_function_that_calls_back() -> Outcome {
+    let mut fixture = Fixture::with("call");
+    fixture.signature.define_host(fixture.constant("call"), 1, |machine, arguments| {
+        let body = machine.apply(arguments[0], &[arguments[0]])?;
+        machine.force(body, Unfold::Definitions).map(Some)
+    })?;
+    let program = fixture.parse(r"call (\u. 200 #succ #0)");
+    for &tier in Tier::ALL {
+        let options = Options::new().engine(Engine::Cek).tier(tier);
+        let mut machine = Machine::with_options(&fixture.signature, options);
+        machine.set_limits(Limits::new().fuel(100));
+        let (mut outcome, mut slices) = (machine.run(&fixture.terms, program), 1);
+        while matches!(outcome, Err(Error::Stopped(Stop::Fuel))) && slices < 10 {
+            (outcome, slices) = (machine.resume_run(), slices + 1);
+        }
+        fixture.assert_reads_back(&mut machine, outcome?, "#200");
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! What every call from the host does before and after its own work, and while that pauses.
 
+use std::mem;
 use std::panic::resume_unwind;
 
 use super::machine::{Interruption, Job, Machine};
@@ -144,12 +145,13 @@ impl Machine {
     #[cold]
     fn note_failure(&mut self, error: &Error) {
         let (calls, budget) = (&mut self.calls, &self.core.budget);
+        let was_in_callback = mem::replace(&mut calls.was_callback_stopped, calls.depth > 0);
         // A step may take more fuel than one call is given, so what was too little carries over to
-        // a resumption. A match starts again, and so does a walk along remembered work. All of the
-        // fuel may then have been lost, and carries over.
+        // a resumption. A match starts again, and so do a callback and a walk along remembered work.
+        // All of the fuel may then have been lost, and carries over.
         calls.carried_fuel = match error {
             Error::Stopped(Stop::Fuel)
-                if self.solver.was_matching() || budget.was_mostly_idle() =>
+                if was_in_callback || self.solver.was_matching() || budget.was_mostly_idle() =>
             {
                 budget.granted
             }

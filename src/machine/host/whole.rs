@@ -33,8 +33,8 @@ impl Machine {
     /// this then gives [`Error::Unsupported`]. So it does if the call was cancelled while it was
     /// still reading the term, and should just be made again.
     ///
-    /// Fuel that was too little for one step, for one rule match, or to get back to where the work
-    /// had stopped, is added to the next call's.
+    /// Fuel that was too little for one step, for one rule match, for one call of a host function,
+    /// or to get back to where the work had stopped, is added to the next call's.
     pub fn resume_normalize(&mut self, terms: &mut Terms) -> Result<Term, Error> {
         self.resume(Job::Normalize(terms.stamp()), |machine| {
             machine.with_reader(terms, true, |machine, terms| {
