@@ -2,9 +2,9 @@
 
 use std::thread;
 
-use lamrho::{Engine, Error, Limits, Machine, Monitor, Node, Stop, Term};
+use lamrho::{Engine, Error, Limits, Machine, Monitor, Node, Stop, Term, Tier, Value};
 
-use crate::fixture::{ENGINES, Fixture, OMEGA, assert_stopped};
+use crate::fixture::{ENGINES, Fixture, OMEGA, assert_stopped, fuelled};
 
 const GROWING: &str = r"(\x.x x x) (\x.x x x)";
 
@@ -267,4 +267,35 @@ fn cancelling_stops_a_walk_that_evaluates_nothing() {
     machine.set_limits(Limits::new().monitor(&monitor));
     monitor.cancel();
     assert_stopped(machine.evaluate(&fixture.terms, numeral, &[]), Stop::Cancelled);
+}
+
+#[test]
+fn count_honours_fuel_and_cancellation_on_a_cyclic_numeral() {
+    let mut fixture = Fixture::with("cancel");
+    let monitor = Monitor::new();
+    let trigger = monitor.clone();
+    let cancel = move |_: &mut Machine, arguments: &[Value]| {
+        trigger.cancel();
+        Ok(Some(arguments[0]))
+    };
+    fixture.signature.define_host(fixture.constant("cancel"), 1, cancel).unwrap();
+    // \f x. (\w. B) (\w. B), where B is stored once, so that its value is its own argument.
+    let body = fixture.parse_open("f x w", r"f ((\u. w w) 70)");
+    let cancel = fixture.parse("cancel");
+    let terms = &mut fixture.terms;
+    let [first, second] = ["w", "v"].map(|name| terms.lambda(name, body));
+    let both = terms.apply(first, second);
+    let inner = terms.lambda("x", both);
+    let numeral = terms.lambda("f", inner);
+    let cancelled = terms.apply(cancel, numeral);
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 1000);
+        assert_stopped(machine.count(terms, numeral), Stop::Fuel);
+    }
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, u64::MAX);
+        monitor.reset();
+        machine.set_limits(Limits::new().monitor(&monitor));
+        assert_stopped(machine.count(terms, cancelled), Stop::Cancelled);
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use crate::error::Error;
+use crate::machine::budget::POLL_INTERVAL;
 use crate::machine::code::Linking;
 use crate::machine::heap::{Kind, Ref, application};
 use crate::machine::options::Unfold;
@@ -79,17 +80,25 @@ impl Machine {
             if !self.is_variable(head, successor) {
                 return Ok(None);
             }
-            // The applications that are there already need no forcing.
+            // The applications that are there already need no forcing. They may be a cycle, so a
+            // long stretch of them counts as steps, and ends in a look at the limits.
             let heap = &mut self.core.heap;
+            let end = count + POLL_INTERVAL;
             let rest = loop {
                 count += 1;
                 let (rest, header) = heap.ripen(heap.field(value, application::ARGUMENTS));
-                if header != shape || heap.field(rest, application::FUNCTION) != head {
+                if header != shape
+                    || heap.field(rest, application::FUNCTION) != head
+                    || count == end
+                {
                     break rest;
                 }
                 value = rest;
             };
-            if self.core.budget.tick() {
+            if count == end {
+                self.core.budget.count_steps(POLL_INTERVAL as usize);
+            }
+            if self.core.budget.tick() || count == end {
                 self.poll()?;
             }
             value = self.force_object(rest, Unfold::Definitions)?;
