@@ -61,3 +61,25 @@ fn a_run_in_slices_gets_past_a_host_function_that_calls_back() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_hook_that_a_callback_sets_takes_over_when_the_call_ends() -> Outcome {
+    let mut fixture = Fixture::with("same renew");
+    fixture.rule("x", "same x x", "yes")?;
+    fixture.signature.define_host(fixture.constant("renew"), 1, |machine, _| {
+        machine.set_hook(|_, _, _| Ok(false));
+        Ok(None)
+    })?;
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        machine.set_hook(|machine, _, _| {
+            machine.set_hook(|_, _, _| Ok(false));
+            Ok(true)
+        });
+        let value = fixture.value(&mut machine, "same a b");
+        fixture.assert_reads_back(&mut machine, value, "yes");
+        fixture.assert_reads_back(&mut machine, value, "same a b");
+        fixture.assert_normalizes(&mut machine, "renew a", "renew a");
+    }
+    Ok(())
+}

@@ -47,6 +47,9 @@ impl Machine {
             self.note_failure(error);
         }
         if self.calls.depth == 0 {
+            if let Some(hook) = self.calls.next_hook.take() {
+                self.replace_hook(hook);
+            }
             if let Some(panic) = self.calls.panic.take() {
                 resume_unwind(panic);
             }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::handles::Value;
-use super::machine::{HostFunction, Interruption, Machine};
+use super::machine::{Hook, HostFunction, Interruption, Machine};
 use crate::error::{Error, Stop};
 use crate::machine::code::{Origin, Symbol};
 use crate::machine::value::{Callee, Reply};
@@ -71,13 +71,25 @@ impl Machine {
     /// remembered until another hook is set. They must not depend on the order of the two sides.
     /// Pairs are not always compared from left to right, so one may be asked about although the
     /// pairs before it differ.
+    ///
+    /// One call has one hook. A hook that is set from a callback takes over when the outermost
+    /// call ends.
     pub fn set_hook(
         &mut self,
         hook: impl Fn(&mut Machine, Value, Value) -> Result<bool, Error> + Send + Sync + 'static,
     ) {
+        match self.calls.depth {
+            0 => self.replace_hook(Arc::new(hook)),
+            _ => self.calls.next_hook = Some(Arc::new(hook)),
+        }
+    }
+
+    /// No call may be under way, since its work so far would rest on the old hook.
+    #[cold]
+    pub(super) fn replace_hook(&mut self, hook: Hook) {
         self.solver.change_hook(&mut self.core);
         // This comes last, since the old hook's destructor may panic.
-        self.hook = Some(Arc::new(hook));
+        self.hook = Some(hook);
     }
 
     /// Calls the host on the arguments that a part has paused with, and gives it the reply.

@@ -96,6 +96,8 @@ pub(super) struct Calls {
     pub(super) carried_fuel: u64,
     /// Whether the call that failed last was made by a callback.
     pub(super) was_callback_stopped: bool,
+    /// A hook that a callback has set, which takes over when the outermost call ends.
+    pub(super) next_hook: Option<Hook>,
     /// The first panic of a host value's destructor, which the outermost call will pass on.
     pub(super) panic: Option<Box<dyn Any + Send>>,
     /// Whether a handle may hold a value that is stuck on a constant which now has a meaning. Only
