@@ -7,16 +7,12 @@ use super::tuning::{Tally, Tuning};
 use crate::error::Stop;
 use crate::limits::{Limits, Stats, step_allowance};
 
-/// Steps outside the loop between two looks at the limits.
-pub(crate) const POLL_INTERVAL: u64 = 1 << 10;
 /// Steps along a possible cycle that count as one reduction.
 const IDLE_STEPS: u64 = 16;
 /// Steps that a call may take for each word that the heap has at its start.
 const STEPS_PER_WORD: u64 = 16;
 /// Where the clock starts, so that [`Budget::credit`] cannot take it below zero.
 const EPOCH: u64 = 1 << 62;
-/// The work that the loop may do past the end of a turn, which spares it ever smaller slices.
-const GRACE: u64 = 128;
 
 /// A moment, as all the reductions and other steps that the machine has taken until then.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +74,7 @@ pub(crate) struct Budget {
     /// Steps outside the loop, and the count from which the outermost call's are reckoned.
     ticks: u64,
     first_tick: u64,
+    poll_mask: u64,
     idle_steps: u64,
     may_have_cycles: bool,
 }
@@ -98,6 +95,7 @@ impl Budget {
             usage: Default::default(),
             ticks: 0,
             first_tick: 0,
+            poll_mask: tuning.poll_interval.next_power_of_two() as u64 - 1,
             idle_steps: 0,
             may_have_cycles: false,
         }
@@ -126,7 +124,7 @@ impl Budget {
     /// The work that the loop may do at once. Work is never less than reductions.
     #[inline]
     pub(crate) fn allowance(&self) -> usize {
-        let turn = self.turn_ends.since(self.effort()).saturating_add(GRACE);
+        let turn = self.turn_ends.since(self.effort()).saturating_add(self.tuning.grace as u64);
         self.fuel().min(turn).min(self.tuning.slice as u64) as usize
     }
 
@@ -202,7 +200,7 @@ impl Budget {
     #[inline]
     pub(crate) fn tick(&mut self) -> bool {
         self.ticks += 1;
-        self.ticks.is_multiple_of(POLL_INTERVAL)
+        self.ticks & self.poll_mask == 0
     }
 
     #[inline]

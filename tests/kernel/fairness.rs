@@ -1,8 +1,9 @@
 //! A cheap difference or a cheap proof is found, whatever costly or endless pair stands before it.
 
-use lamrho::{Engine, Limits, Machine, Options, Tier, Unfold};
+use lamrho::{Engine, Limits, Machine, Tier, Unfold};
 
 use crate::fixture::{ENGINES, Fixture, Outcome, limited};
+use crate::harness::tuning;
 
 /// Two terms that never end, and are not the same.
 const ENDLESS: [&str; 2] = [r"((\x.x x) (\x.x x))", r"((\x.x x) (\x.(\y.y) x x))"];
@@ -134,7 +135,7 @@ fn a_costly_part_is_compared_folded_behind_a_variable_or_a_rule() {
     ] {
         for &tier in Tier::ALL {
             let mut fixture = long_computation(result);
-            let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
+            let mut machine = Machine::with_options(&fixture.signature, tuning::hot().tier(tier));
             machine.set_limits(Limits::new().fuel(2_000_000));
             let verdict = fixture.convertible(&mut machine, "after #10000", expected);
             assert!(matches!(verdict, Ok(true)), "{result} on {tier:?}: {verdict:?}");
@@ -147,7 +148,7 @@ fn a_costly_part_is_compared_folded_when_a_rule_picks_it_out() {
     for &tier in Tier::ALL {
         let mut fixture = long_computation("a");
         fixture.define("both", "c (slow a) a");
-        let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
+        let mut machine = Machine::with_options(&fixture.signature, tuning::hot().tier(tier));
         machine.set_limits(Limits::new().fuel(500_000));
         let verdict = fixture.convertible(&mut machine, "down #10000 (first both)", "slow a");
         assert!(matches!(verdict, Ok(true)), "{tier:?}: {verdict:?}");
@@ -170,7 +171,7 @@ fn what_a_long_computation_returns_is_still_compared_folded() {
     {
         let mut fixture = long_computation(&format!("c ({part})"));
         fixture.define("until", &format!(r"\n. #eq n #0 (\k. k ({part})) (until (#pred n))"));
-        let mut machine = Machine::with_options(&fixture.signature, Options::new().tier(tier));
+        let mut machine = Machine::with_options(&fixture.signature, tuning::hot().tier(tier));
         machine.set_limits(Limits::new().fuel(2_000_000));
         for (left, right) in [("after #10000", "c"), ("until #10000", r"\k. k")] {
             let verdict = fixture.convertible(&mut machine, left, &format!("{right} ({part})"));

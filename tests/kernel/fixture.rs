@@ -1,13 +1,15 @@
-//! A signature and a store, filled from `lam` text.
+//! A signature and a store, filled from `lam` text. The machines here reach hot code at once.
 
 use std::env;
 use std::fmt::Debug;
 use std::str::FromStr;
 
 use lamrho::{
-    Constant, Engine, Error, Limits, Machine, Options, Signature, SignatureError, Stop, Term,
-    Terms, Tier, Unfold, Value, syntax,
+    Constant, Engine, Error, Limits, Machine, Signature, SignatureError, Stop, Term, Terms, Tier,
+    Unfold, Value, syntax,
 };
+
+use crate::harness::tuning;
 
 pub(crate) const ENGINES: [Engine; 3] = [Engine::Lazy, Engine::Kn, Engine::Cek];
 
@@ -64,7 +66,7 @@ impl Fixture {
     }
 
     pub(crate) fn machine(&self, engine: Engine) -> Machine {
-        Machine::with_options(&self.signature, Options::new().engine(engine))
+        Machine::with_options(&self.signature, tuning::hot().engine(engine))
     }
 
     pub(crate) fn value(&mut self, machine: &mut Machine, text: &str) -> Value {
@@ -141,14 +143,14 @@ pub(crate) fn convertible(signature: &Signature, left: &str, right: &str) -> Res
     let mut terms = Terms::new();
     let [left, right] =
         [left, right].map(|text| syntax::parse(text, signature, &mut terms).unwrap());
-    let mut machine = Machine::new(signature);
+    let mut machine = Machine::with_options(signature, tuning::hot());
     machine.set_limits(Limits::new().fuel(50_000_000).memory(1 << 30));
     machine.convertible(&terms, left, right)
 }
 
 /// A machine whose limits end anything but modest work.
 pub(crate) fn limited(signature: &Signature) -> Machine {
-    let mut machine = Machine::new(signature);
+    let mut machine = Machine::with_options(signature, tuning::hot());
     machine.set_limits(Limits::new().fuel(1_000_000).memory(256 << 20));
     machine
 }
@@ -166,7 +168,7 @@ pub(crate) fn solve_a_local_constant(machine: &mut Machine) -> Result<(), Error>
 
 /// A machine on this tier, with so much fuel for each call.
 pub(crate) fn fuelled(signature: &Signature, tier: Tier, fuel: u64) -> Machine {
-    let mut machine = Machine::with_options(signature, Options::new().tier(tier));
+    let mut machine = Machine::with_options(signature, tuning::hot().tier(tier));
     machine.set_limits(Limits::new().fuel(fuel));
     machine
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use lamrho::{Limits, Machine, Unfold, Value};
 
 use crate::fixture::{Fixture, Outcome, limited, solve_a_local_constant};
+use crate::harness::tuning;
 
 const ALL: Unfold = Unfold::Definitions;
 
@@ -122,7 +123,8 @@ fn a_variable_in_a_domain_alone_stops_no_match() -> Outcome {
 #[test]
 fn a_hook_that_solves_its_own_constant_can_say_no() -> Outcome {
     let mut fixture = Fixture::with("a b");
-    let (mut machine, calls) = (Machine::new(&fixture.signature), AtomicUsize::new(0));
+    let (mut machine, calls) =
+        (Machine::with_options(&fixture.signature, tuning::hot()), AtomicUsize::new(0));
     machine.set_hook(move |machine, _, _| {
         assert!(calls.fetch_add(1, Ordering::Relaxed) < 1000, "asked for ever");
         solve_a_local_constant(machine).map(|()| false)
@@ -138,7 +140,11 @@ fn a_host_function_that_solves_its_own_constant_can_be_stuck() -> Outcome {
         assert!(calls.fetch_add(1, Ordering::Relaxed) < 1000, "asked for ever");
         solve_a_local_constant(machine).map(|()| None)
     })?;
-    fixture.assert_normalizes(&mut Machine::new(&fixture.signature), "f a", "f a");
+    fixture.assert_normalizes(
+        &mut Machine::with_options(&fixture.signature, tuning::hot()),
+        "f a",
+        "f a",
+    );
     Ok(())
 }
 
@@ -146,7 +152,8 @@ fn a_host_function_that_solves_its_own_constant_can_be_stuck() -> Outcome {
 fn a_hook_with_modest_work_is_not_interrupted() -> Outcome {
     let mut fixture = Fixture::with("c p q a");
     let [long, short] = [r"5 10 (\x.x) a", "a"].map(|text| fixture.parse(text));
-    let (mut machine, terms) = (Machine::new(&fixture.signature), mem::take(&mut fixture.terms));
+    let (mut machine, terms) =
+        (Machine::with_options(&fixture.signature, tuning::hot()), mem::take(&mut fixture.terms));
     machine.set_hook(move |machine, _, _| {
         Ok(machine.convertible(&terms, long, short).expect("no limit is set"))
     });

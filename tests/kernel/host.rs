@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Barrier};
 use std::thread;
 
-use lamrho::{Engine, Error, Head, Machine, Options, Stop, Terms, Unfold, Value, syntax};
+use lamrho::{Engine, Error, Head, Machine, Stop, Terms, Unfold, Value, syntax};
 
 use crate::fixture::{Fixture, assert_stopped};
+use crate::harness::tuning;
 
 fn number(machine: &mut Machine, value: Value) -> Result<Option<u64>, Error> {
     Ok(match machine.view(value, Unfold::Definitions)?.head() {
@@ -36,7 +37,7 @@ fn a_host_function_calls_back_while_collections_happen() {
     let mut fixture = Fixture::with("sum");
     define_sum(&fixture);
     for engine in [Engine::Lazy, Engine::Cek] {
-        let options = Options::new().engine(engine).collect_always(true);
+        let options = tuning::hot().engine(engine).collect_always(true);
         let mut machine = Machine::with_options(&fixture.signature, options);
         let nested = r"(\k.pair (sum (\i.sum (\j.#mul i (k j)) i) #6) k) (2 #succ)";
         fixture.assert_normalizes(&mut machine, nested, r"pair #195 (\x.#succ (#succ x))");
@@ -186,8 +187,7 @@ fn the_domain_of_a_function_sees_its_environment() {
 #[test]
 fn a_host_value_is_dropped_when_nothing_reaches_it() {
     let mut fixture = Fixture::default();
-    let mut machine =
-        Machine::with_options(&fixture.signature, Options::new().collect_always(true));
+    let mut machine = Machine::with_options(&fixture.signature, tuning::hot().collect_always(true));
     let (kept, lost) = (Arc::new(1_u8), Arc::new(2_u8));
     let value = machine.host_value(kept.clone()).unwrap();
     machine.scope(|machine| machine.host_value(lost.clone()).map(drop)).unwrap();
@@ -206,7 +206,7 @@ fn two_threads_share_a_signature_while_it_grows() {
     let (signature, start) = (&fixture.signature, &Barrier::new(2));
     thread::scope(|scope| {
         for name in ["left", "right"] {
-            let mut machine = Machine::new(signature);
+            let mut machine = Machine::with_options(signature, tuning::hot());
             scope.spawn(move || {
                 let mut own = Fixture { signature: signature.clone(), terms: Terms::new() };
                 start.wait();
@@ -233,7 +233,7 @@ fn two_threads_share_a_signature_while_it_grows() {
 #[test]
 fn names_survive_sweeps_and_a_change_of_store() {
     let mut fixture = Fixture::default();
-    let options = Options::new().collect_always(true);
+    let options = tuning::hot().collect_always(true);
     let mut machine = Machine::with_options(&fixture.signature, options);
     let value = fixture.value(&mut machine, r"\p q.q p free");
     for round in 0..50 {

@@ -1,16 +1,16 @@
 //! Cases on which a machine once differed from the oracle, or broke its limits.
 
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Error, Head, Limits, Machine, Options, Stop, Unfold};
+use lamrho::{Engine, Error, Head, Limits, Machine, Stop, Unfold};
 
 use crate::fixture::{Fixture, OMEGA, assert_stopped};
+use crate::harness::tuning;
 
 /// A collection drops the dead update between two arguments, so the next step takes both.
 #[test]
 fn a_collection_does_not_let_a_step_overspend_the_fuel() {
     let mut fixture = Fixture::default();
-    let mut machine =
-        Machine::with_options(&fixture.signature, Options::new().collect_always(true));
+    let mut machine = Machine::with_options(&fixture.signature, tuning::hot().collect_always(true));
     let [function, argument] = [r"\x y z.z", "a"].map(|text| fixture.value(&mut machine, text));
     // The first round compiles the function, so that no other collection comes between.
     for fuel in (0..5).rev() {
@@ -188,8 +188,8 @@ fn two_stores_in_turn_do_not_cause_a_sweep_each_time() {
     assert!(machine.stats().collections < 3, "{:?}", machine.stats());
 }
 
-/// Hot code saves reductions, and the last of the fuel decides which code gets hot. In a debug build
-/// this term takes 127 reductions with ample fuel, and 125 with just that much.
+/// Hot code saves reductions, and the last of the fuel decides which code gets hot. This term
+/// takes 127 reductions with ample fuel, and 125 with just that much.
 #[test]
 fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     const SLICE: u64 = 1 << 15;
@@ -212,7 +212,7 @@ fn lazy_answers_rightly_or_stops_whatever_fuel_it_has() {
     let needed = spend(u64::MAX).unwrap();
     assert_eq!(spend(needed + SLICE), Some(needed));
     let least = (0..2 * needed).filter_map(spend).min().unwrap();
-    assert!(least < needed || !cfg!(debug_assertions) || cfg!(feature = "plain-only"));
+    assert!(least < needed || cfg!(feature = "plain-only"));
 }
 
 /// That a variable does not occur is plain from the term, however long the term would run.

@@ -1,10 +1,11 @@
 //! Rules and arithmetic, against answers worked out by hand, which the oracle must give too.
 
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Machine, Options};
+use lamrho::{Engine, Machine};
 
 use crate::fixture::{Fixture, OMEGA};
 use crate::harness::judge;
+use crate::harness::tuning;
 
 #[track_caller]
 fn assert_all(fixture: &mut Fixture, eta: bool, cases: &[(&str, &str)]) {
@@ -13,7 +14,7 @@ fn assert_all(fixture: &mut Fixture, eta: bool, cases: &[(&str, &str)]) {
         let normal = Oracle::new(&fixture.signature).eta(eta).normalize(&mut fixture.terms, term);
         fixture.assert_is(normal.unwrap(), expected);
         for collect_always in [false, true] {
-            let options = Options::new().eta(eta).collect_always(collect_always);
+            let options = tuning::hot().eta(eta).collect_always(collect_always);
             let mut machine = Machine::with_options(&fixture.signature, options);
             machine.set_limits(judge::limits(10_000));
             fixture.assert_normalizes(&mut machine, text, expected);

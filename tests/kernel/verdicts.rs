@@ -1,11 +1,11 @@
 //! A verdict depends neither on what came before it, nor on the order of the sides.
 
 use lamrho::{
-    Engine, Error, Head, Machine, Node, Options, Signature, SignatureError, Stop, Terms, Unfold,
-    syntax,
+    Engine, Error, Head, Machine, Node, Signature, SignatureError, Stop, Terms, Unfold, syntax,
 };
 
 use crate::fixture::{Fixture, Outcome, assert_stopped, convertible};
+use crate::harness::tuning;
 
 #[test]
 fn hot_code_gives_the_cold_verdict() -> Outcome {
@@ -16,7 +16,7 @@ fn hot_code_gives_the_cold_verdict() -> Outcome {
     let right = format!(r"\n a. n (\z.z) (n {many} a {seven} a)");
     let [left, right] =
         [left, right].map(|text| syntax::parse(&text, &signature, &mut terms).unwrap());
-    let mut machine = Machine::new(&signature);
+    let mut machine = Machine::with_options(&signature, tuning::hot());
     for round in 0..1000 {
         assert!(machine.convertible(&terms, left, right)?, "round {round}");
     }
@@ -30,7 +30,7 @@ fn forcing_changes_no_verdict_under_eta() -> Outcome {
     let short = terms.apply(g, s);
     signature.add_rule(&terms, short, z)?;
     let long = syntax::parse(r"g (\x. S x)", &signature, &mut terms)?;
-    let mut machine = Machine::with_options(&signature, Options::new().eta(true));
+    let mut machine = Machine::with_options(&signature, tuning::hot().eta(true));
     let (short, long) =
         (machine.evaluate(&terms, short, &[])?, machine.evaluate(&terms, long, &[])?);
     machine.force(short, Unfold::Definitions)?;
@@ -46,7 +46,7 @@ fn a_term_equals_itself_after_a_matched_constant_is_defined() -> Outcome {
     let c = terms.constant(matched);
     let term = terms.apply(f, c);
     signature.add_rule(&terms, term, z)?;
-    let mut machine = Machine::new(&signature);
+    let mut machine = Machine::with_options(&signature, tuning::hot());
     let old = machine.evaluate(&terms, term, &[])?;
     machine.force(old, Unfold::Definitions)?;
     assert_eq!(signature.define(matched, &terms, d), Err(SignatureError::Matched("c".into())));
@@ -62,7 +62,7 @@ fn a_replaced_hook_leaves_nothing_behind() -> Outcome {
     let left = terms.apply_all(same, [terms.variable(0), terms.variable(0)]);
     signature.add_rule(&terms, left, z)?;
     let term = syntax::parse("d = same p q; d", &signature, &mut terms)?;
-    let mut machine = Machine::new(&signature);
+    let mut machine = Machine::with_options(&signature, tuning::hot());
     machine.set_hook(|machine, left, right| {
         let mut is_free = |value| {
             Ok::<_, Error>(matches!(
@@ -84,7 +84,7 @@ fn conversion_is_symmetric_when_one_side_has_domains() -> Outcome {
     let constant = signature.declare("Unit");
     let typed = syntax::parse(r"\(x:Unit).\(y:Unit).y", &signature, &mut terms)?;
     let plain = syntax::parse(r"\x y.x", &signature, &mut terms)?;
-    let mut machine = Machine::new(&signature);
+    let mut machine = Machine::with_options(&signature, tuning::hot());
     let unit = machine.constant(constant)?;
     machine.set_hook(move |machine, left, right| {
         for side in [left, right] {
@@ -134,7 +134,7 @@ fn a_closed_term_reads_back_closed() -> Outcome {
     let (signature, mut terms) = (Signature::new(), Terms::new());
     binding_rules(&signature)?;
     let term = syntax::parse(r"K = \a b.a; k (\x. K yes x)", &signature, &mut terms)?;
-    let mut machine = Machine::new(&signature);
+    let mut machine = Machine::with_options(&signature, tuning::hot());
     let value = machine.evaluate(&terms, term, &[])?;
     let folded = machine.read_back(value, &[], Unfold::Nothing, &mut terms)?;
     let mut pending = vec![folded];
@@ -189,7 +189,7 @@ fn eta_reaches_every_kind_of_pattern_and_the_primitives() {
     fixture.define("K", r"\a b.a");
     fixture.rule("X", "f (S X)", "X").unwrap();
     fixture.rule("", r"g (\x.x)", "yes").unwrap();
-    let mut machine = Machine::with_options(&fixture.signature, Options::new().eta(true));
+    let mut machine = Machine::with_options(&fixture.signature, tuning::hot().eta(true));
     for (text, expected) in [
         (r"f (\x.S a x)", "a"),
         (r"f (\x y.S (K a x) (\z.x z) y)", "a"),
@@ -208,10 +208,8 @@ fn a_replaced_hook_leaves_nothing_in_values_that_rest_on_its_rewrites() {
     fixture.rule("X", "same X X", "z").unwrap();
     fixture.rule("", "test z", "yes").unwrap();
     for collect_always in [false, true] {
-        let mut machine = Machine::with_options(
-            &fixture.signature,
-            Options::new().collect_always(collect_always),
-        );
+        let mut machine =
+            Machine::with_options(&fixture.signature, tuning::hot().collect_always(collect_always));
         let [inner, test, z, yes] =
             ["same (p a) (q a)", "test", "z", "yes"].map(|text| fixture.value(&mut machine, text));
         let outer = machine.apply(test, &[inner]).unwrap();

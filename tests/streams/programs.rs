@@ -138,7 +138,7 @@ fn output_agrees_with_the_normal_form() {
         let (expected, is_whole) = decode(&terms, normal, &|item| decode_item(&terms, item, io));
         *if is_whole { &mut whole } else { &mut faulty } += 1;
 
-        for options in [tuning::from_seed(seed), Options::new().collect_always(seed % 8 == 0)] {
+        for options in [tuning::from_seed(seed), tuning::hot().collect_always(seed % 8 == 0)] {
             let mut machine = Machine::with_options(&signature, options);
             let (output, outcome) = exec(&mut machine, &program, io, Trickle(&input, step));
             assert_eq!(output, expected, "{seed} {program}");

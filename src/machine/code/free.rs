@@ -4,8 +4,6 @@ use smallvec::SmallVec;
 
 use crate::machine::heap::occupied;
 
-/// The most indices in a set that has one too high for a bit mask.
-const MAX_SPARSE: usize = 32;
 const MASK_BITS: u32 = 63;
 
 /// The free indices of a node: a bit mask, a sorted run in a [`FreeSets`] pool, or *wide*.
@@ -36,12 +34,17 @@ impl Free {
 }
 
 /// The storage of the sets that are not masks.
-#[derive(Default)]
 pub(crate) struct FreeSets {
     pool: Vec<u32>,
+    /// The most indices in one.
+    most_sparse: usize,
 }
 
 impl FreeSets {
+    pub(super) fn new(most_sparse: usize) -> Self {
+        Self { pool: Vec::new(), most_sparse }
+    }
+
     #[inline]
     pub(super) fn single(&mut self, index: u32) -> Free {
         if index < MASK_BITS { Free(1 << index) } else { self.store(&[index]) }
@@ -74,7 +77,7 @@ impl FreeSets {
             Free::WIDE => Free::WIDE,
             _ => {
                 let outer = self.indices(body).filter_map(|index| index.checked_sub(1));
-                self.store(&outer.collect::<SmallVec<[u32; MAX_SPARSE]>>())
+                self.store(&outer.collect::<SmallVec<[u32; 32]>>())
             }
         }
     }
@@ -84,7 +87,7 @@ impl FreeSets {
         if sorted.last().is_none_or(|&highest| highest < MASK_BITS) {
             return Free(sorted.iter().map(|index| 1 << index).sum());
         }
-        if sorted.len() > MAX_SPARSE {
+        if sorted.len() > self.most_sparse {
             return Free::WIDE;
         }
         let start = self.pool.len() as u64;

@@ -68,7 +68,10 @@ impl Code {
         let mut pending = mem::take(&mut self.stores.pending);
         pending.clear();
         // The other engines repeat shared work, as substitution does.
-        let heavy = if self.engine == Engine::Lazy { budget.tuning.shared_weight } else { 1 << 8 };
+        let heavy = match self.engine {
+            Engine::Lazy => budget.tuning.shared_weight,
+            _ => budget.tuning.repeated_weight,
+        };
         let mut importer = Importer { code: self, heap, budget, imported, terms, heavy };
         let result = importer.run(terms, root, &mut pending);
         let imported = importer.imported;

@@ -93,7 +93,7 @@ impl Code {
             atoms: Vec::new(),
             traced_atoms: 0,
             names: Labels::default(),
-            sets: FreeSets::default(),
+            sets: FreeSets::new(tuning.sparse_captures),
             variables: Vec::new(),
             closed_functions: Table::default(),
             function_atoms: Vec::new(),

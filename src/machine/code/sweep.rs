@@ -11,10 +11,7 @@ impl Code {
     /// Whether the code has twice the size that is known to be, or to have been, in use.
     #[inline]
     pub(crate) fn is_sweep_due(&self, tuning: &Tuning) -> bool {
-        // With its leaves and its name, a cell adds about two to the size. A tiny threshold asks
-        // for sweeps, whether or not they can free anything.
-        let is_eager = tuning.sweep < 1 << 8;
-        let in_use = self.next_sweep + if is_eager { 0 } else { 4 * self.stores.unswept() };
+        let in_use = self.next_sweep + tuning.code_per_cell * self.stores.unswept();
         self.size() > in_use.max(tuning.sweep)
     }
 

@@ -9,12 +9,10 @@ use super::generations::Old;
 use super::memory::Heap;
 use super::object::{Address, Header, Kind, Ref, spine};
 use crate::error::Stop;
-use crate::machine::tuning::{Event, Tally};
+use crate::machine::tuning::{Event, Tally, Tuning};
 
 /// How many words ahead of the scan objects are fetched.
 const LOOKAHEAD: usize = 64;
-/// How many words are scanned between two looks at the pages that the copies will need.
-const STRIDE: usize = 1 << 14;
 
 /// A collection under way. Every object given to it must be null or have been valid when it began;
 /// each part upholds that by tracing each of its roots exactly once.
@@ -22,7 +20,7 @@ pub(crate) struct Copier<'a> {
     heap: &'a mut Heap,
     /// The number of fields in the closures of each node.
     captures: &'a [u8],
-    longest_chain: usize,
+    tuning: &'a Tuning,
     tally: &'a mut Tally,
     from: *mut u32,
     /// Where the start of the heap would be, if the old objects lay before the copies.
@@ -40,7 +38,7 @@ impl<'a> Copier<'a> {
     pub(crate) fn new(
         heap: &'a mut Heap,
         captures: &'a [u8],
-        longest_chain: usize,
+        tuning: &'a Tuning,
         tally: &'a mut Tally,
     ) -> Result<Self, Stop> {
         heap.reserve(0)?;
@@ -52,7 +50,7 @@ impl<'a> Copier<'a> {
         let (from, to) = (heap.space.base(), heap.spare.base().wrapping_sub(start));
         let (copied, scanned, work) = (start, start, 0);
         let mut copier =
-            Self { heap, captures, longest_chain, tally, from, to, young, copied, scanned, work };
+            Self { heap, captures, tuning, tally, from, to, young, copied, scanned, work };
         let marks = std::mem::take(&mut copier.heap.old.marks);
         Old::visit_marked(&marks, |position| {
             copier.copy(Address(copier.heap.words()[position]));
@@ -166,9 +164,11 @@ impl<'a> Copier<'a> {
     pub(crate) fn copy_reachable(&mut self) {
         while self.scanned < self.copied {
             if self.heap.is_growing {
-                self.heap.spare.prepare(self.copied - self.young as usize / 4 + 4 * STRIDE);
+                self.heap
+                    .spare
+                    .prepare(self.copied - self.young as usize / 4 + 4 * self.tuning.scan_stride);
             }
-            self.scan(self.scanned + STRIDE);
+            self.scan(self.scanned + self.tuning.scan_stride);
         }
     }
 
@@ -235,7 +235,7 @@ impl<'a> Copier<'a> {
         while let Some(unfolded) = next(self.heap, last).filter(|_| length < self.heap.top) {
             (last, length) = (unfolded, length + 1);
         }
-        if !self.tally.when(length > self.longest_chain, Event::ChainShortened) {
+        if !self.tally.when(length > self.tuning.chain, Event::ChainShortened) {
             return first;
         }
         let mut link = first;

@@ -17,9 +17,6 @@ use crate::machine::tuning::{Event, Tally, Tuning};
 /// The words that one mark word covers.
 pub(crate) const MARKS_PER_WORD: usize = u32::BITS as usize;
 
-/// How many times as large a growing heap may get between two full collections.
-pub(super) const GROWTH: usize = 8;
-
 #[derive(Default)]
 pub(super) struct Old {
     /// The address of the first young object, or 0 if none is old.
@@ -114,7 +111,7 @@ impl Heap {
 
     /// The `top` at which a full collection would be due, if there had just been one.
     fn full_limit(&self, roots: usize, needed: usize, tuning: &Tuning) -> usize {
-        let factor = if self.is_growing { GROWTH } else { 2 };
+        let factor = if self.is_growing { tuning.growth } else { 2 };
         self.top
             .saturating_mul(factor)
             .saturating_add(4 * self.room_for_young(roots, needed, tuning))

@@ -7,18 +7,17 @@
 
 use std::slice;
 
-use super::generations::{GROWTH, Old};
+use super::generations::Old;
 use super::object::{Address, Header, Kind, Ref, application, spine};
 use super::pages::HUGE_PAGE;
 use super::space::Space;
 use crate::error::Stop;
+use crate::machine::tuning::Tuning;
 
 /// Words past the last object that the interpreter may read and ignore.
 pub(crate) const SLACK: usize = 3;
 /// What byte offsets of 32 bits reach.
 const MAX_WORDS: usize = (1 << 30) - SLACK;
-/// A fresh machine touches little memory.
-const FIRST_LIMIT: usize = 1 << 11;
 
 pub(crate) struct Heap {
     pub(super) space: Space,
@@ -34,6 +33,7 @@ pub(crate) struct Heap {
     /// The limit of a busy machine with little live data. The usual one fits a level-two cache.
     /// With 0, every allocation makes a collection due.
     nursery: usize,
+    first_limit: usize,
     /// The most words of `space` and of `spare` that were in use at a collection.
     pub(super) touched: [usize; 2],
     /// The number of collections, with which a debug build stamps each [`Ref`].
@@ -51,7 +51,7 @@ impl Era {
 }
 
 impl Heap {
-    pub(crate) fn new(nursery: usize) -> Self {
+    pub(crate) fn new(tuning: &Tuning) -> Self {
         let (space, spare) = (Space::empty(), Space::empty());
         Self {
             space,
@@ -60,7 +60,8 @@ impl Heap {
             limit: 0,
             old: Old::default(),
             is_growing: false,
-            nursery,
+            nursery: tuning.nursery,
+            first_limit: tuning.first_heap,
             touched: [0; 2],
             era: 0,
         }
@@ -309,7 +310,7 @@ impl Heap {
 
     #[cold]
     fn enlarge(&mut self, words: usize) -> Result<(), Stop> {
-        let needed = (self.top + 1 + words).max(FIRST_LIMIT);
+        let needed = (self.top + 1 + words).max(self.first_limit);
         let larger = Self::space_for(needed)?;
         // SAFETY: the new space is distinct, and has room for the words in use and one more.
         unsafe {
@@ -318,7 +319,7 @@ impl Heap {
         }
         self.space = larger;
         self.top = self.top.max(1);
-        self.limit = self.limit.max(FIRST_LIMIT.min(self.nursery));
+        self.limit = self.limit.max(self.first_limit.min(self.nursery));
         Ok(())
     }
 
@@ -381,14 +382,21 @@ impl Heap {
     ///
     /// The room is a multiple of the work done, which bounds the collector's share of the time.
     /// `most` bounds the limit; `needed` words must fit under it.
-    pub(crate) fn resize(&mut self, roots: usize, needed: usize, most: usize) -> Result<(), Stop> {
+    pub(crate) fn resize(
+        &mut self,
+        [roots, needed, most]: [usize; 3],
+        tuning: &Tuning,
+    ) -> Result<(), Stop> {
         let live = self.top;
-        // The multiple falls as memory gets dearer: past the level-three cache, and past 32 MiB.
-        let room = (32 * live).min(1 << 20).max((8 * live).min(1 << 23)).max(2 * live);
+        // The multiple falls as memory gets dearer.
+        let room = (32 * live)
+            .min(tuning.cached_room)
+            .max((8 * live).min(tuning.cheap_room))
+            .max(2 * live);
         let wanted = match self.nursery {
             0 => 0,
             // Tests ask for frequent collections, but they must not be quadratic.
-            tiny @ ..FIRST_LIMIT => live + (live + roots) / 4 + tiny,
+            tiny if tiny < Tuning::USUAL.first_heap => live + (live + roots) / 4 + tiny,
             nursery => (live + room + roots).max((2 * self.limit).min(nursery)),
         };
         // Less room than this would leave little but collections.
@@ -397,7 +405,8 @@ impl Heap {
             return Err(Stop::HeapSize);
         }
         let limit = wanted.min(most).clamp(least, MAX_WORDS);
-        let oversized = self.touched[0] > most || self.touched[0] > 16 * limit.max(1 << 17);
+        let oversized =
+            self.touched[0] > most || self.touched[0] > 16 * limit.max(tuning.kept_heap);
         if oversized {
             (self.spare, self.touched[1]) = (Space::empty(), 0);
         }
@@ -407,7 +416,7 @@ impl Heap {
         }
         let must_move = oversized || limit + SLACK > self.space.capacity();
         // A growing heap should not need a full collection just for want of a larger space.
-        let growth = if self.is_growing { live.saturating_mul(GROWTH).min(most) } else { 0 };
+        let growth = if self.is_growing { live.saturating_mul(tuning.growth).min(most) } else { 0 };
         if must_move || growth.min(MAX_WORDS) + SLACK > self.space.capacity() {
             match Self::space_for(limit) {
                 Ok(space) if must_move || space.capacity() > self.space.capacity() => {
@@ -445,7 +454,7 @@ mod tests {
     #[test]
     fn a_heap_is_too_large_only_past_what_addresses_reach() {
         // With no memory allowed, nothing is allocated.
-        let resize = |needed| Heap::new(1 << 10).resize(0, needed, 0);
+        let resize = |needed| Heap::new(&Tuning::USUAL).resize([0, needed, 0], &Tuning::USUAL);
         assert_eq!(resize(MAX_WORDS), Err(Stop::Memory));
         assert_eq!(resize(MAX_WORDS + 1), Err(Stop::HeapSize));
     }

@@ -132,7 +132,7 @@ mod tests {
     use crate::machine::tuning::Tuning;
 
     fn verdict(build: impl FnOnce(&mut Heap, Ref)) -> Result<(), Flaw> {
-        let mut heap = Heap::new(1 << 10);
+        let mut heap = Heap::new(&Tuning::USUAL);
         let free = heap.cell(Kind::Free, &[0], &[]).unwrap();
         build(&mut heap, free);
         heap.verify(&[])
@@ -159,11 +159,11 @@ mod tests {
 
     #[test]
     fn an_old_word_that_refers_to_a_young_object_needs_a_mark() {
-        let mut heap = Heap::new(1 << 17);
+        let mut heap = Heap::new(&Tuning::USUAL);
         let free = heap.cell(Kind::Free, &[0], &[]).unwrap();
         let old = heap.cell(Kind::Apply, &[], &[free, free]).unwrap();
         heap.verify(&[]).unwrap();
-        heap.resize(0, 0, usize::MAX).unwrap();
+        heap.resize([0, 0, usize::MAX], &Tuning::USUAL).unwrap();
         heap.begin_generations(
             [0, 0, usize::MAX],
             &Tuning { old: 0, young: 4, ..Tuning::default() },
@@ -179,9 +179,10 @@ mod tests {
     #[cfg(debug_assertions)]
     #[should_panic(expected = "not rooted")]
     fn a_reference_that_was_not_rooted_fails_at_once() {
-        let (mut heap, mut tally) = (Heap::new(1 << 10), Default::default());
+        let (mut heap, mut tally) = (Heap::new(&Tuning::USUAL), Default::default());
         let forgotten = heap.cell(Kind::Free, &[0], &[]).unwrap();
-        let mut copier = super::super::copy::Copier::new(&mut heap, &[], 0, &mut tally).unwrap();
+        let mut copier =
+            super::super::copy::Copier::new(&mut heap, &[], &Tuning::USUAL, &mut tally).unwrap();
         copier.keep(&mut { forgotten });
         copier.copy_reachable();
         copier.finish();

@@ -23,7 +23,7 @@ impl Machine {
         // A collection may need as much again for the survivors.
         let beside_heap = self.core.budget.memory() - self.core.budget.usage(Account::Heap);
         let most = self.core.budget.limits.memory.saturating_sub(beside_heap) / 8;
-        let resized = self.core.heap.resize(work, needed, most);
+        let resized = self.core.heap.resize([work, needed, most], &self.core.budget.tuning);
         self.core.budget.set_usage(Account::Heap, self.core.heap.bytes());
         if resized.is_ok() && !self.is_short_of_memory() {
             self.core.heap.begin_generations([work, needed, most], &self.core.budget.tuning);
@@ -74,7 +74,7 @@ impl Machine {
         } = self;
         let Core { heap, code, budget, memo, variables: _, arguments: _ } = core;
         let is_minor = heap.has_old();
-        let mut copier = Copier::new(heap, &code.captures, budget.tuning.chain, &mut budget.tally)?;
+        let mut copier = Copier::new(heap, &code.captures, &budget.tuning, &mut budget.tally)?;
 
         // A large program has very many atoms, and those that were traced before are old.
         let atoms = &mut code.atoms[if is_minor { code.traced_atoms } else { 0 }..];
@@ -87,7 +87,7 @@ impl Machine {
         outer_readers.iter_mut().chain([&mut *reader]).for_each(|reader| reader.trace(&mut copier));
         evaluator.trace(&mut copier, code.engine);
         copier.copy_reachable();
-        memo.trace(&mut copier);
+        memo.trace(&mut copier, &budget.tuning);
 
         evaluator.trace_weak(&copier);
         solver.trace_weak(&mut copier);

@@ -14,10 +14,6 @@ use crate::machine::heap::{Kind, NodeId, Ref};
 use crate::machine::value::Core;
 use crate::term::{Term, Terms};
 
-/// The most bytes that are read at once.
-const CHUNK: usize = 1 << 12;
-const HINT_BITS: u32 = 13;
-
 /// What the items of a program's input and output are.
 ///
 /// A list is `\p. p item rest`, or `\x y. y` if it is empty. The bit 0 is `\x y. x`, and the bit 1
@@ -83,11 +79,11 @@ impl<'r> Input<'r> {
         let (gate, list) = unread(core, label)?;
         let input = Self {
             reader,
-            buffer: vec![0; CHUNK],
+            buffer: vec![0; core.budget.tuning.input_chunk],
             pair,
             bits: bits.map(|bit| handles.add(bit)),
             items: items.into_iter().map(|item| handles.add(item)).collect(),
-            hints: vec![0; 1 << HINT_BITS],
+            hints: vec![0; 1 << core.budget.tuning.input_hint_bits],
             gate: handles.add(gate),
             label: handles.add(label),
         };
@@ -141,7 +137,8 @@ impl<'r> Input<'r> {
     /// Where the hint for a value is kept. A collection only makes hints useless, never wrong.
     #[inline]
     pub(super) fn hint(machine: &Machine, value: Ref) -> usize {
-        (machine.core.heap.address(value).0.wrapping_mul(0x9e37_79b9) >> (32 - HINT_BITS)) as usize
+        let hash = machine.core.heap.address(value).0.wrapping_mul(0x9e37_79b9);
+        (hash >> (32 - machine.core.budget.tuning.input_hint_bits)) as usize
     }
 
     pub(super) fn note(&mut self, hint: usize, byte: u8) {

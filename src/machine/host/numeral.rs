@@ -2,7 +2,6 @@
 
 use super::machine::Machine;
 use crate::error::Error;
-use crate::machine::budget::POLL_INTERVAL;
 use crate::machine::code::Linking;
 use crate::machine::heap::{Kind, Ref, application};
 use crate::machine::options::Unfold;
@@ -67,7 +66,7 @@ impl Machine {
         successor: u64,
         zero: u64,
     ) -> Result<Option<u64>, Error> {
-        let mut count = 0;
+        let (mut count, stretch) = (0, self.core.budget.tuning.poll_interval);
         loop {
             if self.is_variable(value, zero) {
                 return Ok(Some(count));
@@ -83,7 +82,7 @@ impl Machine {
             // The applications that are there already need no forcing. They may be a cycle, so a
             // long stretch of them counts as steps, and ends in a look at the limits.
             let heap = &mut self.core.heap;
-            let end = count + POLL_INTERVAL;
+            let end = count + stretch as u64;
             let rest = loop {
                 count += 1;
                 let (rest, header) = heap.ripen(heap.field(value, application::ARGUMENTS));
@@ -96,7 +95,7 @@ impl Machine {
                 value = rest;
             };
             if count == end {
-                self.core.budget.count_steps(POLL_INTERVAL as usize);
+                self.core.budget.count_steps(stretch);
             }
             if self.core.budget.tick() || count == end {
                 self.poll()?;

@@ -22,16 +22,6 @@ use crate::machine::value::Core;
 
 /// Native code addresses the tables of nodes and atoms by 32-bit displacements.
 const MOST_ENTRIES: usize = 1 << 27;
-/// Machine code and its tables take at most one part in this many of the memory limit.
-const SHARE_OF_MEMORY: usize = 8;
-/// Waking costs a few hundredths of the time that so many busy windows take.
-const WINDOWS_TO_WAKE: usize = 4;
-/// The most runs that the interpreter makes between two functions of one node.
-const MOST_HEAT: usize = 1 << 20;
-/// The actions that cost as much to write as a function does for itself.
-const ACTIONS_PER_HEAT: usize = 256;
-/// A function comes to open sites this many times as often as the interpreter then runs its node.
-const STAY: u32 = 8;
 
 pub(crate) struct Native {
     load: Load,
@@ -79,7 +69,7 @@ impl Native {
                 // Mapping memory, and filling in tables with some bytes for each node, must take
                 // little beside the work so far, since the work may be about to end.
                 let (nodes, tuning) = (core.code.len(), &core.budget.tuning);
-                let cost = nodes + WINDOWS_TO_WAKE * tuning.native_window;
+                let cost = nodes + tuning.native_wait * tuning.native_window;
                 let is_due = nodes > 0 && self.load.betas >= (tuning.native_lead * cost) as u64;
                 if !self.load.is_busy || !is_due || !fits(core, Tables::NODE_BYTES * nodes) {
                     return;
@@ -115,7 +105,7 @@ impl Native {
 }
 
 fn fits(core: &Core, bytes: usize) -> bool {
-    bytes <= core.budget.limits.memory / SHARE_OF_MEMORY
+    bytes <= core.budget.limits.memory / core.budget.tuning.native_share
         && core.code.len().max(core.code.atoms.len()) < MOST_ENTRIES
 }
 
@@ -137,18 +127,19 @@ impl Compiler {
 
     #[cold]
     fn compile(&mut self, core: &mut Core, node: NodeId) -> Result<(), Refused> {
-        let (entry, first_heat) = (core.code.entries[node.index()], core.budget.tuning.native_heat);
+        let tuning = core.budget.tuning;
+        let (entry, first_heat) = (core.code.entries[node.index()], tuning.native_heat);
         if self.is_full || entry.charge == Charge::UNCOMPILED || !fits(core, self.bytes()) {
             self.tables.set(node, None, first_heat as u32);
             return Ok(());
         }
         self.tree.read(core, node, entry.start, entry.arity.into());
         // A larger function costs more to write again, and one that keeps retiring waits longer.
-        let size = first_heat + first_heat * self.tree.actions.len() / ACTIONS_PER_HEAT;
+        let size = first_heat + first_heat * self.tree.actions.len() / tuning.native_actions;
         let versions = self.versions.entry(node).or_default();
-        let heat = (size + size * *versions * *versions).min(MOST_HEAT) as u32;
+        let heat = (size + size * *versions * *versions).min(tuning.native_most_heat) as u32;
         core.budget.tally.when(*versions > 0, Event::NativeRewritten);
-        *versions = (*versions + 1).min(MOST_HEAT.isqrt());
+        *versions = (*versions + 1).min(tuning.native_most_heat.isqrt());
         let start = self.memory.len();
         let mut assembly = Assembly::new(start, self.routines);
         let mut translator = Translator::new(&mut assembly, node, heat);
@@ -164,7 +155,7 @@ impl Compiler {
         self.memory.append(&code)?;
         let address = self.memory.address(start);
         perf_map::record(address, code.len(), || perf_map::name(&core.code, node));
-        self.tables.set(node, Some(address), STAY * heat);
+        self.tables.set(node, Some(address), tuning.native_stay as u32 * heat);
         core.note(Event::Native);
         Ok(())
     }

@@ -246,9 +246,9 @@ fn emit(block: &mut Block<'_>) -> u32 {
     block.core.code.next_instruction()
 }
 
-/// The runs of a site before it gains a guard. Sites multiply with depth, so deeper ones wait longer.
+/// The runs of a site before it gains a guard.
 fn period(tuning: &Tuning, depth: usize) -> u32 {
-    (tuning.heat * if tuning.heat > 2 { 1 + depth / 4 } else { 1 }) as u32
+    (tuning.heat + tuning.deep_heat * (depth / 4)) as u32
 }
 
 impl Sites {
@@ -305,7 +305,7 @@ impl Sites {
         let (operation, word, depth) = match origin {
             Origin::Cold(node) => (Operation::CountCold, node.0, 0),
             Origin::Hot(_, depth) => {
-                let most = budget.tuning.sites * (nodes >> 12).max(1);
+                let most = budget.tuning.sites * (nodes / budget.tuning.site_nodes).max(1);
                 if budget.tally.when(depth >= budget.tuning.guards, Event::GuardsSpent)
                     || budget.tally.when(self.list.len() >= most, Event::SitesSpent)
                 {

@@ -40,7 +40,8 @@ pub(super) fn hot_body(core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
 
 impl<'a> Linker<'a> {
     fn new(core: &'a mut Core, linking: Linking) -> Self {
-        let allowance = core.budget.tuning.link_visits * (5 + 4 * (core.code.len() >> 16));
+        let tuning = &core.budget.tuning;
+        let allowance = tuning.link_visits * (5 + 4 * (core.code.len() / tuning.link_nodes));
         Self { core, linking, allowance, nesting: 0, open: Vec::new() }
     }
 

@@ -10,16 +10,14 @@ use crate::machine::heap::{Header, Kind, Ref};
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
 
-/// How many of the closures and applications under an object are looked into.
-const MOST_PARTS: usize = 8;
-
 /// An equal object. A thunk is changed in place, so that its work stays shared.
 #[inline(never)]
 pub(super) fn unlink(core: &mut Core, object: Ref) -> Result<Ref, Stop> {
     // A function has been unfolded already, and only its body is still to be compared.
     let is_function = core.heap.header(object).is_function();
     let constant = constant(core, object).filter(|_| !is_function);
-    constant.map_or_else(|| unlink_code(core, object, &mut { MOST_PARTS }), Ok)
+    let mut allowance = core.budget.tuning.unlinked_parts;
+    constant.map_or_else(|| unlink_code(core, object, &mut allowance), Ok)
 }
 
 /// Takes back an object's own code, and that of its parts. The allowance bounds the recursion.

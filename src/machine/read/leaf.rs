@@ -10,17 +10,13 @@ use crate::term::{Hole, Id, Name, Natural, Primitive, Terms};
 
 /// The most nodes that one step of reading writes.
 const STEP: usize = application::MAX_ARGUMENTS + 8;
-/// The nodes written between two updates of the memory count.
-const BATCH: usize = 1 << 12;
-/// The nodes of a result from which its pages are mapped ahead.
-const LARGE: usize = 1 << 17;
 
 impl Reader {
     /// Makes sure that reading can go on while the store is shorter than the reader's `room`.
     #[cold]
     pub(super) fn make_room(&mut self, core: &mut Core, terms: &mut Terms) -> Result<(), Stop> {
-        let length = terms.len();
-        if length.max(terms.natural_count()) + 2 * (BATCH + STEP) > Terms::MAX_NODES {
+        let (length, batch) = (terms.len(), core.budget.tuning.read_batch);
+        if length.max(terms.natural_count()) + 2 * (batch + STEP) > Terms::MAX_NODES {
             return Err(Stop::TermSize);
         }
         let storage = terms.storage();
@@ -29,11 +25,11 @@ impl Reader {
                 core.budget.limits.memory.saturating_add(Terms::NODE_BYTES * self.first_node);
             grow(storage, 2 * STEP, most)?;
         }
-        if length - self.first_node >= LARGE {
-            self.pager.prepare(storage, BATCH + STEP);
+        if length - self.first_node >= core.budget.tuning.large_result {
+            self.pager.prepare(storage, batch + STEP);
         }
         self.last_node = length;
-        self.room = (storage.capacity() - STEP).min(length + BATCH);
+        self.room = (storage.capacity() - STEP).min(length + batch);
         core.budget.set_usage(Account::Reader, self.total_bytes());
         Ok(())
     }

@@ -4,9 +4,6 @@ use super::reasons::{Reason, Reasons};
 use crate::machine::heap::{Kind, Ref, occupied, spine};
 use crate::machine::value::Core;
 
-/// A comparison or a callback that meets more stuck values than this depends on anything.
-const MOST_WATCHED: usize = 256;
-
 /// A stack of reasons, of which each match owns those from some height on.
 #[derive(Default)]
 pub(super) struct Blockers {
@@ -42,7 +39,7 @@ impl Blockers {
     }
 
     fn meet_since(&mut self, start: usize, core: &Core, reasons: &mut Reasons, value: Ref) {
-        match core.is_lazy() && self.len() <= start + MOST_WATCHED {
+        match core.is_lazy() && self.len() <= start + core.budget.tuning.watched {
             true => self.note(core, reasons, value),
             false => self.meet_anything(reasons),
         }

@@ -3,7 +3,7 @@
 use super::solver::Solver;
 use super::task::{Step, Task};
 use crate::error::{Error, Stop};
-use crate::machine::budget::{Account, POLL_INTERVAL};
+use crate::machine::budget::Account;
 use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::options::Unfold;
@@ -257,7 +257,11 @@ impl Solver {
         }
         core.budget.set_usage(Account::Solver, self.bytes());
         core.poll()?;
-        self.next_look = core.budget.effort().after(POLL_INTERVAL).min(core.budget.turn_ends);
+        self.next_look = core
+            .budget
+            .effort()
+            .after(core.budget.tuning.poll_interval as u64)
+            .min(core.budget.turn_ends);
         if core.budget.is_turn_over() { Err(Pause::Turn) } else { Ok(()) }
     }
 

@@ -60,13 +60,14 @@ impl Solver {
     fn next_probe(&mut self, core: &mut Core, evaluator: &mut Evaluator) -> Result<Step, Stop> {
         let (tasks, turns) = (&mut self.run.tasks, &mut self.run.turns);
         let round = turns.round.as_mut().expect("a round is under way");
+        let probes = core.budget.tuning.probes as u64;
         // Each probe may leave more pairs waiting, so their number grows slower than the time.
         while core.budget.effort() <= round.started.after(round.length)
-            && round.count < 256 + round.length.isqrt()
+            && round.count < probes + round.length.isqrt()
             && let Some(mut stretch) = round.stretches.pop_front()
         {
             // A probe that is cut short keeps its pairs alive, so fewer go into those in turn.
-            if stretch.start >= round.height && round.count >= 256 + round.length.isqrt() / 16 {
+            if stretch.start >= round.height && round.count >= probes + round.length.isqrt() / 16 {
                 continue;
             }
             let Some(root) = stretch.find(|&position| is_pair(&tasks[position])) else { continue };

@@ -14,9 +14,6 @@ use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Kind, Ref, spine};
 use crate::machine::value::Core;
 
-/// The unfoldings of each side that are looked at.
-const DEPTH: u8 = 6;
-
 impl Solver {
     /// Answers `Compared(true)`, or `Compared(false)` if it has found nothing.
     pub(super) fn start_search(&mut self, forms: [Ref; 2], leader: u8) -> Step {
@@ -33,7 +30,8 @@ impl Solver {
         mut search: Search,
     ) -> Result<Step, Stop> {
         let (leader, follower) = (usize::from(search.leader), usize::from(1 - search.leader));
-        if search.depths[follower] < DEPTH
+        let depth = core.budget.tuning.search_depth as u8;
+        if search.depths[follower] < depth
             && let Some(next) = known_form(core, search.forms[follower])
             && core.heap.header(next).is_value()
         {
@@ -42,7 +40,7 @@ impl Solver {
         }
         (search.forms[follower], search.depths[follower]) = (search.first_follower, 0);
         let form = core.heap.resolve(search.forms[leader]);
-        if search.depths[leader] == DEPTH || !core.heap.header(form).is(Kind::Spine) {
+        if search.depths[leader] == depth || !core.heap.header(form).is(Kind::Spine) {
             return Ok(Step::Compared(false));
         }
         let next = match self.reducible(core, core.symbol_of(form))? {

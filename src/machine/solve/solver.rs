@@ -130,7 +130,7 @@ impl Solver {
             outer_runs: Vec::new(),
             outer_bytes: 0,
             spare_runs: Vec::new(),
-            next_look: core.budget.effort().after(1 << 8),
+            next_look: core.budget.effort().after(core.budget.tuning.first_poll as u64),
             heads: Vec::new(),
             rules: Rules::default(),
             reasons: Reasons::new(),
@@ -231,8 +231,8 @@ impl Solver {
     /// Forgets the reasons once finding them again would cost no more than making them did.
     #[inline]
     pub(crate) fn prune_reasons(&mut self, core: &mut Core) {
-        let most = core.budget.tuning.reasons;
-        if self.reasons.len() > most && self.reasons.len() > most * (core.heap.len() >> 18) {
+        let (most, words) = (core.budget.tuning.reasons, core.budget.tuning.reason_words);
+        if self.reasons.len() > most && self.reasons.len() > most * (core.heap.len() / words) {
             core.note(Event::ReasonsForgotten);
             self.reasons.forget();
         }
@@ -297,7 +297,7 @@ impl Solver {
         let has_pairs = turns.started != Effort::NEVER
             && turns.outer_ends == Effort::NEVER
             && core.is_lazy()
-            && (tasks.len() > 32 || tasks.iter().any(is_pair));
+            && (tasks.len() > tuning.searched_tasks || tasks.iter().any(is_pair));
         let so_far = turns.now(&core.budget).since(turns.started);
         let lenient = core.budget.effort().after(so_far.max(tuning.callback_turn as u64));
         let for_pairs = if has_pairs { turns.turn_ends().max(lenient) } else { Effort::NEVER };

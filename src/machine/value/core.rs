@@ -26,10 +26,10 @@ impl Core {
     pub(crate) fn new(signature: &Signature, options: &Options) -> Self {
         let mut tuning = options.tuning;
         if options.collect_always {
-            (tuning.nursery, tuning.sweep) = (0, tuning.sweep.min(64));
+            (tuning.nursery, tuning.sweep, tuning.code_per_cell) = (0, tuning.sweep.min(64), 0);
         }
         Self {
-            heap: Heap::new(tuning.nursery),
+            heap: Heap::new(&tuning),
             code: Code::new(Symbols::new(signature), options.engine, &tuning),
             budget: Budget::new(tuning),
             memo: Memo::default(),

@@ -6,12 +6,7 @@ use std::mem;
 use smallvec::SmallVec;
 
 use crate::machine::heap::{Address, Copier, NearbyMap, NodeId};
-
-/// How often a collection goes through the tables for results that other results keep alive.
-const PASSES: usize = 3;
-/// The words that the tables alone may keep alive.
-const MOST_KEPT: usize = 1 << 18;
-const WORDS_PER_PRODUCT: usize = 1 << 10;
+use crate::machine::tuning::Tuning;
 
 /// The objects that a result was made from.
 trait Key: Hash + Eq + Clone {
@@ -78,10 +73,10 @@ impl Memo {
     }
 
     /// Follows a collection whose roots have all been copied.
-    pub(crate) fn trace(&mut self, copier: &mut Copier<'_>) {
+    pub(crate) fn trace(&mut self, copier: &mut Copier<'_>, tuning: &Tuning) {
         let Self { generation, instances, copies, spans, occurrences } = self;
         let before = copier.copied();
-        for _ in 0..PASSES {
+        for _ in 0..tuning.memo_passes {
             let kept = keep(instances, *generation, copier) + keep(copies, *generation, copier);
             copier.copy_reachable();
             if kept == 0 {
@@ -90,7 +85,7 @@ impl Memo {
         }
         // A product that is far larger than the terms behind the entries is a stream.
         if copier.copied() - before
-            > MOST_KEPT + WORDS_PER_PRODUCT * (instances.len() + copies.len())
+            > tuning.memo_words + tuning.memo_words_per_entry * (instances.len() + copies.len())
         {
             *generation = generation.wrapping_add(1);
         }

@@ -112,10 +112,9 @@ impl Core {
     /// Whether a short search shows that an object has none of the variables, although they lie in
     /// its span. A copy would not share its evaluation.
     fn plainly_lacks(&mut self, root: Ref, substitution: Ref) -> Result<bool, Stop> {
-        const MOST_VISITS: usize = 64;
         let (replaced, mut pending) =
             (self.replaced(substitution), SmallVec::<[Ref; 16]>::from_slice(&[root]));
-        for _ in 0..MOST_VISITS {
+        for _ in 0..self.budget.tuning.search_visits {
             let Some(object) = pending.pop() else { return Ok(true) };
             let span = self.span(object)?;
             if !span.meets(replaced) {

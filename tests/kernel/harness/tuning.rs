@@ -20,8 +20,23 @@ pub fn from_seed(seed: u64) -> Options {
     any_tier(&mut Dice::new(&bytes(seed, 256)))
 }
 
+/// Options under which code hardly waits to be optimised, so that small terms reach hot code.
+pub fn hot() -> Options {
+    Options::new().tuning(Tuning::draw(|name, _, usual| match name {
+        "heat" => 2,
+        "deep_heat" => 0,
+        "native_window" => 1 << 10,
+        "native_lead" => 1,
+        "native_heat" => 8,
+        _ => usual,
+    }))
+}
+
 /// Options for the fastest tier, in which none, a few or most of the numbers are tiny.
 pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
+    // The numbers have dice of their own, so that a new one leaves the rest of a case as it was.
+    let choices = bytes(dice.below(1 << 24) as u64, 256);
+    let dice = &mut Dice::new(&choices);
     let odds = dice.pick(&[0, 8, 4, 4, 2]);
     let has_generations = odds != 0 && dice.one_in(3);
     Options::new().tuning(Tuning::draw(|name, least, usual| match name {
@@ -29,8 +44,13 @@ pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
         "nursery" | "old" | "young" if has_generations => least + dice.pick(&[0, 4, 30, 100]),
         // Code that never gets hot tests little.
         "heat" => dice.between(1, 2),
+        "deep_heat" => dice.pick(&[0, 0, 0, 1]),
+        // A tiny `sweep` should bring sweeps, whether or not they can free anything.
+        "code_per_cell" if odds != 0 => 0,
         "plain_runs" => dice.between(1, 3),
         "native_window" | "native_lead" if !dice.one_in(8) => 0,
+        "native_window" => 1 << 10,
+        "native_lead" => 1,
         "native_heat" => dice.pick(&[1, 1, 2, 5]),
         "warm_up" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),
         _ if odds == 0 || !dice.one_in(odds) => usual,
