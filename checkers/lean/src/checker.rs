@@ -7,6 +7,7 @@ use lamrho::{Limits, Machine, Scope, Tier};
 use crate::encoding::Type;
 use crate::export::{Export, Id, Item, Kind};
 use crate::failure::{Cause, Failure, Result};
+use crate::recognition::Recogniser;
 use crate::standard::Standard;
 use crate::theory::Kernel;
 use crate::typing::{Context, Memory};
@@ -24,6 +25,7 @@ const LINE_BYTES: usize = 48;
 
 pub(crate) struct Checker {
     kernel: Kernel,
+    recogniser: Recogniser,
     tier: Tier,
     limits: Limits,
     machine: Machine,
@@ -38,14 +40,25 @@ impl Checker {
         standard: Arc<Standard>,
         tier: Tier,
         limits: Limits,
+        trusts_arithmetic: bool,
     ) -> Self {
         let kernel = Kernel::new(export, standard);
         let machine = kernel.machine(tier, &limits);
-        Self { kernel, tier, limits, machine, memory: Memory::default(), scope: None }
+        let recogniser = Recogniser::new(&kernel.theory, trusts_arithmetic);
+        Self { kernel, recogniser, tier, limits, machine, memory: Memory::default(), scope: None }
     }
 
     /// Checks an item, taking those before it to be right. It must come after the last one checked.
-    pub(crate) fn check(&mut self, item: &Item) -> Result<()> {
+    pub(crate) fn check(&mut self, item: &Item, notes: &mut Vec<String>) -> Result<()> {
+        // The notes on earlier operations come from the threads that check those.
+        self.recogniser.advance(&self.kernel.theory, &self.limits, item.first)?;
+        self.check_types(item)?;
+        let next = Id(item.first.0 + 1);
+        notes.extend(self.recogniser.advance(&self.kernel.theory, &self.limits, next)?);
+        Ok(())
+    }
+
+    fn check_types(&mut self, item: &Item) -> Result<()> {
         self.scope.get_or_insert_with(|| self.machine.open_scope());
         let export = &self.kernel.theory.export;
         let last = export[item.first].value().unwrap_or(export[item.first].type_);

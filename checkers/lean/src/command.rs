@@ -37,6 +37,9 @@ struct Arguments {
     /// List the axioms that an accepted export declares
     #[arg(long)]
     axioms: bool,
+    /// Compute Nat.add and the like natively, even if their definitions are not recognised
+    #[arg(long)]
+    trust_arithmetic: bool,
     /// How much of the kernel runs
     #[arg(long, value_name = "T", default_value = Tier::default().name(), value_parser = flags::tier())]
     tier: Tier,
@@ -64,10 +67,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let source =
         if is_standard_input { "standard input".into() } else { arguments.file.to_string_lossy() };
     let outcome = match is_standard_input {
-        true => Ok(check(io::stdin().lock(), None, &arguments)),
+        true => Ok(check(io::stdin().lock(), None, &source, &arguments)),
         false => File::open(&arguments.file).map(|file| {
             let size = file.metadata().ok().filter(|data| data.is_file()).map(|data| data.len());
-            check(file, size, &arguments)
+            check(file, size, &source, &arguments)
         }),
     };
     let (code, message) = match outcome {
@@ -88,7 +91,12 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 }
 
 /// Shows progress twice over: through the reading, and through the checking.
-fn check(input: impl Read, size: Option<u64>, arguments: &Arguments) -> Result<Accepted, Refusal> {
+fn check(
+    input: impl Read,
+    size: Option<u64>,
+    source: &str,
+    arguments: &Arguments,
+) -> Result<Accepted, Refusal> {
     let mut limits = Limits::new();
     if let Some(fuel) = arguments.fuel {
         limits = limits.fuel(fuel);
@@ -100,11 +108,11 @@ fn check(input: impl Read, size: Option<u64>, arguments: &Arguments) -> Result<A
     // The process is about to end, which frees it faster.
     let export = ManuallyDrop::new(Arc::new(export));
     let console = Console::new(Some(export.items.iter().map(|item| item.bytes as u64).sum()));
-    run::check_all(
-        &export,
-        &Settings { threads: arguments.jobs, tier: arguments.tier, limits },
-        &console,
-    )
+    let Arguments { jobs: threads, tier, trust_arithmetic, .. } = *arguments;
+    let settings = Settings { threads, tier, limits, trust_arithmetic };
+    run::check_all(&export, &settings, &console, |note| {
+        _ = console.remark(&format!("{source}: note: {note}"));
+    })
 }
 
 fn report(accepted: &Accepted, lists_axioms: bool, console: &Console) -> io::Result<()> {

@@ -9,6 +9,7 @@
 //! | `standard` | The declarations that are known by name |
 //! | `encoding` | Expressions as terms, definitions and rewrite rules of the kernel |
 //! | `theory` | The types of values, and the equalities that need them |
+//! | `recognition` | Whether a definition of arithmetic is the function that is computed natively |
 //! | `notation` | Terms in messages |
 //! | `typing` | The typing rules |
 //! | `inductive`, `quotient` | The declarations that bring rules of their own |
@@ -23,6 +24,7 @@ mod inductive;
 mod notation;
 mod quotient;
 mod reader;
+mod recognition;
 mod run;
 mod stack;
 mod standard;

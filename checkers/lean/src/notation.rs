@@ -182,7 +182,9 @@ impl<'a> Notation<'a> {
                 (self.pi(symbols, terms, *domain, *codomain), rest)
             }
             (Role::LazySuccessor, _) => (atom("Nat.succ"), arguments),
-            (Role::Expose, [major, rest @ ..]) => (self.term(symbols, terms, *major), rest),
+            (Role::Expose | Role::Suspended, [inner, rest @ ..]) => {
+                (self.term(symbols, terms, *inner), rest)
+            }
             (Role::Text, [number, rest @ ..]) => match terms.node(*number) {
                 Node::Natural(number) => {
                     let entry = Entry(number.to_u64().unwrap_or_default() as u32);

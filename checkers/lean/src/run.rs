@@ -15,7 +15,7 @@ use crate::verdict::{Accepted, Refusal};
 
 const BUFFER_BYTES: usize = 256 << 10;
 
-/// How to check. No setting turns one of "accepted" and "rejected" into the other.
+/// How to check. Only `trust_arithmetic` can turn one of "accepted" and "rejected" into the other.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
@@ -25,11 +25,19 @@ pub struct Settings {
     pub tier: Tier,
     /// The limits of each thread's machine. Fuel is given anew for each question put to it.
     pub limits: Limits,
+    /// Computes `Nat.add` and the other operations natively without showing that their definitions
+    /// are those functions. An export that redefines one can then prove `False`.
+    pub trust_arithmetic: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { threads: NonZeroUsize::MIN, tier: Tier::default(), limits: Limits::new() }
+        Self {
+            threads: NonZeroUsize::MIN,
+            tier: Tier::default(),
+            limits: Limits::new(),
+            trust_arithmetic: false,
+        }
     }
 }
 
@@ -50,7 +58,11 @@ impl Default for Settings {
 /// # Ok::<(), lamrho_lean::Refusal>(())
 /// ```
 pub fn check(input: impl Read, settings: &Settings) -> Result<Accepted, Refusal> {
-    check_all(&Arc::new(read(input)?), settings, &Console::without_progress())
+    let (export, mut notes) = (Arc::new(read(input)?), Vec::new());
+    match check_all(&export, settings, &Console::without_progress(), |note| notes.push(note)) {
+        Ok(accepted) => Ok(Accepted { notes, ..accepted }),
+        Err(refusal) => Err(Refusal { notes, ..refusal }),
+    }
 }
 
 pub(crate) fn read(input: impl Read) -> Result<Export, Refusal> {
@@ -58,12 +70,19 @@ pub(crate) fn read(input: impl Read) -> Result<Export, Refusal> {
     reader::read(input).map_err(|fault| Refusal::new(&fault.failure, fault.line, fault.declaration))
 }
 
-/// Advances the console by the bytes of each item that is accepted.
+/// Advances the console by the bytes of each item that is accepted. Notes go to `note` as they
+/// arise, and not into the result, since one may explain why the check takes long.
 pub(crate) fn check_all(
     export: &Arc<Export>,
     settings: &Settings,
     console: &Console,
+    mut note: impl FnMut(String),
 ) -> Result<Accepted, Refusal> {
+    if let Some(line) = export.first_unused_line {
+        note(format!(
+            "no declaration uses the records from line {line} on, so the export may be cut off"
+        ));
+    }
     let standard = Arc::new(Standard::new(export));
     let new_worker = |limits: &Limits| Thread {
         export,
@@ -72,17 +91,21 @@ pub(crate) fn check_all(
             Arc::clone(&standard),
             settings.tier,
             limits.clone(),
+            settings.trust_arithmetic,
         ),
     };
     let feed = |queue: &mut Queue<'_, _>| {
         export.items.iter().try_for_each(|item| {
             queue.advance(item.bytes);
-            queue.push(item)
+            queue.push(item)?;
+            // A note is delivered with its batch, and must not wait for a slow use of the operation.
+            if standard.operations.contains_key(&item.first) { queue.flush() } else { Ok(()) }
         })
     };
     lamrho_driver::check(settings.threads, &settings.limits, new_worker, feed, |event| {
-        if let Event::Progress(bytes) = event {
-            console.advance(bytes);
+        match event {
+            Event::Progress(bytes) => console.advance(bytes),
+            Event::Report(text) => note(text),
         }
         Ok(())
     })?;
@@ -90,6 +113,7 @@ pub(crate) fn check_all(
     Ok(Accepted {
         declarations: export.declarations.len(),
         axioms: axioms.map(|axiom| export.names.show(axiom.name)).collect(),
+        notes: Vec::new(),
     })
 }
 
@@ -100,12 +124,12 @@ struct Thread<'e> {
 
 impl<'e> Worker for Thread<'e> {
     type Job = &'e Item;
-    type Report = ();
+    type Report = String;
     type Failure = Refusal;
 
-    fn check(&mut self, item: &Item, _: &mut Vec<()>) -> Result<(), Refusal> {
+    fn check(&mut self, item: &Item, notes: &mut Vec<String>) -> Result<(), Refusal> {
         let refuse =
             |failure| Refusal::new(&failure, item.line, Some(self.export.show(item.first)));
-        self.checker.check(item).map_err(refuse)
+        self.checker.check(item, notes).map_err(refuse)
     }
 }

@@ -25,22 +25,42 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
-    const NAMES: [(Self, &str); 14] = [
-        (Self::Add, "Nat.add"),
-        (Self::Subtract, "Nat.sub"),
-        (Self::Multiply, "Nat.mul"),
-        (Self::Divide, "Nat.div"),
-        (Self::Remainder, "Nat.mod"),
-        (Self::Equal, "Nat.beq"),
-        (Self::LessOrEqual, "Nat.ble"),
-        (Self::Power, "Nat.pow"),
-        (Self::Gcd, "Nat.gcd"),
-        (Self::And, "Nat.land"),
-        (Self::Or, "Nat.lor"),
-        (Self::Xor, "Nat.xor"),
-        (Self::ShiftLeft, "Nat.shiftLeft"),
-        (Self::ShiftRight, "Nat.shiftRight"),
+    const ALL: [Self; 14] = [
+        Self::Add,
+        Self::Subtract,
+        Self::Multiply,
+        Self::Divide,
+        Self::Remainder,
+        Self::Equal,
+        Self::LessOrEqual,
+        Self::Power,
+        Self::Gcd,
+        Self::And,
+        Self::Or,
+        Self::Xor,
+        Self::ShiftLeft,
+        Self::ShiftRight,
     ];
+
+    /// The last component of its name.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Add => "add",
+            Self::Subtract => "sub",
+            Self::Multiply => "mul",
+            Self::Divide => "div",
+            Self::Remainder => "mod",
+            Self::Equal => "beq",
+            Self::LessOrEqual => "ble",
+            Self::Power => "pow",
+            Self::Gcd => "gcd",
+            Self::And => "land",
+            Self::Or => "lor",
+            Self::Xor => "xor",
+            Self::ShiftLeft => "shiftLeft",
+            Self::ShiftRight => "shiftRight",
+        }
+    }
 
     pub(crate) fn is_test(self) -> bool {
         matches!(self, Self::Equal | Self::LessOrEqual)
@@ -57,6 +77,7 @@ pub(crate) struct Simple {
 pub(crate) struct Standard {
     pub(crate) natural: Option<Simple>,
     pub(crate) boolean: Option<Simple>,
+    /// The definitions with the name and type of an operation. Their bodies may be anything.
     pub(crate) operations: FxHashMap<Id, Operation>,
     /// `Lean.reduceBool` and `Lean.reduceNat`, for which Lean runs compiled code.
     pub(crate) compiled: Vec<Name>,
@@ -66,8 +87,8 @@ impl Standard {
     pub(crate) fn new(export: &Export) -> Self {
         let natural = simple(export, ["Nat", "Nat.zero", "Nat.succ"], 1);
         let boolean = simple(export, ["Bool", "Bool.false", "Bool.true"], 0);
-        let operation = |(operation, name): (Operation, &str)| {
-            let (id, number) = (export.find(name)?, natural?.type_);
+        let operation = |operation: Operation| {
+            let (id, number) = (export.find(&format!("Nat.{}", operation.name()))?, natural?.type_);
             let result = if operation.is_test() { boolean?.type_ } else { number };
             let has_type = export.has_simple_type(id, &[number; 2], result);
             (has_type && matches!(export[id].kind, Kind::Definition { .. }))
@@ -77,9 +98,13 @@ impl Standard {
         Self {
             natural,
             boolean,
-            operations: Operation::NAMES.into_iter().filter_map(operation).collect(),
+            operations: Operation::ALL.into_iter().filter_map(operation).collect(),
             compiled: compiled.into_iter().flatten().collect(),
         }
+    }
+
+    pub(crate) fn successor(&self) -> Option<Id> {
+        self.natural.map(|natural| natural.constructors[1])
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Accepted {
     pub declarations: usize,
     /// The names of its axioms, in order. Its theorems hold only if these do.
     pub axioms: Vec<String>,
+    /// Warnings: that it may be cut off, or that an operation is not computed natively.
+    pub notes: Vec<String>,
 }
 
 /// The ways in which an export is not accepted.
@@ -41,6 +43,8 @@ pub struct Refusal {
     pub declaration: Option<String>,
     /// The cause. It may have several lines.
     pub reason: String,
+    /// The warnings up to that place, as in [`Accepted::notes`].
+    pub notes: Vec<String>,
 }
 
 impl Refusal {
@@ -54,7 +58,13 @@ impl Refusal {
             }
             Cause::Declined(_) | Cause::Kernel(_) => (Verdict::Declined, ""),
         };
-        Self { verdict, line: Some(line), declaration, reason: format!("{failure}{advice}") }
+        Self {
+            verdict,
+            line: Some(line),
+            declaration,
+            reason: format!("{failure}{advice}"),
+            notes: Vec::new(),
+        }
     }
 }
 
@@ -65,6 +75,7 @@ impl From<ThreadError> for Refusal {
             line: None,
             declaration: None,
             reason: error.to_string(),
+            notes: Vec::new(),
         }
     }
 }

@@ -20,6 +20,9 @@ pub(super) fn give_meaning(
     match &translator.export[id].kind {
         _ if translator.export.proof(id).is_some() => Ok(()),
         &Kind::Definition { value, priority } => define(translator, id, constant, value, priority),
+        Kind::Constructor(_) if translator.standard.successor() == Some(id) => {
+            arithmetic::define_successor(translator, constant)
+        }
         Kind::Recursor(recursor) => eliminator::add_recursor(translator, id, constant, recursor),
         &Kind::Quotient(part @ (Quotient::Lift | Quotient::Induction)) => {
             eliminator::add_quotient(translator, id, constant, part)
@@ -50,7 +53,8 @@ fn define(
 
     let mut body = polymorphic(translator, id, value)?;
     let signature = translator.symbols.signature.clone();
-    if let Some(&operation) = operations.get(&id) {
+    if let Some(&operation) = translator.symbols.native.get(&id) {
+        translator.has_lazy_successor = false;
         let slow = translator.symbols.declare(Role::Declaration(id));
         signature.define_with_priority(slow, &translator.store.terms, body, priority)?;
         body = arithmetic::with_fast_path(translator, id, operation, slow)?;

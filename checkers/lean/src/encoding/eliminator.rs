@@ -4,6 +4,7 @@
 //! ι       rec … (constructor … fields)  ⟶  body
 //! eta     rec … s                       ⟶  body, with the projections of s for the fields
 //! K       rec α a motive minor a h      ⟶  minor
+//! resume  rec … (suspended n)           ⟶  rec … n
 //! expose  rec … h                       ⟶  rec' … (expose h)
 //! ```
 //!
@@ -44,7 +45,7 @@ impl Left {
     }
 }
 
-fn add_rule(
+pub(super) fn add_rule(
     translator: &mut Translator<'_>,
     head: Constant,
     arguments: impl IntoIterator<Item = Term>,
@@ -72,11 +73,13 @@ pub(super) fn add_recursor(
     if is_data && export.structure(inductive).is_some() {
         return add_eta(translator, constant, recursor, fixed, inductive);
     }
-    let has_k_rule = recursor.has_k && add_k(translator, constant, recursor, fixed)?;
+    if recursor.has_k {
+        add_k(translator, constant, recursor, fixed)?;
+    }
     for rule in &recursor.rules {
         add_iota(translator, constant, recursor, fixed, rule)?;
     }
-    if is_data || has_k_rule || !recursor.is_large {
+    if is_data || !recursor.is_large {
         return Ok(());
     }
     let exposed = translator.symbols.declare(Role::Declaration(id));
@@ -115,13 +118,24 @@ fn add_iota(
     parts.extend(Left::new(translator, constructor.fields, 0).arguments);
 
     let right = translator.term(rule.body, (recursor.fixed() + constructor.fields) as u32)?;
-    let mut makers = vec![translator.head(rule.constructor)];
-    if makers[0] == translator.store.terms.primitive(Primitive::Successor) {
-        makers.push(translator.store.terms.constant(translator.symbols.builtins.lazy_successor));
-    }
+    let is_successor = translator.standard.successor() == Some(rule.constructor);
+    let (terms, builtins) = (&mut translator.store.terms, translator.symbols.builtins);
+    let makers = match is_successor {
+        true => {
+            vec![terms.primitive(Primitive::Successor), terms.constant(builtins.lazy_successor)]
+        }
+        false => vec![translator.head(rule.constructor)],
+    };
     for maker in makers {
         let major = translator.store.terms.apply_all(maker, parts.iter().copied());
         add_rule(translator, head, left.arguments.iter().copied().chain([major]), right)?;
+    }
+    if is_successor {
+        let terms = &mut translator.store.terms;
+        let [recursor, suspended] = [head, builtins.suspended].map(|it| terms.constant(it));
+        let resumed = terms.apply_all(recursor, left.arguments.iter().chain(&parts).copied());
+        left.arguments.push(terms.apply_all(suspended, parts));
+        add_rule(translator, head, left.arguments, resumed)?;
     }
     Ok(())
 }
@@ -149,27 +163,30 @@ fn add_eta(
     add_rule(translator, head, left.arguments, right)
 }
 
-/// Adds the rule, if each index of the constructor is a parameter. Otherwise K is left to `expose`.
+/// Adds the short cut for K, if each index of the constructor is a parameter.
+///
+/// K proper looks at the type of the proof, which `expose` does. That type can fit where the
+/// indices do not, since conversion is not transitive.
 fn add_k(
     translator: &mut Translator<'_>,
     head: Constant,
     recursor: &Recursor,
     fixed: usize,
-) -> Result<bool> {
+) -> Result<()> {
     let (rule, nodes) = (&recursor.rules[0], &translator.export.expressions);
     let (binders, result) = nodes.telescope(translator.export[rule.constructor].type_);
     if binders.len() != recursor.parameters {
-        return Ok(false);
+        return Ok(());
     }
     let mut left = Left::new(translator, fixed, 0);
     for &index in nodes.spine(result).1.iter().skip(recursor.parameters) {
-        let Form::Variable(parameter) = nodes.form(index) else { return Ok(false) };
+        let Form::Variable(parameter) = nodes.form(index) else { return Ok(()) };
         let between = (recursor.motives + recursor.minors) as u32;
         left.arguments.push(translator.store.terms.variable(parameter + between));
     }
     left.ignore(translator, 1);
     let right = translator.term(rule.body, recursor.fixed() as u32)?;
-    add_rule(translator, head, left.arguments, right).map(|()| true)
+    add_rule(translator, head, left.arguments, right)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

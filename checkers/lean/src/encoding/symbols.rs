@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::levels::{LevelList, SharedUniverses};
 use crate::export::{Export, Id};
 use crate::failure::{Failure, Result};
+use crate::standard::Operation;
 use crate::universe::{Universe, positions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +17,8 @@ pub(crate) enum Role {
     Sort,
     /// `Nat.succ`, where its argument must not be evaluated.
     LazySuccessor,
+    /// Takes a natural, and is equal to it. It keeps arithmetic from evaluating an open operand.
+    Suspended,
     /// Takes a major premise, and gives it as a constructor's application if it can.
     Expose,
     /// Takes the number of a string literal.
@@ -35,6 +38,7 @@ pub(crate) struct Builtins {
     pub(crate) pi: Constant,
     pub(crate) sort: Constant,
     pub(crate) lazy_successor: Constant,
+    pub(crate) suspended: Constant,
     pub(crate) expose: Constant,
     pub(crate) text: Constant,
 }
@@ -46,18 +50,23 @@ pub(crate) struct Symbols {
     constants: FxHashMap<Role, Constant>,
     /// The declarations that have a constant, and have yet to give it its meaning.
     pub(super) pending: Vec<(Id, Constant)>,
+    /// The operations that are computed natively. One must be here before it is first mentioned.
+    pub(crate) native: FxHashMap<Id, Operation>,
 }
 
 impl Symbols {
     pub(super) fn new(signature: &Signature) -> Self {
-        let roles = [Role::Pi, Role::Sort, Role::LazySuccessor, Role::Expose, Role::Text];
-        let [pi, sort, lazy_successor, expose, text] = roles.map(|_| signature.declare(""));
+        let roles =
+            [Role::Pi, Role::Sort, Role::LazySuccessor, Role::Suspended, Role::Expose, Role::Text];
+        let [pi, sort, lazy_successor, suspended, expose, text] =
+            roles.map(|_| signature.declare(""));
         Self {
             signature: signature.clone(),
-            builtins: Builtins { pi, sort, lazy_successor, expose, text },
+            builtins: Builtins { pi, sort, lazy_successor, suspended, expose, text },
             roles: roles.into(),
             constants: FxHashMap::default(),
             pending: Vec::new(),
+            native: FxHashMap::default(),
         }
     }
 
@@ -73,7 +82,7 @@ impl Symbols {
     }
 
     /// The constant of a role, and whether it is new.
-    pub(super) fn find_or_declare(&mut self, role: Role) -> (Constant, bool) {
+    fn find_or_declare(&mut self, role: Role) -> (Constant, bool) {
         if let Some(&known) = self.constants.get(&role) {
             return (known, false);
         }
@@ -88,6 +97,11 @@ impl Symbols {
             self.pending.push((id, constant));
         }
         constant
+    }
+
+    /// Gives a declaration that has not been mentioned a constant without its meaning.
+    pub(crate) fn withhold(&mut self, id: Id) -> Constant {
+        self.find_or_declare(Role::Declaration(id)).0
     }
 
     /// The constant with the rule `projection (constructor … field …) ⟶ field`.

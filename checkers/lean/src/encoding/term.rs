@@ -7,11 +7,11 @@
 //! let x := v; b     (λx. b) v
 //! s.i               projectionᵢ s
 //! Nat.zero, 7       #0, #7
-//! Nat.succ          #succ
+//! Nat.succ          a constant that is defined as #succ
 //! "text"            text #n, for the nth literal
 //! ```
 
-use lamrho::{Primitive, Term, Terms};
+use lamrho::{Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::levels::{Assignment, Levels};
@@ -147,7 +147,6 @@ impl Translator<'_> {
             Some([_, successor]) if id == successor && self.has_lazy_successor => {
                 terms.constant(self.symbols.builtins.lazy_successor)
             }
-            Some([_, successor]) if id == successor => terms.primitive(Primitive::Successor),
             _ => terms.constant(self.symbols.declaration(id)),
         }
     }

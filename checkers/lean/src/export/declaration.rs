@@ -98,7 +98,6 @@ pub(crate) struct Inductive {
     pub(crate) mutual: Range<Id>,
     pub(crate) nested: usize,
     pub(crate) is_recursive: bool,
-    pub(crate) is_reflexive: bool,
 }
 
 pub(crate) struct Constructor {

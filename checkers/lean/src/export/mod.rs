@@ -5,6 +5,8 @@ mod expression;
 mod name;
 mod table;
 
+use std::ops::Range;
+
 pub(crate) use self::declaration::{
     Block, Constructor, Declaration, Id, Inductive, Item, Kind, Quotient, Recursor, Rule,
 };
@@ -21,6 +23,8 @@ pub(crate) struct Export {
     pub(crate) expressions: Expressions,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) items: Vec<Item>,
+    /// The first line after the last declaration that has a record, if any has.
+    pub(crate) first_unused_line: Option<u64>,
     by_name: Vec<Option<Id>>,
 }
 
@@ -126,6 +130,16 @@ impl Export {
     pub(crate) fn structure(&self, type_: Id) -> Option<(Id, &Constructor)> {
         let inductive = self.inductive(type_)?;
         self.only_constructor(type_).filter(|_| inductive.indices == 0 && !inductive.is_recursive)
+    }
+
+    /// Whether one of some declarations is spelt in one of `roots`.
+    pub(crate) fn mentions(
+        &self,
+        roots: impl IntoIterator<Item = Expression>,
+        declarations: &Range<Id>,
+    ) -> bool {
+        let is_among = |name| self.lookup(name).is_some_and(|id| declarations.contains(&id));
+        self.expressions.find_constant(roots, is_among).is_some()
     }
 
     /// Whether an expression is this constant, with no levels.

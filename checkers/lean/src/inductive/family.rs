@@ -2,9 +2,11 @@
 //!
 //! The *members* of a family are the declared types, and then each earlier type at each list of
 //! parameters with which it is nested, such as `List Tree`. All obey the rules of mutual types.
+//! Two nested members may be equal.
 
 use lamrho::{Head, Machine, Unfold, Value};
 
+use super::claims;
 use super::occurrence::{is_within, mentions};
 use crate::encoding::{LevelList, Type};
 use crate::export::{Block, Id, Inductive};
@@ -63,20 +65,21 @@ pub(super) fn analyse(
         cases: Vec::new(),
         level: Universe::ZERO,
     };
-    let mut analysis = Analysis { context, block, family, scope: Vec::new() };
+    let mut analysis = Analysis { context, block, family, nested: Vec::new(), scope: Vec::new() };
     analysis.open_parameters(levels)?;
     let parameters = analysis.scope.clone();
     for id in Id::each(&block.types) {
         analysis.add_member(id, levels.into(), parameters.clone())?;
     }
-    let mut member = 0;
-    while let Some(id) = analysis.family.members.get(member).map(|member| member.inductive) {
+    analysis.add_nested_members()?;
+    for member in 0..analysis.family.members.len() {
+        let id = analysis.family.members[member].inductive;
         for &constructor in &analysis.claims(id).constructors {
             let case = analysis.case(member, constructor)?;
             analysis.family.cases.push(case);
         }
-        member += 1;
     }
+    analysis.check_nesting_is_used()?;
     Ok(analysis.family)
 }
 
@@ -84,6 +87,8 @@ struct Analysis<'c, 'a> {
     context: &'c mut Context<'a>,
     block: &'c Block,
     family: Family,
+    /// The recursor of each nested member.
+    nested: Vec<Id>,
     /// The variables that values may mention, the parameters first.
     scope: Vec<Value>,
 }
@@ -189,10 +194,106 @@ impl<'a> Analysis<'_, 'a> {
         Ok(())
     }
 
+    fn declared_count(&self) -> usize {
+        Id::each(&self.block.types).count()
+    }
+
+    /// Each recursor beyond those of the declared types has a motive about a nested type.
+    fn add_nested_members(&mut self) -> Result<()> {
+        let (export, theory, block) = (self.context.export, self.context.theory, self.block);
+        let (declared, count) = (self.declared_count(), Id::each(&block.recursors).count());
+        if count <= declared {
+            return Ok(());
+        }
+        let recursor = claims::recursor(export, block, 0)?;
+        self.context.start(recursor);
+        self.context.infer_level(export[recursor].type_)?;
+        let levels: LevelList =
+            (0..export[recursor].levels.len()).map(Universe::parameter).collect();
+        let parameters = Bound::values(&self.family.parameters);
+        let mut type_ = self.instantiate(recursor, &levels, &parameters)?;
+        let (binders, _) = export.expressions.telescope(export[recursor].type_);
+        for member in 0..count {
+            let motive = self.open(&mut type_)?;
+            if member < declared {
+                continue;
+            }
+            self.nested.push(claims::recursor(export, block, member)?);
+            let spelling = binders.get(parameters.len() + member).map(|binder| binder.domain);
+            let applied = match motive.filter(|_| export.mentions(spelling, &block.types)) {
+                Some(motive) => self.nested_subject(motive)?,
+                None => None,
+            };
+            let Some((applied, own)) = applied else {
+                let (position, name) = (member + 1, export.show(recursor));
+                return Err(Failure::rejected(format!(
+                    "motive {position} of `{name}` is not about a nested type"
+                )));
+            };
+            let levels = theory.levels(self.context.machine, &applied)?;
+            self.add_member(applied.id, levels, own)?;
+        }
+        self.scope.truncate(parameters.len());
+        Ok(())
+    }
+
+    /// The type that a motive is about, with its parameters, if it is an earlier inductive type
+    /// and they have no variables but the parameters of the family.
+    fn nested_subject(&mut self, motive: Bound) -> Result<Option<(Applied, Vec<Value>)>> {
+        let (mut type_, mut subject) = (Type::Value(motive.type_), None);
+        while let Some(variable) = self.open(&mut type_)? {
+            subject = Some(Type::Value(variable.type_));
+        }
+        let (Some(subject), machine) = (subject, &mut *self.context.machine) else {
+            return Ok(None);
+        };
+        let applied = self.context.theory.as_constant(machine, subject)?;
+        let Some(applied) = applied.filter(|applied| applied.id < self.block.types.start) else {
+            return Ok(None);
+        };
+        let nested = self.context.export.inductive(applied.id);
+        let Some(parameters) = nested.and_then(|it| applied.arguments().get(..it.parameters))
+        else {
+            return Ok(None);
+        };
+        let parameters = parameters.to_vec();
+        for &parameter in &parameters {
+            if !is_within(machine, parameter, &self.scope[..self.family.parameters.len()])? {
+                return Ok(None);
+            }
+        }
+        Ok(Some((applied, parameters)))
+    }
+
+    /// A nested type must be a field's, or at least be spelt in a constructor of another type. The
+    /// types that are mutual with it count as one.
+    fn check_nesting_is_used(&self) -> Result<()> {
+        let (export, Family { members, cases, .. }) = (self.context.export, &self.family);
+        for member in &members[self.declared_count()..] {
+            let mutual = &self.claims(member.inductive).mutual;
+            let is_mutual = |member: usize| mutual.contains(&members[member].inductive);
+            let others = cases.iter().filter(|case| !is_mutual(case.result.member));
+            let mut recursions = others.clone().flat_map(|case| &case.recursions);
+            require!(
+                recursions.any(|recursion| is_mutual(recursion.target.member))
+                    || export.mentions(others.map(|case| export[case.constructor].type_), mutual),
+                "`{}` has a recursor here, but is not nested",
+                export.show(member.inductive)
+            );
+        }
+        Ok(())
+    }
+
     fn case(&mut self, member: usize, constructor: Id) -> Result<Case> {
         let (export, theory) = (self.context.export, self.context.theory);
         let Member { levels, parameters, .. } = self.family.members[member].clone();
         let mut type_ = self.instantiate(constructor, &levels, &parameters)?;
+        let calls = match self.nested.is_empty() {
+            true => Vec::new(),
+            false => {
+                claims::calls(export, claims::recursor(export, self.block, member)?, constructor)
+            }
+        };
         let (mut fields, mut are_proofs, mut recursions) = (Vec::new(), Vec::new(), Vec::new());
         while let Some(field) = self.open(&mut type_)? {
             let position = fields.len();
@@ -202,7 +303,10 @@ impl<'a> Analysis<'_, 'a> {
             let fits =
                 |level| limit == Universe::ZERO || theory.universes.lock().is_at_most(level, limit);
             require!(level.is_some_and(fits), "{} is in too large a universe", place());
-            recursions.extend(self.recursion(position, field.type_, &place)?);
+            let callee = calls.get(position).copied().flatten();
+            let claimed = self.nested.iter().position(|&recursor| Some(recursor) == callee);
+            let claimed = claimed.map(|nested| self.declared_count() + nested);
+            recursions.extend(self.recursion(position, field.type_, claimed, &place)?);
             are_proofs.push(level == Some(Universe::ZERO));
             fields.push(field);
         }
@@ -221,13 +325,17 @@ impl<'a> Analysis<'_, 'a> {
     }
 
     /// Checks that the family occurs in a field's type only strictly positively, and tells how.
+    ///
+    /// `claimed` is the nested member that the export takes the field for. It decides between equal
+    /// members, and counts even if reduction takes the family out of it.
     fn recursion(
         &mut self,
         field: usize,
         type_: Value,
+        claimed: Option<usize>,
         place: &impl Fn() -> String,
     ) -> Result<Option<Recursion>> {
-        if !self.mentions_family(type_)? {
+        if claimed.is_none() && !self.mentions_family(type_)? {
             return Ok(None);
         }
         let (outer, mut type_, mut binders) = (self.scope.len(), Type::Value(type_), Vec::new());
@@ -241,58 +349,34 @@ impl<'a> Analysis<'_, 'a> {
         }
         let result = self.context.theory.value(self.context.machine, type_)?;
         let result = self.context.machine.force(result, Unfold::Definitions)?;
-        let mut target = None;
-        if self.mentions_family(result)? {
-            if let Some(applied) = self.context.theory.as_constant(self.context.machine, type_)? {
-                target = self.target(&applied)?;
-            }
-            require!(
-                target.is_some(),
-                "{} has an invalid occurrence of a type being declared",
-                place()
-            );
+        let applied = self.context.theory.as_constant(self.context.machine, type_)?;
+        let mut target = match (&applied, claimed) {
+            (Some(applied), Some(member)) => self.as_member(member, applied)?,
+            _ => None,
+        };
+        if target.is_none() && self.mentions_family(result)? {
+            target = Some(self.target(applied.as_ref(), place)?);
         }
         self.scope.truncate(outer);
         Ok(target.map(|target| Recursion { field, binders, target }))
     }
 
-    /// The member that a type is. A nested type that is met for the first time becomes one.
-    fn target(&mut self, applied: &Applied) -> Result<Option<Target>> {
-        for member in 0..self.family.members.len() {
-            if let Some(target) = self.as_member(member, applied)? {
-                return Ok(Some(target));
+    /// The first member that a type is.
+    fn target(&mut self, applied: Option<&Applied>, place: &impl Fn() -> String) -> Result<Target> {
+        let mut reason = format!("{} has an invalid occurrence of a type being declared", place());
+        if let Some(applied) = applied {
+            for member in 0..self.family.members.len() {
+                if let Some(target) = self.as_member(member, applied)? {
+                    return Ok(target);
+                }
+            }
+            let export = self.context.export;
+            if applied.id < self.block.types.start && export.inductive(applied.id).is_some() {
+                reason +=
+                    &format!(", or its nesting in `{}` has no recursor", export.show(applied.id));
             }
         }
-        let earlier = self.context.export.inductive(applied.id);
-        let Some(nested) = earlier.filter(|_| applied.id < self.block.types.start) else {
-            return Ok(None);
-        };
-        let Some(parameters) = applied.arguments().get(..nested.parameters) else {
-            return Ok(None);
-        };
-        for &parameter in parameters {
-            if !is_within(
-                self.context.machine,
-                parameter,
-                &self.scope[..self.family.parameters.len()],
-            )? {
-                return Ok(None);
-            }
-        }
-        let first = self.family.members.len();
-        let levels = self.context.theory.levels(self.context.machine, applied)?;
-        for id in Id::each(&nested.mutual) {
-            self.add_member(id, levels.clone(), parameters.to_vec())?;
-        }
-        let target =
-            self.as_member(first + applied.id.index() - nested.mutual.start.index(), applied)?;
-        let recursors = Id::each(&self.block.recursors).count();
-        require!(
-            target.is_none() || self.family.members.len() <= recursors,
-            "the nested type `{}` has no recursor",
-            self.context.export.show(applied.id)
-        );
-        Ok(target)
+        Err(Failure::rejected(reason))
     }
 
     fn as_member(&mut self, member: usize, applied: &Applied) -> Result<Option<Target>> {

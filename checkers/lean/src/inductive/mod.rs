@@ -1,5 +1,6 @@
 //! Inductive declarations: simple, mutual and nested.
 
+mod claims;
 mod family;
 mod occurrence;
 mod recursor;
@@ -7,8 +8,8 @@ mod recursor;
 use self::family::Family;
 use self::recursor::Derived;
 use crate::encoding::LevelList;
-use crate::export::{Block, Export, Expression, Form, Id};
-use crate::failure::{Failure, Result, require};
+use crate::export::{Block, Export, Form, Id};
+use crate::failure::{Result, require};
 use crate::typing::Context;
 use crate::universe::Universe;
 
@@ -71,38 +72,17 @@ fn eliminates_into_any_sort(context: &Context<'_>, family: &Family) -> bool {
     }
 }
 
-/// Lean takes `isRec` and `isReflexive` from the spelling of the constructors.
+/// Lean takes `isRec` from the spelling of the constructors. No rule reads `isReflexive`, and an
+/// export cannot bear it out: it depends on annotations that the exporter drops.
 fn check_flags(export: &Export, block: &Block, family: &Family) -> Result<()> {
     let nodes = &export.expressions;
     let telescopes = Id::each(&block.constructors).map(|id| nodes.telescope(export[id].type_).0);
-    let fields: Vec<Expression> = telescopes.flatten().map(|binder| binder.domain).collect();
-    let is_own = |name| export.lookup(name).is_some_and(|id| block.types.contains(&id));
-    let is_recursive = nodes.find_constant(fields.iter().copied(), is_own).is_some();
-    let functions =
-        fields.iter().copied().filter(|&field| matches!(nodes.form(field), Form::Pi(_)));
-    let is_reflexive = nodes.find_constant(functions, is_own).is_some();
-    // The constructors of a nested type count too, and have no spelling here.
-    let may_be_reflexive = (family.cases.iter())
-        .filter(|case| !block.constructors.contains(&case.constructor))
-        .any(|case| case.recursions.iter().any(|recursion| !recursion.binders.is_empty()));
-
-    let declared = Id::each(&block.types).count();
-    let (nested, listed) = (
-        family.members.len() - declared,
-        Id::each(&block.recursors).count().saturating_sub(declared),
-    );
+    let fields = telescopes.flatten().map(|binder| binder.domain);
+    let is_recursive = export.mentions(fields, &block.types);
+    let nested = family.members.len() - Id::each(&block.types).count();
     for claims in Id::each(&block.types).filter_map(|id| export.inductive(id)) {
-        // Lean finds nested types by their spelling. So it may have several for one member, or one
-        // that reduction throws away.
-        if is_recursive && claims.nested > nested && claims.nested == listed {
-            return Err(Failure::declined(
-                "nesting in types that are equal but spelt differently, or that reduce away, is not supported",
-            ));
-        }
         require!(claims.nested == nested, "`numNested` must be {nested}");
         require!(claims.is_recursive == is_recursive, "`isRec` must be {is_recursive}");
-        let fits = claims.is_reflexive == is_reflexive || (claims.is_reflexive && may_be_reflexive);
-        require!(fits, "`isReflexive` must be {is_reflexive}");
     }
     Ok(())
 }

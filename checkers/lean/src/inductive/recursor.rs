@@ -10,6 +10,7 @@
 
 use lamrho::Value;
 
+use super::claims;
 use super::family::{Case, Family, Recursion, Target};
 use crate::encoding::Type;
 use crate::export::{Binder, Block, Expression, Form, Id, LevelForm, Recursor, Rule};
@@ -199,30 +200,14 @@ impl<'f> Derived<'f> {
     }
 
     fn has_recursor(&self, context: &Context<'_>, roots: impl Iterator<Item = Expression>) -> bool {
-        let export = context.export;
-        let is_recursor =
-            |name| export.lookup(name).is_some_and(|id| self.block.recursors.contains(&id));
-        export.expressions.find_constant(roots, is_recursor).is_some()
+        context.export.mentions(roots, &self.block.recursors)
     }
 }
 
-/// `T.rec` for a declared type, and `T.rec_1`, … of the first of them for the nested ones.
 fn find_recursors(context: &Context<'_>, block: &Block, family: &Family) -> Result<Vec<Id>> {
-    let (export, declared) = (context.export, Id::each(&block.types).count());
     let (count, given) = (family.members.len(), Id::each(&block.recursors).count());
     require!(given == count, "it must have {count} recursors, and has {given}");
-    let find = |position: usize| {
-        let (type_, suffix) = match position.checked_sub(declared) {
-            None => (family.members[position].inductive, "rec".into()),
-            Some(nested) => (block.types.start, format!("rec_{}", nested + 1)),
-        };
-        let id =
-            export.names.child(export[type_].name, &suffix).and_then(|name| export.lookup(name));
-        id.filter(|id| block.recursors.contains(id)).ok_or_else(|| {
-            Failure::rejected(format!("the recursor `{}.{suffix}` is missing", export.show(type_)))
-        })
-    };
-    (0..count).map(find).collect()
+    (0..count).map(|member| claims::recursor(context.export, block, member)).collect()
 }
 
 /// Goes under binders, each of which must have the type of its derived variable.

@@ -101,6 +101,14 @@ fn declare(tables: &mut Tables, header: Header<'_>, kind: Kind) -> Result<()> {
 
 fn add_block(tables: &mut Tables, record: &record::Block) -> Result<Block> {
     require!(!record.types.is_empty(), "an inductive declaration has no type");
+    // Such flags switch rules off, and the recursors change with them.
+    if let Some(flags) = record.types.iter().map(record::Inductive::flags).find(|it| !it.is_empty())
+    {
+        let flags = flags.join("`, `");
+        return Err(Failure::declined(format!(
+            "the flags of format 3.2 are not supported: `{flags}`"
+        )));
+    }
     let after = |start: Id, count: usize| start..Id(start.0 + count as u32);
     let types = after(tables.export.next(), record.types.len());
     let constructors = after(types.end, record.ctors.len());
@@ -171,7 +179,6 @@ fn inductive(
         mutual: block.types.clone(),
         nested: record.num_nested as usize,
         is_recursive: record.is_rec,
-        is_reflexive: record.is_reflexive,
     })
 }
 

@@ -63,8 +63,7 @@ impl Reader {
             }
             line.clear();
             if input.take(MAX_LINE_BYTES + 1).read_until(b'\n', &mut line)? == 0 {
-                require!(self.format.is_some(), "the export is empty");
-                return Ok(());
+                return self.finish();
             }
             if line.len() as u64 > MAX_LINE_BYTES || self.line > MAX_LINES {
                 return Err(Failure::declined(format!(
@@ -78,13 +77,25 @@ impl Reader {
         }
     }
 
+    fn finish(&mut self) -> Result<()> {
+        require!(self.format.is_some(), "the export is empty");
+        if self.tables.export.items.is_empty() {
+            // The fault is reported at the last line, and not after it.
+            self.line -= 1;
+            return Err(Failure::declined(
+                "the export has no declaration, as when the exporter is given a name that does not exist",
+            ));
+        }
+        Ok(())
+    }
+
     /// Takes lines straight from the buffer for as long as the short cut knows them.
     fn read_common_lines(&mut self, input: &mut impl BufRead) -> Result<()> {
         let buffer = match input.fill_buf() {
             Err(error) if error.kind() == ErrorKind::Interrupted => return Ok(()),
             result => result?,
         };
-        let mut taken = 0;
+        let (mut taken, first) = (0, self.line);
         loop {
             if let Some((index, record, length)) = common::read(&buffer[taken..]) {
                 self.tables.add_expression(index, record)?;
@@ -98,6 +109,9 @@ impl Reader {
             self.line += 1;
         }
         input.consume(taken);
+        if taken > 0 {
+            self.tables.export.first_unused_line.get_or_insert(first);
+        }
         self.bytes += taken;
         Ok(())
     }
@@ -129,6 +143,7 @@ impl Reader {
             });
         }
         let tables = &mut self.tables;
+        tables.export.first_unused_line.get_or_insert(self.line);
         match (record, index) {
             (Some(Record::Name(name)), Some((Table::Names, index))) => tables.add_name(index, name),
             (Some(Record::Level(level)), Some((Table::Levels, index))) => {
@@ -145,7 +160,7 @@ impl Reader {
                     self.line,
                     std::mem::take(&mut self.bytes),
                 )?;
-                self.declaration = None;
+                (self.declaration, tables.export.first_unused_line) = (None, None);
                 Ok(())
             }
             (Some(Record::Meta(_)), _) => Err(Failure::rejected("a second `meta` record")),

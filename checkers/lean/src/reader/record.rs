@@ -265,7 +265,11 @@ declaration!(Inductive {
     all: Vec<Index>,
     ctors: Vec<Index>,
     is_rec: bool,
-    is_reflexive: bool,
+    is_impredicative: Option<bool>,
+    is_k: Option<bool>,
+    has_projections: Option<bool>,
+    has_eta: Option<bool>,
+    has_large_elim: Option<bool>,
 });
 declaration!(Constructor { induct: Index, cidx: u32, num_params: u32, num_fields: u32 });
 declaration!(Recursor {
@@ -277,6 +281,20 @@ declaration!(Recursor {
     rules: Vec<Rule>,
     k: bool,
 });
+
+impl Inductive {
+    /// The names of the flags of format 3.2 that it has, whatever their values.
+    pub(super) fn flags(&self) -> Vec<&'static str> {
+        let flags = [
+            ("isImpredicative", self.is_impredicative),
+            ("isK", self.is_k),
+            ("hasProjections", self.has_projections),
+            ("hasEta", self.has_eta),
+            ("hasLargeElim", self.has_large_elim),
+        ];
+        flags.into_iter().filter_map(|(name, value)| value.map(|_| name)).collect()
+    }
+}
 
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]

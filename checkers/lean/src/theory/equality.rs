@@ -11,12 +11,17 @@
 use lamrho::{Machine, Primitive, Terms, Value};
 
 use super::shape::{Shape, Theory};
+use super::type_of::Contents;
 use crate::failure::Result;
 
 impl Theory {
     pub(super) fn equate(&self, machine: &mut Machine, left: Value, right: Value) -> Result<bool> {
         let shapes = [self.shape(machine, left)?, self.shape(machine, right)?];
         match &shapes {
+            // The kernel has compared their arguments already, as it has those of like successors.
+            [Shape::Suspended(_), Shape::Suspended(_)] => return Ok(false),
+            [Shape::Suspended(left), _] => return Ok(machine.compare(*left, right)?),
+            [_, Shape::Suspended(right)] => return Ok(machine.compare(left, *right)?),
             [Shape::Successor { is_lazy, .. }, Shape::Successor { is_lazy: other, .. }]
                 if is_lazy == other =>
             {
@@ -40,8 +45,10 @@ impl Theory {
                 Some(other) => self.are_equal(machine, type_, other),
                 None => Ok(false),
             };
-        if self.is_proposition(machine, type_)? {
-            return have_one_type(machine);
+        match self.contents(machine, type_)? {
+            Contents::Proofs => return have_one_type(machine),
+            Contents::Unknown => return Ok(false),
+            Contents::Data => {}
         }
         let Some(structure) = self.as_constant(machine, type_)?.map(|type_| type_.id) else {
             return Ok(false);

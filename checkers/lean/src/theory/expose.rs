@@ -3,10 +3,10 @@
 use lamrho::{Machine, Value};
 
 use super::shape::{Applied, Shape, Theory};
+use super::type_of::Contents;
 use crate::export::{Kind, Quotient};
 use crate::failure::Result;
 use crate::stack::deeper;
-use crate::universe::Universe;
 
 impl Theory {
     /// A constructor's application that is equal to `major`, if one can be found.
@@ -38,15 +38,17 @@ impl Theory {
             return Ok(None);
         };
         let (levels, mut arguments) = (self.levels(machine, &family)?, parameters.to_vec());
-        if self.level_of(machine, type_)? == Some(Universe::ZERO) {
-            if constructor.fields > 0 {
-                return Ok(None);
+        let is_allowed = match self.contents(machine, type_)? {
+            Contents::Proofs if constructor.fields == 0 => {
+                match self.constant_type(machine, id, &levels, parameters)? {
+                    Some(own) => self.are_equal(machine, own, type_)?,
+                    None => false,
+                }
             }
-            match self.constant_type(machine, id, &levels, parameters)? {
-                Some(own) if self.are_equal(machine, own, type_)? => {}
-                _ => return Ok(None),
-            }
-        } else if self.export.structure(family.id).is_none() {
+            Contents::Data => self.export.structure(family.id).is_some(),
+            Contents::Proofs | Contents::Unknown => false,
+        };
+        if !is_allowed {
             return Ok(None);
         }
         for field in 0..constructor.fields as u32 {

@@ -9,11 +9,12 @@ mod type_of;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Weak};
 
-use lamrho::{Limits, Machine, Options, Signature, Tier};
+use lamrho::{Limits, Machine, Options, Signature, Tier, Value};
 
 pub(crate) use self::shape::{Applied, Bound, Theory};
+pub(crate) use self::type_of::Contents;
 use crate::export::{Export, Id};
-use crate::failure::NATURAL_BITS;
+use crate::failure::{NATURAL_BITS, Result};
 use crate::standard::Standard;
 
 /// A theory, joined to the signature that calls it.
@@ -42,6 +43,20 @@ impl Kernel {
         });
         expose.and(text).expect("the constants are new");
         Self { theory, signature, visible }
+    }
+
+    /// Makes a host function the meaning of a declaration that has not been mentioned.
+    pub(crate) fn intercept(
+        &self,
+        id: Id,
+        arity: usize,
+        function: impl Fn(&Theory, &mut Machine, &[Value]) -> Result<Value> + Send + Sync + 'static,
+    ) -> Result<()> {
+        let (constant, weak) =
+            (self.theory.encoding().symbols.withhold(id), Arc::downgrade(&self.theory));
+        Ok(self.signature.define_host(constant, arity, move |machine, arguments| {
+            Ok(Some(function(&upgrade(&weak), machine, arguments)?))
+        })?)
     }
 
     /// A new machine, which takes the place of the one before.

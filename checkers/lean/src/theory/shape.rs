@@ -6,7 +6,7 @@ use lamrho::{Head, Machine, Natural, Primitive, Signature, Unfold, Value, View};
 
 use crate::encoding::{Builtins, Encoding, LevelList, Role, SharedUniverses, Type};
 use crate::export::{Export, Id};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::standard::Standard;
 use crate::universe::Universe;
 
@@ -31,6 +31,8 @@ pub(crate) enum Shape {
         predecessor: Value,
         is_lazy: bool,
     },
+    /// A natural that is equal to this one, which has not been evaluated.
+    Suspended(Value),
     /// An application of a variable, which is the head of the view.
     Variable(View),
     Constant(Applied),
@@ -120,6 +122,7 @@ impl Theory {
             (Role::LazySuccessor, &[predecessor]) => {
                 Shape::Successor { predecessor, is_lazy: true }
             }
+            (Role::Suspended, &[natural]) => Shape::Suspended(natural),
             (Role::Expose, &[major]) => Shape::Exposed(major),
             (Role::Projection { structure, field }, [_, ..]) => {
                 Shape::Projection { structure, field, view }
@@ -136,8 +139,9 @@ impl Theory {
     pub(crate) fn levels(&self, machine: &mut Machine, applied: &Applied) -> Result<LevelList> {
         let mut levels = LevelList::new();
         for &level in &applied.view.arguments()[..applied.levels] {
-            // No level is missing unless an earlier declaration is ill typed, which fails first.
-            levels.push(self.universes.read(machine, level)?.unwrap_or(Universe::ZERO));
+            // Only an earlier declaration that is ill typed can cause this, and it fails first.
+            let missing = || Failure::declined("a constant has a level that cannot be read");
+            levels.push(self.universes.read(machine, level)?.ok_or_else(missing)?);
         }
         Ok(levels)
     }

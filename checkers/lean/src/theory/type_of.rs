@@ -1,7 +1,9 @@
 //! The types of values that are taken to be well typed.
 //!
-//! Each function gives `None` where that proves false, as it may when conversion tries the
-//! arguments of two applications that turn out to differ.
+//! Each function gives `None` where it finds no type. That happens when conversion tries the
+//! arguments of two applications that turn out to differ. It also happens to well-typed values:
+//! conversion is not transitive, so a substitution can leave a sort stuck. So `None` means
+//! "unknown", and must never permit anything.
 
 use lamrho::{Machine, Unfold, Value};
 
@@ -11,6 +13,16 @@ use crate::export::{Form, Id};
 use crate::failure::Result;
 use crate::stack::deeper;
 use crate::universe::Universe;
+
+/// What the values of a type are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Contents {
+    Proofs,
+    /// Its level is not zero, though it may be for some values of the level parameters.
+    Data,
+    /// Its sort was not found, so it may hold either.
+    Unknown,
+}
 
 impl Theory {
     /// The type of a stuck application, or of a constructor's.
@@ -161,7 +173,11 @@ impl Theory {
         }
     }
 
-    pub(crate) fn is_proposition(&self, machine: &mut Machine, type_: Type) -> Result<bool> {
-        Ok(self.level_of(machine, type_)? == Some(Universe::ZERO))
+    pub(crate) fn contents(&self, machine: &mut Machine, type_: Type) -> Result<Contents> {
+        Ok(match self.level_of(machine, type_)? {
+            Some(Universe::ZERO) => Contents::Proofs,
+            Some(_) => Contents::Data,
+            None => Contents::Unknown,
+        })
     }
 }

@@ -21,7 +21,7 @@ use crate::export::{Arguments, Binder, Entry, Expression, Form, Id, Name};
 use crate::failure::{Failure, Result, require};
 use crate::stack::deeper;
 use crate::standard::is_small_type;
-use crate::theory::Bound;
+use crate::theory::{Bound, Contents};
 use crate::universe::Universe;
 
 impl Context<'_> {
@@ -264,18 +264,26 @@ impl Context<'_> {
             })
         };
         let own = field_type(self, field)?;
-        if theory.is_proposition(self.machine, type_)? {
+        let contents = theory.contents(self.machine, type_)?;
+        if contents != Contents::Data {
             // Proofs are all equal, so none may give data, or anything whose type depends on data.
             let (binders, _) = export.expressions.telescope(export[maker].type_);
             for (position, &binder) in (0..=field).zip(&binders[constructor.parameters..]) {
                 if position == field || export.expressions.depends(binder) {
                     let type_ = field_type(self, position)?;
+                    let own = theory.contents(self.machine, type_)?;
                     require!(
-                        theory.is_proposition(self.machine, type_)?,
-                        "field {} cannot be projected from a proof of `{}`, since field {} is data",
+                        own == Contents::Proofs,
+                        "field {} cannot be projected from {} of `{}`, since field {} {} data",
                         field + 1,
+                        if contents == Contents::Proofs {
+                            "a proof"
+                        } else {
+                            "what may be a proof"
+                        },
                         name(),
-                        position + 1
+                        position + 1,
+                        if own == Contents::Data { "is" } else { "may be" }
                     );
                 }
             }

@@ -43,6 +43,19 @@ fn rejection() {
 }
 
 #[test]
+fn arithmetic_is_trusted_only_on_request() {
+    let source = "def Nat.mul (m n : Nat) : Nat := 0
+                  def a (F : Nat -> Type) (x : F 6) : F (Nat.mul 2 3) := x";
+    let (code, _, message) = run(source, "-");
+    let start = "standard input: note: `Nat.mul` is computed by its definition, which can be slow, \
+                 since that was not shown to obey `mul m (succ n) = add (mul m n) m` \
+                 (see --trust-arithmetic)\nstandard input: rejected";
+    assert!(code == 1 && message.starts_with(start), "{message}");
+    let (code, _, message) = run(source, "--trust-arithmetic -");
+    assert!(code == 0 && !message.contains("note"), "{message}");
+}
+
+#[test]
 fn limits_decline() {
     let source = "def a (F : Nat -> Type) (x : F 0) : F (Nat.rec.{1} (fun (n : Nat) => Nat) 0
                     (fun (n r : Nat) => Nat.succ r) 1000000000000) := x";

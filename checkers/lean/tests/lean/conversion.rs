@@ -104,6 +104,29 @@ fn k_needs_equal_indices() {
     );
 }
 
+/// `a ≡ mid` and `mid ≡ b` by eta, but `a ≢ b`. So `sortOf pinB` is stuck, though `sortOf h` is `Prop`.
+const STUCK_SORT: &str = "
+    inductive W : Type | mk : Unit -> W
+    opaque a : W := W.mk Unit.unit  def mid : W := W.mk Unit.unit  opaque b : W := W.mk Unit.unit
+    inductive Pin : W -> Prop | here : Pin a
+    theorem pinMid : Pin mid := Pin.here
+    opaque pinB : Pin b := pinMid
+    def sortOf (h : Pin mid) : Type := Pin.rec.{2} (fun (x : W) (h : Pin x) => Type) Prop mid h";
+
+#[test]
+fn a_proof_whose_sort_is_stuck_has_no_eta() {
+    compares(
+        &format!(
+            "{STUCK_SORT} inductive Both (h : Pin mid) : sortOf h | mk : True -> True -> Both h
+             def AsProp (h : Pin mid) : Prop := Both h
+             def use (h : Pin mid) (p : AsProp h) : Nat :=
+               Both.rec.{{1}} h (fun (p : Both h) => Nat) (fun (x y : True) => 1) p",
+        ),
+        "(p : AsProp pinB) ⊢ use pinB p ≢ 1 :: Nat
+         (p : AsProp pinMid) ⊢ use pinMid p ≢ 1 :: Nat",
+    );
+}
+
 #[test]
 fn a_theorem_unfolds_where_it_blocks_a_recursor() {
     compares(

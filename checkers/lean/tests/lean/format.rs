@@ -107,6 +107,30 @@ fn a_file_that_is_cut_off_within_a_line_is_rejected() {
 }
 
 #[test]
+fn records_after_the_last_declaration_get_a_note() {
+    let whole = export("axiom a : Nat");
+    let next = whole.lines().count() + 1;
+    assert_eq!(outcome(&format!("{whole}\n \n")).unwrap().notes, [""; 0]);
+    // The first is read by the short cut, and the second by the parser.
+    for record in [r#"{"app":{"arg":0,"fn":0},"ie":9999}"#, r#"{"ie":9999,"sort":0}"#] {
+        let notes = outcome(&format!("{whole}{record}\n{{\"il\":99,\"succ\":0}}\n")).unwrap().notes;
+        assert!(
+            matches!(&notes[..], [note] if note.contains(&format!("line {next} on"))),
+            "{notes:?}"
+        );
+    }
+}
+
+#[test]
+fn each_flag_of_format_3_2_is_declined_in_any_format() {
+    let export = crate::source::export_alone("inductive T : Type");
+    for flag in ["isImpredicative", "isK", "hasProjections", "hasEta", "hasLargeElim"] {
+        let flagged = export.replace(r#""isRec""#, &format!(r#""{flag}":false,"isRec""#));
+        refuses(&flagged, Declined, &format!("supported: `{flag}`"));
+    }
+}
+
+#[test]
 fn what_is_missing_is_declined() {
     for version in ["3.0.0", "3.10.0", "4.1.0", ""] {
         refuses(
@@ -115,6 +139,7 @@ fn what_is_missing_is_declined() {
             "only 3.1 and 3.2",
         );
     }
+    refuses(START, Declined, "no declaration");
     refuses(&format!("{}{{\"novel\":1}}", START.replace("3.1.0", "3.2.0")), Declined, "`novel`");
     let axiom = r#"{"axiom":{"name":1,"levelParams":[],"type":0,"isUnsafe":true}}"#;
     refuses(&format!("{START}{axiom}"), Declined, "unsafe");

@@ -70,11 +70,41 @@ fn nesting_goes_through_a_function() {
 }
 
 #[test]
-fn one_nested_type_under_two_spellings_is_declined() {
-    let source = "inductive Box.{u} (α : Type) : Type | mk : α -> Box.{u} α
-        inductive T : Type | mk : Box.{0} T -> Box.{max 0 0} T -> T
-        nested (Box.{0} T) : Type | mk : T -> Box.{0} T  nested (Box.{max 0 0} T) : Type | mk : T -> Box.{max 0 0} T";
-    refuses(&export(source), Verdict::Declined, "spelt differently");
+fn one_type_may_be_nested_under_two_spellings() {
+    compares(
+        "inductive Box.{u} (α : Type) : Type | mk : α -> Box.{u} α
+         inductive T : Type | leaf : T | first : Box.{0} T -> T | second : Box.{0} ((fun (n : Nat) => T) 0) -> T
+         nested (Box.{0} T) : Type | mk : T -> Box.{0} T
+         nested (Box.{0} ((fun (n : Nat) => T) 0)) : Type | mk : T -> Box.{0} ((fun (n : Nat) => T) 0)
+         def N (b : Box.{0} T) : Type := Nat
+         def pass (b : Box.{0} T) (r : Nat) : Nat := r
+         def way (t : T) : Nat := T.rec.{1} (fun (t : T) => Nat) N N 0 pass pass
+           (fun (t : T) (r : Nat) => 1) (fun (t : T) (r : Nat) => 2) t",
+        "way (T.first (Box.mk.{0} T T.leaf)) ≡ 1 :: Nat
+         way (T.second (Box.mk.{0} T T.leaf)) ≡ 2 :: Nat",
+    );
+}
+
+#[test]
+fn nesting_counts_even_if_reduction_removes_the_type() {
+    let list = "List.{0} ((fun (α : Type) => Nat) T)";
+    accepts(&format!(
+        "inductive T : Type | mk : {list} -> T
+         nested ({list}) : Type | nil : {list} | cons : Nat -> {list} -> {list}"
+    ));
+}
+
+#[test]
+fn only_nested_types_have_recursors() {
+    let list = |item| {
+        let list = format!("List.{{0}} {item}");
+        format!("nested ({list}) : Type | nil : {list} | cons : {item} -> {list} -> {list}")
+    };
+    let with = |field, item| format!("inductive T : Type | mk : {field} -> T  {}", list(item));
+    rejects(&with("T", "T"), "`List` has a recursor here, but is not nested");
+    rejects(&with("List.{0} Nat", "Nat"), "motive 2 of `T.rec` is not about a nested type");
+    rejects(&with("List.{0} (List.{0} T)", "T"), "nesting in `List` has no recursor");
+    rejects(&with("List.{0} T", "(T T)"), "too many arguments");
 }
 
 #[test]
@@ -185,7 +215,6 @@ fn no_claim_is_trusted() {
     let (before, last) = export.trim_end().rsplit_once('\n').unwrap();
     for (claim, lie, reason) in [
         (r#""isRec":true"#, r#""isRec":false"#, "`isRec` must be true"),
-        (r#""isReflexive":false"#, r#""isReflexive":true"#, "`isReflexive` must be false"),
         (r#""numNested":1"#, r#""numNested":0"#, "`numNested` must be 1"),
         (r#""k":false"#, r#""k":true"#, "`k` must be false"),
         (r#""cidx":0"#, r#""cidx":1"#, "position"),

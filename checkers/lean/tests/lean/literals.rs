@@ -9,15 +9,6 @@ pub(crate) const STRINGS: &str = "
     def Char.ofNat (n : Nat) : Char := Char.mk n
     inductive String : Type | mk : List.{0} Char -> String";
 
-/// The operations with bodies that give 99, so that a result shows which way it came.
-fn operations() -> String {
-    let numbers = "sub mul div mod pow gcd land lor xor shiftLeft shiftRight".split(' ');
-    let numbers = numbers.map(|name| format!("def Nat.{name} (m n : Nat) : Nat := 99 "));
-    let tests =
-        ["beq", "ble"].map(|name| format!("def Nat.{name} (m n : Nat) : Bool := Bool.false "));
-    numbers.chain(tests).collect()
-}
-
 #[test]
 fn a_literal_is_a_chain_of_successors() {
     compares(
@@ -32,64 +23,11 @@ fn a_literal_is_a_chain_of_successors() {
          (n : Nat) ⊢ Nat.add n 2 ≡ Nat.succ (Nat.succ n) :: Nat
          (n : Nat) ⊢ Nat.add n 2 ≢ Nat.succ n :: Nat
          (n : Nat) ⊢ Nat.add n 2 ≢ 2 :: Nat
+         Nat.add 1 1 ≢ 3 :: Nat
+         (n : Nat) ⊢ Nat.add n 2 ≢ Nat.add n 3 :: Nat
          (n : Nat) ⊢ Nat.add 2 n ≢ Nat.add n 2 :: Nat
          (n : Nat) ⊢ pred (Nat.add n 18446744073709551616) ≡ Nat.add n 18446744073709551615 :: Nat",
     );
-}
-
-#[test]
-fn operations_on_literals_are_native() {
-    compares(
-        &operations(),
-        "Nat.add 18446744073709551615 1 ≡ 18446744073709551616 :: Nat
-         Nat.add 1 1 ≢ 3 :: Nat
-         Nat.sub 7 3 ≡ 4 :: Nat
-         Nat.sub 3 7 ≡ 0 :: Nat
-         Nat.mul 4294967296 4294967296 ≡ 18446744073709551616 :: Nat
-         Nat.div 7 2 ≡ 3 :: Nat
-         Nat.div 7 0 ≡ 0 :: Nat
-         Nat.mod 7 2 ≡ 1 :: Nat
-         Nat.mod 7 0 ≡ 7 :: Nat
-         Nat.pow 2 64 ≡ 18446744073709551616 :: Nat
-         Nat.shiftRight (Nat.pow 2 16777216) 16777215 ≡ 2 :: Nat
-         Nat.pow 0 0 ≡ 1 :: Nat
-         Nat.pow 1 18446744073709551616 ≡ 1 :: Nat
-         Nat.gcd 12 18 ≡ 6 :: Nat
-         Nat.gcd 0 0 ≡ 0 :: Nat
-         Nat.gcd 5 0 ≡ 5 :: Nat
-         Nat.land 12 10 ≡ 8 :: Nat
-         Nat.lor 12 10 ≡ 14 :: Nat
-         Nat.xor 12 10 ≡ 6 :: Nat
-         Nat.shiftLeft 1 64 ≡ 18446744073709551616 :: Nat
-         Nat.shiftLeft 0 18446744073709551616 ≡ 0 :: Nat
-         Nat.shiftRight 12 2 ≡ 3 :: Nat
-         Nat.shiftRight 12 18446744073709551616 ≡ 0 :: Nat
-         Nat.beq 2 (Nat.succ 1) ≡ Bool.true :: Bool
-         Nat.beq 2 3 ≡ Bool.false :: Bool
-         Nat.ble 2 2 ≡ Bool.true :: Bool
-         Nat.ble 3 2 ≡ Bool.false :: Bool
-         (n : Nat) ⊢ Nat.mul n 2 ≡ 99 :: Nat
-         (n : Nat) ⊢ Nat.gcd 2 n ≡ 99 :: Nat",
-    );
-}
-
-#[test]
-fn a_name_of_another_type_is_not_native() {
-    compares("def Nat.mul (m n : Nat) : Bool := Bool.true", "Nat.mul 2 3 ≡ Bool.true :: Bool");
-    compares("axiom Nat.mul (m n : Nat) : Nat", "Nat.mul 2 3 ≢ 6 :: Nat");
-}
-
-#[test]
-fn a_number_that_is_too_large_is_declined() {
-    for large in [
-        "Nat.pow 2 1099511627776",
-        "Nat.pow 18446744073709551616 4000000",
-        "Nat.shiftLeft 1 1099511627776",
-    ] {
-        let source =
-            format!("{} def a (F : Nat -> Type) (x : F 0) : F ({large}) := x", operations());
-        refuses(&export(&source), Verdict::Declined, "a native natural is limited");
-    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The tests of the checker, as one program.
 
+mod arithmetic;
 mod command;
 mod conversion;
 mod corpus;
@@ -9,6 +10,7 @@ mod levels;
 mod literals;
 mod mutants;
 mod quotients;
+mod reported;
 mod scale;
 mod source;
 mod typing;

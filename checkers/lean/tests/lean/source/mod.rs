@@ -98,23 +98,39 @@ pub(crate) fn rejects(source: &str, reason: &str) {
     refuses(&export(source), Verdict::Rejected, reason);
 }
 
-/// A declaration that is right exactly if the two sides are definitionally equal.
-fn equation(binders: &str, type_: &str, left: &str, right: &str) -> String {
-    format!(
-        "def test.{{u, v}} {binders} (F : ({type_}) -> Type) (it : F ({left})) : F ({right}) := it"
-    )
+/// For `binders ⊢ left ≡ right :: type`, a declaration for each order of the sides that is right
+/// exactly if they are definitionally equal.
+fn equation(name: &str, line: &str) -> [String; 2] {
+    let (binders, rest) = line.split_once('⊢').unwrap_or(("", line));
+    let (left, rest) = rest.split_once(['≡', '≢']).unwrap();
+    let (right, type_) = rest.split_once(" :: ").unwrap();
+    [(0, left, right), (1, right, left)].map(|(order, left, right)| {
+        format!(
+            "def {name}_{order}.{{u, v}} {binders} (F : ({type_}) -> Type) (it : F ({left})) : F ({right}) := it "
+        )
+    })
+}
+
+/// Declarations that are right exactly if each line's equation holds.
+pub(crate) fn equations(lines: &str) -> String {
+    lines.lines().enumerate().flat_map(|(n, line)| equation(&format!("test{n}"), line)).collect()
+}
+
+/// Like [`compares`] with `≡` alone, in one export.
+#[track_caller]
+pub(crate) fn all_hold(source: &str, lines: &str) -> Accepted {
+    match outcome(&export(&format!("{source} {}", equations(lines)))) {
+        Ok(accepted) => accepted,
+        Err(refusal) => panic!("{refusal}"),
+    }
 }
 
 /// Sides are given as `binders ⊢ left ≡ right :: type`, or with `≢`, one a line.
 #[track_caller]
 pub(crate) fn compares(source: &str, lines: &str) {
     for line in lines.lines().filter(|line| !line.trim().is_empty()) {
-        let (binders, rest) = line.split_once('⊢').unwrap_or(("", line));
-        let (left, rest) = rest.split_once(['≡', '≢']).unwrap();
-        let (right, type_) = rest.split_once(" :: ").unwrap();
-        for (left, right) in [(left, right), (right, left)] {
-            let result =
-                outcome(&export(&format!("{source} {}", equation(binders, type_, left, right))));
+        for test in equation("test", line) {
+            let result = outcome(&export(&format!("{source} {test}")));
             let are_equal = match result {
                 Ok(_) => true,
                 Err(refusal) if refusal.reason.contains("term: it\n") => false,
