@@ -77,7 +77,7 @@ fn init_is_accepted_with_native_arithmetic() {
     let export = init();
     for settings in all_settings() {
         let accepted = check(export.as_bytes(), &settings).unwrap();
-        assert_eq!((accepted.declarations, accepted.axioms.len()), (0, 0));
+        assert_eq!((accepted.declarations, accepted.axioms.len()), (59_433, 7));
         assert_eq!(accepted.notes, [""; 0]);
     }
 }
