@@ -1,9 +1,9 @@
 //! Cases on which a machine once differed from the oracle, or broke its limits.
 
 use lamrho::reference::Oracle;
-use lamrho::{Engine, Error, Head, Limits, Machine, Stop, Unfold};
+use lamrho::{Engine, Error, Head, Limits, Machine, Stop, Tier, Unfold};
 
-use crate::fixture::{Fixture, OMEGA, assert_stopped};
+use crate::fixture::{Fixture, OMEGA, assert_stopped, fuelled};
 use crate::harness::tuning;
 
 /// A collection drops the dead update between two arguments, so the next step takes both.
@@ -309,4 +309,18 @@ fn a_machine_with_no_code_can_be_busy() -> Result<(), Error> {
         assert!(machine.compare(forced, x)?);
     }
     Ok(())
+}
+
+/// Alone, the prefix `f a b c` comes to `f c`, which has no weak head form.
+#[test]
+fn a_shared_prefix_is_not_reduced_past_its_first_rewrite() {
+    let mut fixture = Fixture::with("f");
+    fixture.rule("x y", "f x y", "f").unwrap();
+    fixture.rule("x", "f x", OMEGA).unwrap();
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        let [prefix, last] = ["f a b c", "d"].map(|text| fixture.value(&mut machine, text));
+        let whole = machine.apply(prefix, &[last]).unwrap();
+        fixture.assert_reads_back(&mut machine, whole, "f");
+    }
 }

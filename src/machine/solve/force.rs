@@ -18,6 +18,9 @@ impl Solver {
         object: Ref,
         unfold: Unfold,
     ) -> Result<Step, Pause> {
+        if unfold == Unfold::Nothing && self.is_prefix_rewritten(core) {
+            return Ok(Step::Forced(object));
+        }
         // A rule may give a part of an argument that a long computation has made.
         let object =
             if unfold == Unfold::Nothing { evaluator.folded(core, object) } else { object };
@@ -38,6 +41,19 @@ impl Solver {
             }
             _ => Ok(Step::Forced(value)),
         }
+    }
+
+    /// Whether the forcing under way is that of a prefix, and has made the one step that it needs.
+    /// More could be endless, where the remaining arguments would let a longer rule apply.
+    #[inline]
+    fn is_prefix_rewritten(&self, core: &Core) -> bool {
+        let Some(&Task::Retry(spine, _)) = self.run.tasks.last() else { return false };
+        // A probe may have rewritten the spine, and a collection put the result in its place.
+        if !core.heap.header(spine).is(Kind::Spine) || core.count(spine) == 0 {
+            return true;
+        }
+        let (prefix, is_intact) = core.prefix(spine);
+        !is_intact || !core.heap.field(prefix, spine::UNFOLDED).is_null()
     }
 
     /// Whether the forcing under way has gone on for so long that it is worth full linking.

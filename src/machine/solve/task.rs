@@ -34,7 +34,7 @@ pub(super) enum Step {
 pub(super) enum Task {
     /// Forces the evaluated value further.
     Force(Unfold),
-    /// Forces this spine again, now that the one it extends is forced.
+    /// Forces this spine again, now that the one it extends is rewritten or stuck.
     Retry(Ref, Unfold),
     Match(Matching),
     /// Compares these, with the forced value in the place of the one at this position.
