@@ -1,7 +1,7 @@
 //! A collection between two calls changes no answer.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use lamrho::{Tier, Unfold};
 
@@ -52,6 +52,29 @@ fn a_prefix_that_was_rewritten_to_its_own_head_survives_a_longer_rule() -> Outco
         collect(&mut machine);
         fixture.rule("x y", "eat x y", "eat")?;
         assert!(machine.compare(long, prefix)?, "{tier:?}");
+    }
+    Ok(())
+}
+
+/// The result has the head and length of the spine, and was taken for it: it became its own result.
+#[test]
+fn a_spine_may_be_rewritten_and_dropped_during_its_own_match() -> Outcome {
+    let (mut fixture, shared) = (Fixture::with("f go wait"), Arc::new(Mutex::new(None)));
+    fixture.rule("y", "f go y", "y")?;
+    let under_way = Arc::clone(&shared);
+    fixture.signature.define_host(fixture.constant("wait"), 1, move |machine, arguments| {
+        let spine = under_way.lock().unwrap().take();
+        if let Some(spine) = spine {
+            machine.force(spine, Unfold::Definitions)?;
+            collect(machine);
+        }
+        Ok(Some(arguments[0]))
+    })?;
+    for &tier in Tier::ALL {
+        let mut machine = fuelled(&fixture.signature, tier, 10_000);
+        let spine = fixture.value(&mut machine, "f (wait go) (f a b)");
+        *shared.lock().unwrap() = Some(spine);
+        fixture.assert_reads_back(&mut machine, spine, "f a b");
     }
     Ok(())
 }

@@ -84,6 +84,7 @@ impl Solver {
             is_watcher: false,
             unfold,
             is_contracted: false,
+            is_spine_dropped: false,
         };
         self.run_match(core, evaluator, matching, None)
     }
@@ -398,7 +399,7 @@ impl Solver {
             result = core.application(result, &extra)?;
         }
         drop(self.blockers.end(matching.blockers as usize, matching.is_watcher));
-        if let Some(spine) = self.end_match(core, matching) {
+        if let Some(spine) = self.end_match(matching) {
             self.record_rewrite(core, spine, result, matching.leanings);
         }
         Ok(result)
@@ -418,7 +419,7 @@ impl Solver {
             reason = self.reasons.union(reason, blocker);
         }
         // After an upset there may be a rule or a meaning that the match has not seen.
-        if let Some(spine) = self.end_match(core, matching)
+        if let Some(spine) = self.end_match(matching)
             && core.heap.field(spine, spine::UNFOLDED).is_null()
             && matching.upsets == self.upsets
         {
@@ -431,10 +432,10 @@ impl Solver {
     /// Frees the slots. Gives the spine, unless a match nested in this one has rewritten it and a
     /// collection has dropped it.
     #[inline]
-    fn end_match(&mut self, core: &Core, matching: Matching) -> Option<Ref> {
+    fn end_match(&mut self, matching: Matching) -> Option<Ref> {
         let spine = self.run.held[matching.at(0)];
         self.run.held.truncate(matching.bottom());
-        core.is_spine_of(spine, matching.symbol, matching.count).then_some(spine)
+        (!matching.is_spine_dropped).then_some(spine)
     }
 }
 

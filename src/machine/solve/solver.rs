@@ -111,6 +111,13 @@ impl Run {
         let Self { step, error: _, tasks, held, put_off: _, turns, hot_from: _ } = self;
         step.trace(copier);
         tasks.iter_mut().for_each(|task| task.trace(copier));
+        for task in tasks.iter_mut() {
+            if let Task::Match(matching) = task {
+                let spine = held[matching.base as usize];
+                copier.keep(&mut { spine });
+                matching.is_spine_dropped |= copier.intact_survivor(spine).is_none();
+            }
+        }
         held.iter_mut().for_each(|object| copier.keep(object));
         turns.round.iter_mut().for_each(|round| round.step.trace(copier));
         copier.work += 4 * tasks.len();

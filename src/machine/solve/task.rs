@@ -115,6 +115,8 @@ pub(super) struct Matching {
     pub(super) is_contracted: bool,
     /// Whether it is the outermost match that has waited for a comparison or a callback.
     pub(super) is_watcher: bool,
+    /// Whether a collection has put the spine's result in its place, which may look just like it.
+    pub(super) is_spine_dropped: bool,
 }
 
 impl Matching {
