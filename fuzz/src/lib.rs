@@ -7,5 +7,5 @@ use harness::{Check, Report};
 
 /// Runs one case, and prints its steps if `LAMRHO_TRACE` is set.
 pub fn run(check: Check, bytes: &[u8]) {
-    check(bytes, &mut Report::new(std::env::var_os("LAMRHO_TRACE").is_some()));
+    check(bytes, &mut Report::from_environment());
 }

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use lamrho::{Tier, Unfold};
 
-use crate::fixture::{Fixture, Outcome, collect, fuelled};
+use crate::fixture::{Fixture, Outcome, fuelled};
+use crate::harness::garbage::collect;
 
 #[test]
 fn a_comparison_gives_the_same_verdict_after_a_collection() -> Outcome {

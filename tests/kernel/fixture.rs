@@ -172,11 +172,3 @@ pub(crate) fn fuelled(signature: &Signature, tier: Tier, fuel: u64) -> Machine {
     machine.set_limits(Limits::new().fuel(fuel));
     machine
 }
-
-/// Makes garbage until there has been a collection.
-pub(crate) fn collect(machine: &mut Machine) {
-    let before = machine.stats().collections;
-    while machine.stats().collections == before {
-        machine.scope(|machine| _ = machine.natural(0).unwrap());
-    }
-}

@@ -1,8 +1,8 @@
 //! The differential checks on seeded random bytes.
 
 use std::cell::{Cell, RefCell};
+use std::panic;
 use std::sync::Once;
-use std::{env, panic};
 
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any};
@@ -11,6 +11,7 @@ use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 
 use crate::fixture::setting;
 use crate::harness::{Check, Report, check, tuning};
+use crate::watchdog::Watchdog;
 
 /// Does some work without printing its panics, of which shrinking causes thousands.
 fn quietly<T>(work: impl FnOnce() -> T) -> T {
@@ -49,9 +50,11 @@ fn hold(
         max_shrink_time: 10_000,
         ..Config::default()
     };
-    let report = RefCell::new(Report::new(env::var_os("LAMRHO_TRACE").is_some()));
+    let report = RefCell::new(Report::from_environment());
+    let watchdog = Watchdog::new(60);
     let outcome = quietly(|| {
         TestRunner::new(config).run(&inputs, |bytes| {
+            watchdog.start_case();
             check(&bytes, &mut report.borrow_mut());
             Ok(())
         })
@@ -97,6 +100,37 @@ fn conversion_keeps_its_laws() {
 fn binders_and_callbacks_agree_with_the_oracle() {
     let floors = [("equal", 10), ("equal by the hook", 3), ("different", 10)];
     hold(check::patterns, 2_000, seeded_bytes(512), &floors);
+}
+
+#[test]
+fn rules_that_overlap_survive_collections_hooks_and_panics() {
+    let floors = [
+        ("rules agree", 300),
+        ("the first rule wins", 100),
+        ("equal", 10),
+        ("different", 100),
+        ("stopped", 10),
+        ("grew under values", 50),
+        ("a callback set the hook", 20),
+        ("a callback panicked", 4),
+        ("a destructor panicked", 30),
+    ];
+    hold(check::rewriting, 300, seeded_bytes(1_500), &floors);
+}
+
+#[test]
+fn a_run_in_slices_ends_whatever_calls_back() {
+    hold(check::slices, 300, seeded_bytes(128), &[("called back across slices", 12)]);
+}
+
+#[test]
+fn counting_agrees_with_the_oracle_or_stops() {
+    hold(check::numerals, 500, seeded_bytes(128), &[("counted", 40), ("stopped", 15)]);
+}
+
+#[test]
+fn typed_programs_agree_with_a_direct_evaluator() {
+    hold(check::programs, 50, seeded_bytes(1_000), &[("stopped", 100)]);
 }
 
 #[test]

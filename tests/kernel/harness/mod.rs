@@ -4,6 +4,7 @@
 
 pub mod check;
 mod dice;
+pub mod garbage;
 mod generate;
 pub mod judge;
 mod observe;

@@ -19,6 +19,11 @@ impl Report {
         Self { tracing, ..Self::default() }
     }
 
+    /// A report that prints each step if `LAMRHO_TRACE` is set.
+    pub fn from_environment() -> Self {
+        Self::new(std::env::var_os("LAMRHO_TRACE").is_some())
+    }
+
     /// How often each event happened.
     pub fn counts(&self) -> &BTreeMap<&'static str, usize> {
         &self.counts

@@ -1,8 +1,19 @@
 //! Draws the kernel's capacities and thresholds, so that small terms reach its fallbacks.
 
+use std::cell::Cell;
+
 use lamrho::{Options, Tier, Tuning};
 
 use super::dice::Dice;
+
+thread_local!(static IS_SHIPPED: Cell<bool> = const { Cell::new(false) });
+
+/// Does some work in which every threshold that is drawn has the value that ships.
+pub fn as_shipped(work: impl FnOnce()) {
+    IS_SHIPPED.set(true);
+    work();
+    IS_SHIPPED.set(false);
+}
 
 /// Bytes that depend on the seed alone, by SplitMix64.
 pub fn bytes(seed: u64, length: usize) -> Vec<u8> {
@@ -36,6 +47,9 @@ pub fn hot() -> Options {
 pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
     // The numbers have dice of their own, so that a new one leaves the rest of a case as it was.
     let choices = bytes(dice.below(1 << 24) as u64, 256);
+    if IS_SHIPPED.get() {
+        return Options::new();
+    }
     let dice = &mut Dice::new(&choices);
     let odds = dice.pick(&[0, 8, 4, 4, 2]);
     let has_generations = odds != 0 && dice.one_in(3);

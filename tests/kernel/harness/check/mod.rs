@@ -3,17 +3,25 @@
 mod conversion;
 mod evaluation;
 mod laws;
+mod numerals;
 mod patterns;
+mod programs;
 mod readers;
+mod rewriting;
 mod session;
+mod slices;
 mod tiers;
 
 pub use conversion::conversion;
 pub use evaluation::{by_value, normalize};
 pub use laws::laws;
+pub use numerals::numerals;
 pub use patterns::patterns;
+pub use programs::{long_programs, programs};
 pub use readers::readers;
+pub use rewriting::rewriting;
 pub use session::session;
+pub use slices::slices;
 pub use tiers::tiers;
 
 /// The oracle gives up on a query that needs more reductions than this.

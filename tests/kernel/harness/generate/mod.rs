@@ -4,9 +4,12 @@ mod grammar;
 mod hot;
 mod program;
 mod rules;
+mod shapes;
+mod system;
 mod term;
 mod theory;
 mod twin;
+mod typed;
 mod types;
 
 use std::collections::{HashMap, VecDeque};
@@ -15,8 +18,11 @@ use lamrho::{Signature, Term, Terms};
 
 use super::dice::Dice;
 pub(super) use hot::hot_term;
+pub(super) use shapes::{Meaning, fill, parse};
+pub(super) use system::{CALLBACKS, System};
 use theory::Change;
 use twin::Edit;
+pub(super) use typed::{Data, Program, Style};
 pub(super) use types::Type;
 
 /// What a case may contain.

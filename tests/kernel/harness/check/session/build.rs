@@ -1,10 +1,10 @@
 //! The steps of a session that make values.
 
-use lamrho::{Machine, Node, Term, Terms, Unfold};
+use lamrho::{Machine, Node, Term, Terms};
 
 use super::{Entry, SLOTS, Session};
 use crate::harness::generate::{Generator, Type};
-use crate::harness::judge;
+use crate::harness::{garbage, judge};
 
 impl Session<'_> {
     /// A new term in an environment of earlier values.
@@ -115,17 +115,6 @@ impl Session<'_> {
             if self.collect_always { 5 } else { self.generator.dice.pick(&[50, 400, 3_000]) };
         self.report.trace(format_args!("{count} throwaway queries"));
         machine.set_limits(judge::limits(100));
-        let mut terms = Terms::new();
-        for number in 0..count {
-            terms.clear();
-            let (x, number) = (terms.variable(0), terms.natural(number));
-            let body = terms.apply_all(x, [number, x, x]);
-            let function = terms.lambda("x", body);
-            machine.scope(|machine| {
-                let value = machine.evaluate(&terms, function, &[]).expect("it is small");
-                let copy = machine.read_back(value, &[], Unfold::Definitions, &mut terms);
-                assert!(terms.equal(copy.expect("it is normal"), function));
-            });
-        }
+        garbage::churn(machine, count);
     }
 }

@@ -14,7 +14,7 @@ use lamrho::{Error, Limits, Machine, Monitor, Stop, Term, Unfold, Value};
 use super::ORACLE_FUEL;
 use crate::harness::dice::Dice;
 use crate::harness::generate::{Features, Generator, Type};
-use crate::harness::{Report, judge, tuning};
+use crate::harness::{Report, garbage, judge, tuning};
 
 /// How many fresh variables a session may make.
 const SLOTS: usize = 5;
@@ -71,6 +71,11 @@ impl Session<'_> {
         for _ in 0..count {
             if self.generator.dice.is_spent() {
                 break;
+            }
+            if self.generator.dice.one_in(16) {
+                self.report.trace(format_args!("collect"));
+                machine.set_limits(judge::limits(0));
+                garbage::collect(machine);
             }
             let choice = self.generator.dice.below(24);
             match if self.entries.is_empty() { 0 } else { choice } {
