@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| lamrho_dedukti::fuzz(bytes));
+use lamrho_fuzz::harness::tuning;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| lamrho_dedukti::fuzz(bytes, &tuning::at_once()));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Parser;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use lamrho::{Limits, Tier};
+use lamrho::{Limits, Options, Tier};
 use lamrho_driver::flags;
 
 use crate::settings::{Settings, Theory};
@@ -57,7 +57,7 @@ impl Arguments {
             theory: Theory { eta: self.eta, coc: self.coc, lax_rules: self.lax_rules },
             folders: self.include.clone(),
             threads: self.jobs,
-            tier: self.tier,
+            options: Options::new().tier(self.tier),
             limits: Limits::new().fuel(self.fuel.unwrap_or(u64::MAX)).memory(self.max_memory),
         }
     }

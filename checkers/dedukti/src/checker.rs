@@ -1,6 +1,6 @@
 //! Checks entries on one machine, each against the signature as it was just before that entry.
 
-use lamrho::{Limits, Machine, Options, Revision, Term, Terms, Tier};
+use lamrho::{Limits, Machine, Options, Revision, Term, Terms};
 use lamrho_driver::Worker;
 
 use crate::command;
@@ -29,7 +29,7 @@ pub(crate) enum Report {
 pub(crate) struct Checker<'l> {
     machine: Machine,
     lasting: Lasting<'l>,
-    tier: Tier,
+    options: Options,
 }
 
 impl Worker for Checker<'_> {
@@ -65,11 +65,16 @@ impl Worker for Checker<'_> {
 }
 
 impl<'l> Checker<'l> {
-    pub(crate) fn new(library: &'l Library, theory: Theory, tier: Tier, limits: &Limits) -> Self {
-        let options = Options::new().eta(theory.eta).tier(tier);
-        let mut machine = Machine::with_options(&library.signature, options);
+    pub(crate) fn new(
+        library: &'l Library,
+        theory: Theory,
+        options: &Options,
+        limits: &Limits,
+    ) -> Self {
+        let options = options.clone().eta(theory.eta);
+        let mut machine = Machine::with_options(&library.signature, options.clone());
         machine.set_limits(limits.clone());
-        Self { machine, lasting: Lasting::new(library, theory, limits.clone()), tier }
+        Self { machine, lasting: Lasting::new(library, theory, limits.clone()), options }
     }
 
     /// The type of a definition's body, in a store of its own.
@@ -109,7 +114,8 @@ impl<'l> Checker<'l> {
         }
         // The verdict is known, so a hint is not worth a computation that may never end.
         let Lasting { library, theory, ref limits, .. } = self.lasting;
-        let mut bounded = Self::new(library, theory, self.tier, &limits.clone().fuel(HINT_FUEL));
+        let mut bounded =
+            Self::new(library, theory, &self.options, &limits.clone().fuel(HINT_FUEL));
         if bounded.check_rule_with(job, rule, Rigour::Lax).is_ok() {
             failure.message += "\n--lax-rules accepts this rule by assuming what `dk` does, such as \
                 that a repeated variable has one type; that can break typing";
@@ -139,7 +145,7 @@ impl<'l> Checker<'l> {
 
     /// A checker whose machine remembers nothing, and will be forgotten.
     fn scratch(&self) -> Self {
-        Self::new(self.lasting.library, self.lasting.theory, self.tier, &self.lasting.limits)
+        Self::new(self.lasting.library, self.lasting.theory, &self.options, &self.lasting.limits)
     }
 
     fn within<'t, T>(

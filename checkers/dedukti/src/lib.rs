@@ -10,6 +10,7 @@ mod context;
 mod decode;
 mod failure;
 mod files;
+mod fuzz;
 mod library;
 mod reader;
 mod rule;
@@ -24,14 +25,13 @@ use std::process::ExitCode;
 use std::{fs, io};
 
 use clap::Parser;
-use lamrho::Limits;
 use lamrho_driver::{Console, Event, write_line};
 
 use arguments::Arguments;
 use checker::Report;
 use failure::{Failure, File, Result};
 use files::Disk;
-use settings::{Settings, Theory};
+pub use fuzz::fuzz;
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
@@ -65,16 +65,4 @@ fn run(arguments: &Arguments) -> Result<()> {
         }
         .map_err(|error| Failure::usage(format!("cannot write the output: {error}")))
     })
-}
-
-/// The fuzz target: checks any bytes as a file, under small limits and with no use of the disk.
-#[doc(hidden)]
-pub fn fuzz(bytes: &[u8]) {
-    let files = [("main.dk", bytes), ("base.dk", b"T : Type. t : T. private p : T -> T.")];
-    let [eta, coc, lax_rules] = [1, 2, 4].map(|bit| bytes.len() & bit != 0);
-    let settings = Settings {
-        theory: Theory { eta, coc, lax_rules },
-        ..Settings::new(Limits::new().fuel(2_000).memory(64 << 20))
-    };
-    reader::check(&["main.dk".into()], &&files[..], &settings, &|_, _| (), &mut |_| Ok(())).ok();
 }

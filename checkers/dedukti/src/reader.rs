@@ -31,7 +31,7 @@ pub(crate) fn check(
     lamrho_driver::check(
         settings.threads,
         &settings.limits,
-        |limits| Checker::new(library, settings.theory, settings.tier, limits),
+        |limits| Checker::new(library, settings.theory, &settings.options, limits),
         |queue| Reader { library, files, modules: Modules::default(), opened, queue }.read(),
         observe,
     )

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use lamrho::{Limits, Tier};
+use lamrho::{Limits, Options};
 
 /// What is accepted.
 #[derive(Clone, Copy, Default)]
@@ -22,14 +22,15 @@ pub(crate) struct Settings {
     /// Where modules are sought, after the folder of the file that needs them.
     pub(crate) folders: Vec<PathBuf>,
     pub(crate) threads: NonZeroUsize,
-    pub(crate) tier: Tier,
+    /// The kernel's options, but for eta, which the theory sets.
+    pub(crate) options: Options,
     pub(crate) limits: Limits,
 }
 
 impl Settings {
     /// The plain theory, on one thread.
     pub(crate) fn new(limits: Limits) -> Self {
-        let (theory, folders, tier) = Default::default();
-        Self { theory, folders, threads: NonZeroUsize::MIN, tier, limits }
+        let (theory, folders, options) = Default::default();
+        Self { theory, folders, threads: NonZeroUsize::MIN, options, limits }
     }
 }

@@ -43,6 +43,14 @@ pub fn hot() -> Options {
     }))
 }
 
+/// Options under which code does not wait at all to be optimised or made native.
+pub fn at_once() -> Options {
+    Options::new().tuning(Tuning::draw(|name, least, usual| match name {
+        "heat" | "deep_heat" | "warm_up" | "native_window" | "native_lead" | "native_heat" => least,
+        _ => usual,
+    }))
+}
+
 /// Options for the fastest tier, in which none, a few or most of the numbers are tiny.
 pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
     // The numbers have dice of their own, so that a new one leaves the rest of a case as it was.

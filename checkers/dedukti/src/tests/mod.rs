@@ -6,6 +6,7 @@ mod modules;
 mod rules;
 mod scale;
 mod syntax;
+mod tiers;
 mod typing;
 
 use std::num::NonZeroUsize;
