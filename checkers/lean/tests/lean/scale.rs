@@ -133,7 +133,7 @@ fn deep_terms(depth: usize) {
 
 fn long_lines(length: usize) {
     let digits = "7".repeat(length);
-    let with = |line: String| check(format!("{START}{line}").as_bytes(), &Settings::default());
+    let with = |line: String| check((Lines::new().text + &line).as_bytes(), &Settings::default());
     assert!(with(format!(r#"{{"ie":1,"strVal":"{digits}"}}"#)).is_ok());
     for (line, verdict) in [
         (format!(r#"{{"ie":1,"natVal":"{digits}"}}"#), Verdict::Declined),
