@@ -119,8 +119,9 @@ fn a_proof_whose_sort_is_stuck_has_no_eta() {
         &format!(
             "{STUCK_SORT} inductive Both (h : Pin mid) : sortOf h | mk : True -> True -> Both h
              def AsProp (h : Pin mid) : Prop := Both h
+             axiom pass (h : Pin mid) (p : AsProp h) : Both h
              def use (h : Pin mid) (p : AsProp h) : Nat :=
-               Both.rec.{{1}} h (fun (p : Both h) => Nat) (fun (x y : True) => 1) p",
+               Both.rec.{{1}} h (fun (p : Both h) => Nat) (fun (x y : True) => 1) (pass h p)",
         ),
         "(p : AsProp pinB) ⊢ use pinB p ≢ 1 :: Nat
          (p : AsProp pinMid) ⊢ use pinMid p ≢ 1 :: Nat",

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use lamrho::Tier;
 use lamrho_lean::{Settings, Verdict, check};
 use serde_json::{Value, json};
 
@@ -75,7 +76,9 @@ const OPERATIONS: [(&str, u8, u8); 14] = [
 #[ignore = "needs LAMRHO_SHARED and xz"]
 fn init_is_accepted_with_native_arithmetic() {
     let export = init();
-    for settings in all_settings() {
+    for &tier in Tier::ALL {
+        let mut settings = Settings::default();
+        (settings.tier, settings.threads) = (tier, 2.try_into().unwrap());
         let accepted = check(export.as_bytes(), &settings).unwrap();
         assert_eq!((accepted.declarations, accepted.axioms.len()), (59_433, 7));
         assert_eq!(accepted.notes, [""; 0]);

@@ -128,15 +128,15 @@ pub(crate) fn all_hold(source: &str, lines: &str) -> Accepted {
 /// Sides are given as `binders ⊢ left ≡ right :: type`, or with `≢`, one a line.
 #[track_caller]
 pub(crate) fn compares(source: &str, lines: &str) {
-    for line in lines.lines().filter(|line| !line.trim().is_empty()) {
-        for test in equation("test", line) {
-            let result = outcome(&export(&format!("{source} {test}")));
-            let are_equal = match result {
-                Ok(_) => true,
-                Err(refusal) if refusal.reason.contains("term: it\n") => false,
-                Err(refusal) => panic!("{refusal}\nin {line}"),
-            };
-            assert_eq!(are_equal, line.contains('≡'), "{line}");
+    let lines = lines.lines().filter(|line| !line.trim().is_empty());
+    let (equal, different): (Vec<_>, Vec<_>) = lines.partition(|line| line.contains('≡'));
+    // Each order has an export of its own, so that it finds nothing evaluated by the other.
+    for order in 0..2 {
+        let test = |(n, line): (usize, &&str)| equation(&format!("test{n}"), line)[order].clone();
+        accepts(&format!("{source} {}", equal.iter().enumerate().map(test).collect::<String>()));
+        for test in different.iter().enumerate().map(test) {
+            let refusal = outcome(&export(&format!("{source} {test}"))).expect_err(&test);
+            assert!(refusal.reason.contains("term: it\n"), "{refusal}\nin {test}");
         }
     }
 }
