@@ -107,8 +107,8 @@ fn rules_that_overlap_survive_collections_hooks_and_panics() {
     let floors = [
         ("rules agree", 300),
         ("the first rule wins", 100),
-        ("equal", 10),
-        ("different", 100),
+        ("equal", 20),
+        ("different", 70),
         ("stopped", 10),
         ("grew under values", 50),
         ("a callback set the hook", 20),

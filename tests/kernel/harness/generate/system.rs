@@ -38,7 +38,21 @@ const CONFLUENT_SHAPES: [&str; 6] = [
     "renew _",
 ];
 
-const LEAVES: [&str; 9] = ["Leaf", "Unit", "a", "Wrap Leaf", r"\z.z", "#0", "#1", "Pa", "Pb"];
+/// Some are applications, which a spine alone keeps alive, unlike constants and numbers.
+const LEAVES: [&str; 12] = [
+    "Leaf",
+    "Unit",
+    "a",
+    "#0",
+    "#1",
+    "Pa",
+    "Pb",
+    r"\z.z",
+    r"\z.z Unit",
+    "Wrap Leaf",
+    "a Unit",
+    "Pair Leaf #1",
+];
 
 /// Pairs that have no normal form. Most end in an error, which takes no time.
 const FAULTS: [[&str; 2]; 5] = [
@@ -59,8 +73,10 @@ pub(crate) struct System {
     pub(crate) library: Vec<Meaning>,
     /// Those of the generated constants.
     pub(crate) meanings: Vec<Meaning>,
-    /// The most arguments that each generated constant takes.
-    arities: Vec<usize>,
+    /// For each generated constant, the numbers of arguments that its rules take.
+    arities: Vec<Vec<usize>>,
+    /// One argument in so many has no normal form.
+    fault_odds: usize,
 }
 
 /// A rule in the making.
@@ -80,8 +96,14 @@ impl System {
             Meaning::rule("X", "same X X", "X"),
         ];
         let is_confluent = !dice.one_in(3);
-        let mut system = Self { is_confluent, library, meanings: Vec::new(), arities: Vec::new() };
-        for _ in 0..dice.between(1, 4) {
+        let mut system = Self {
+            is_confluent,
+            library,
+            meanings: Vec::new(),
+            arities: Vec::new(),
+            fault_odds: dice.pick(&[40, 40, 3]),
+        };
+        for _ in 0..dice.pick(&[1, 1, 2, 2, 3, 4]) {
             system.add_constant(dice);
         }
         system
@@ -98,7 +120,7 @@ impl System {
         if !self.arities.is_empty() && dice.one_in(3) {
             let [body, _] = self.call(dice, 2, &[]);
             self.meanings.push(Meaning::Definition { name, body });
-            return self.arities.push(1);
+            return self.arities.push(vec![0, 1]);
         }
         let mut rules = Vec::new();
         if !self.is_confluent {
@@ -114,7 +136,14 @@ impl System {
             let instance = dice.pick(&rules).instance(dice);
             rules.insert(dice.between(0, rules.len()), instance);
         }
-        self.arities.push(rules.iter().map(|rule| rule.patterns.len()).max().unwrap_or(0));
+        // A longer rule matters most if it is added to rules that agree, or hides one that does not.
+        if dice.one_in(2) {
+            rules.sort_by_key(|rule| match self.is_confluent {
+                true => rule.patterns.len(),
+                false => usize::MAX - rule.patterns.len(),
+            });
+        }
+        self.arities.push(rules.iter().map(|rule| rule.patterns.len()).collect());
         self.meanings.extend(rules.into_iter().map(|Rule { variables, patterns, right }| {
             Meaning::Rule { variables, left: applied(&name, &patterns), right }
         }));
@@ -146,11 +175,26 @@ impl System {
             scope.push(applied(name, &arguments));
         }
         let depth = dice.below(3);
-        [rule.right, _] = match length > 0 && dice.one_in(5) {
-            true => [name.into(), String::new()],
-            false => self.twins(dice, depth, &scope),
+        let [right, _] = self.twins(dice, depth, &scope);
+        rule.right = match dice.below(8) {
+            5 | 6 if length > 0 => name.into(),
+            7 => format!("down #40 ({right})"),
+            _ => right,
         };
         rule
+    }
+
+    /// Two nearly equal closed terms.
+    pub(crate) fn query(&self, dice: &mut Dice<'_>) -> [String; 2] {
+        let depth = dice.between(1, 3);
+        let texts =
+            if dice.one_in(2) { self.twins(dice, depth, &[]) } else { self.call(dice, depth, &[]) };
+        if !dice.one_in(self.fault_odds) {
+            return texts;
+        }
+        // Each drops a part that has no normal form.
+        let (shape, faults) = (dice.pick(&["second (!) (_)", "K (_) (!)"]), dice.pick(&FAULTS));
+        [0, 1].map(|side| shape.replace('!', faults[side]).replace('_', &texts[side]))
     }
 
     /// Two nearly equal terms, in which the texts of `scope` may occur.
@@ -173,10 +217,12 @@ impl System {
         })
     }
 
-    /// A generated constant with too few arguments, enough, or one more.
+    /// A generated constant with the arguments of one of its rules, or one more or fewer.
     fn call(&self, dice: &mut Dice<'_>, depth: usize, scope: &[String]) -> [String; 2] {
         let number = dice.below(self.arities.len());
-        let shape = format!("c{number}{}", " _".repeat(dice.between(0, self.arities[number] + 1)));
+        let count =
+            (dice.pick(&self.arities[number]) + dice.pick(&[1, 1, 1, 1, 0, 2])).saturating_sub(1);
+        let shape = format!("c{number}{}", " _".repeat(count));
         self.fill(dice, &shape, depth, scope)
     }
 
@@ -189,6 +235,9 @@ impl System {
     ) -> [String; 2] {
         let inner = [scope, &["x".into()]].concat();
         fill(shape, |is_bound| {
+            if scope.is_empty() && dice.one_in(self.fault_odds) {
+                return dice.pick(&FAULTS).map(String::from);
+            }
             let depth = dice.below(depth);
             self.twins(dice, depth, if is_bound { &inner } else { scope })
         })
@@ -203,7 +252,6 @@ impl System {
         let leaves = match dice.below(16) {
             12 => [leaf, dice.pick(&LEAVES)],
             13 => ["Pa", "Pb"],
-            14 if scope.is_empty() => dice.pick(&FAULTS),
             15 => return ["#3", "#5"].map(|count| format!("down {count} ({leaf})")),
             _ => [leaf; 2],
         };

@@ -51,11 +51,12 @@ struct Case<'a> {
 /// Overlapping rules of any length, on a machine with an awkward host, against the oracle.
 pub fn rewriting(bytes: &[u8], report: &mut Report) {
     let mut case = Case::new(Dice::new(bytes), report);
-    for _ in 0..40 {
+    for _ in 0..case.dice.pick(&[1, 2, 3, 5, 8, 15, 30]) {
         if !case.dice.is_spent() {
             case.step();
         }
     }
+    case.review();
     let Case { machine, host, report, .. } = case;
     report.count_events(&machine);
     drop(machine);
@@ -75,7 +76,7 @@ impl<'a> Case<'a> {
             machine: Machine::with_options(&signature, options.clone()),
             model: Model::new(&system, &[], Hook::default(), eta),
             collection_odds: dice.pick(&[16, 6, 3]),
-            destructors_panic: dice.one_in(3),
+            destructors_panic: !dice.one_in(4),
             added: Vec::new(),
             entries: Vec::new(),
             hook: Hook::default(),
@@ -89,7 +90,7 @@ impl<'a> Case<'a> {
             host,
         };
         // A rewrite stays when rules are added, so rules that disagree must all be there at first.
-        let late = if case.system.is_confluent { case.dice.below(4) } else { 0 };
+        let late = if case.system.is_confluent { case.dice.pick(&[0, 1, 1, 2, 3]) } else { 0 };
         while case.system.meanings.len() > late {
             case.grow();
         }
@@ -146,6 +147,12 @@ impl<'a> Case<'a> {
         self.entries.retain(|entry| !entry.is_derived);
     }
 
+    fn collect(&mut self) {
+        self.report.trace(format_args!("  a collection"));
+        self.machine.set_limits(judge::limits(0));
+        self.guard(garbage::collect);
+    }
+
     /// Makes a call, perhaps after a collection. It must answer on `fuel`, if that is known, but
     /// may be given less.
     fn call<T>(
@@ -154,9 +161,7 @@ impl<'a> Case<'a> {
         call: impl FnOnce(&mut Machine) -> Result<T, Error>,
     ) -> Option<T> {
         if self.dice.one_in(self.collection_odds) {
-            self.report.trace(format_args!("  after a collection"));
-            self.machine.set_limits(judge::limits(0));
-            self.guard(garbage::collect);
+            self.collect();
         }
         let little = self.dice.one_in(8).then(|| self.dice.below(30) as u64);
         let granted = little.or(fuel).unwrap_or(300);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use lamrho::{Head, Machine, Node, Term, Terms, Unfold, syntax};
+use lamrho::{Head, Machine, Node, Term, Terms, Unfold, Value, syntax};
 
 use super::host::Hook;
 use super::{Case, Entry};
@@ -24,12 +24,40 @@ impl Case<'_> {
             18..20 => self.view(),
             20..24 => self.read_back(),
             24 => self.normalize(),
-            25..28 if !self.system.meanings.is_empty() => self.grow(),
+            25 if !self.system.meanings.is_empty() => self.grow(),
             25 | 26 => self.read_back(),
             27 | 28 if is_confluent => self.set_hook(),
-            29 if self.dice.one_in(4) => self.host.plans().panic_after = Some(self.dice.below(3)),
+            29 if self.dice.one_in(2) => self.host.plans().panic_after = Some(self.dice.below(3)),
             30 => self.release(),
             _ => self.attach_token(),
+        }
+    }
+
+    /// Ends a case: after a collection the signature gets its last rules, and the latest values
+    /// are asked about once more, alone and with a further argument.
+    pub(super) fn review(&mut self) {
+        self.collect();
+        while !self.system.meanings.is_empty() {
+            self.grow();
+        }
+        // The hook may change on the way, and take values with it.
+        for age in 1..=6 {
+            let Some(position) = self.entries.len().checked_sub(age) else { return };
+            if self.system.is_confluent {
+                self.compare_with_neighbour(position);
+            }
+            let Some(entry) = self.entries.get(position).cloned() else { return };
+            let (mut terms, hooks) = (Terms::new(), self.hooks);
+            let argument = terms.free("b");
+            let term = terms.apply(terms.variable(0), argument);
+            let longer =
+                self.call(Some(0), |machine| machine.evaluate(&terms, term, &[entry.value]));
+            let longer = longer.map(|value| (value, format!("({}) b", entry.text)));
+            for (value, text) in longer.into_iter().chain([(entry.value, entry.text)]) {
+                if self.hooks == hooks && !self.entries.is_empty() {
+                    self.read_back_value(value, &text);
+                }
+            }
         }
     }
 
@@ -59,16 +87,21 @@ impl Case<'_> {
     }
 
     fn evaluate(&mut self) {
-        let depth = self.dice.between(1, 3);
-        for text in self.system.twins(&mut self.dice, depth, &[]) {
+        for text in self.system.query(&mut self.dice) {
             let entry = self.load(text);
             self.entries.extend(entry);
+        }
+        match self.dice.below(3) {
+            _ if self.entries.is_empty() => {}
+            1 => self.apply(),
+            2 if self.system.is_confluent => self.compare_with_neighbour(self.entries.len() - 1),
+            _ => {}
         }
     }
 
     /// Applies one function twice, so that two values share a prefix.
     fn apply(&mut self) {
-        let (function, depth) = (self.pick(), self.dice.below(2));
+        let (function, depth, hooks) = (self.pick(), self.dice.below(2), self.hooks);
         let [argument, _] = self.system.twins(&mut self.dice, depth, &[]);
         let argument = if self.dice.one_in(4) { Some(self.pick()) } else { self.load(argument) };
         let Some(argument) = argument else { return };
@@ -80,15 +113,33 @@ impl Case<'_> {
                 self.call(Some(0), |machine| machine.apply(function.value, &[argument.value]));
             self.entries.extend(value.map(|value| Entry { value, text: text.clone(), is_derived }));
         }
+        // Comparing the two shows their heads, and need not reduce them.
+        if self.entries.len() > 1 && self.system.is_confluent && !self.dice.one_in(4) {
+            self.compare_with_neighbour(self.entries.len() - 1);
+        }
+        if hooks == self.hooks && !self.dice.one_in(3) {
+            self.force_value(function);
+        }
     }
 
     fn compare(&mut self) {
         let position = self.position();
-        let left = self.entries[position].clone();
-        let right = match self.dice.one_in(3) {
-            true => self.pick(),
-            false => self.entries[position.saturating_sub(1)].clone(),
-        };
+        if self.dice.one_in(3) {
+            let other = self.pick();
+            self.compare_values(self.entries[position].clone(), other);
+        } else {
+            self.compare_with_neighbour(position);
+        }
+    }
+
+    /// Values are made in pairs that are nearly equal.
+    fn compare_with_neighbour(&mut self, position: usize) {
+        let [left, right] =
+            [position, position.saturating_sub(1)].map(|at| self.entries[at].clone());
+        self.compare_values(left, right);
+    }
+
+    fn compare_values(&mut self, left: Entry, right: Entry) {
         self.report.trace(format_args!("compare {}\n   with {}", left.text, right.text));
         let expected = self.model.verdict([&left.text, &right.text]);
         let fuel = expected.map(|(_, fuel)| fuel);
@@ -112,6 +163,10 @@ impl Case<'_> {
 
     fn force(&mut self) {
         let entry = self.pick();
+        self.force_value(entry);
+    }
+
+    fn force_value(&mut self, entry: Entry) {
         let how = self.dice.pick(&[Some(Unfold::Definitions), Some(Unfold::Nothing), None]);
         self.report.trace(format_args!("force with {how:?}, or else unfold, {}", entry.text));
         let fuel = self.model.normal_form(&entry.text).map(|(_, fuel)| fuel);
@@ -156,8 +211,12 @@ impl Case<'_> {
 
     fn read_back(&mut self) {
         let Entry { value, text, .. } = self.pick();
+        self.read_back_value(value, &text);
+    }
+
+    fn read_back_value(&mut self, value: Value, text: &str) {
         self.report.trace(format_args!("read back {text}"));
-        self.read(&text, |machine, terms, _| {
+        self.read(text, |machine, terms, _| {
             machine.read_back(value, &[], Unfold::Definitions, terms)
         });
     }
@@ -190,7 +249,8 @@ impl Case<'_> {
     /// Gives the signature one more definition or rule.
     pub(super) fn grow(&mut self) {
         let meanings = &mut self.system.meanings;
-        let position = if self.system.is_confluent { self.dice.below(meanings.len()) } else { 0 };
+        let is_early = self.system.is_confluent && self.dice.one_in(4);
+        let position = if is_early { self.dice.below(meanings.len()) } else { 0 };
         let meaning = meanings.remove(position);
         self.report.trace(format_args!("{meaning}"));
         meaning.add_to(&self.signature);
