@@ -116,7 +116,8 @@ impl Builder<'_, '_> {
             0 => self.bind_list(format!("map {text} {name}"), all().map(|item| f.call(&[item]))),
             1 => {
                 let part = |test| format!(r"(filter (\x. {test} #0 (#mod ({text} x) #3)) {name})");
-                let (zero, other): (Vec<_>, _) = all().partition(|&item| f.call(&[item]) % 3 == 0);
+                let (zero, other): (Vec<_>, _) =
+                    all().partition(|&item| f.call(&[item]).is_multiple_of(3));
                 let both = format!("append {} {}", part("#eq"), part("#lt"));
                 self.bind_list(both, other.into_iter().chain(zero));
             }

@@ -21,6 +21,8 @@ const OPERATIONS: [(&str, Operation); 9] = [
     ("#or", |m, n| m | n),
 ];
 
+type Evaluator = Rc<dyn Fn(&[u64]) -> u64>;
+
 /// A number is a function of no arguments. An open expression is one of the variables in scope.
 #[derive(Clone)]
 pub(super) struct Function {
@@ -28,7 +30,7 @@ pub(super) struct Function {
     pub(super) arity: usize,
     /// A bound on the operations that one call takes.
     pub(super) cost: usize,
-    pub(super) meaning: Rc<dyn Fn(&[u64]) -> u64>,
+    pub(super) meaning: Evaluator,
 }
 
 impl Function {
