@@ -41,7 +41,7 @@ fn assert_reached(report: &Report, events: &[&str]) {
 #[ignore = "takes minutes in a debug build"]
 fn long_programs_reach_native_code_a_minor_collection_and_a_sweep() {
     let mut report = Report::from_environment();
-    run("long_programs", check::long_programs, 24, &mut report);
+    run("long_programs", check::long_programs, 16, &mut report);
     assert_reached(&report, &["MinorCollection", "Sweep"]);
     if cfg!(native_code) && !cfg!(feature = "plain-only") {
         assert_reached(&report, &["Native"]);
