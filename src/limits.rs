@@ -63,6 +63,10 @@ impl Limits {
         self
     }
 
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.monitor.as_ref().is_some_and(Monitor::is_cancelled)
+    }
+
     /// Publishes progress and checks every bound but fuel. Called every few thousand steps.
     pub(crate) fn poll(&self, reductions: u64, memory: usize) -> Result<(), Stop> {
         if let Some(Monitor(shared)) = &self.monitor {

@@ -3,7 +3,7 @@
 //! *Fuel* is the user's bound on reductions, and running out of it ends a call. [`Effort`] is the
 //! clock by which conversion shares its time, and the end of a turn only changes what runs next.
 
-use super::tuning::{Tally, Tuning};
+use super::tuning::{Event, Tally, Tuning};
 use crate::error::Stop;
 use crate::limits::{Limits, Stats, step_allowance};
 
@@ -11,10 +11,13 @@ use crate::limits::{Limits, Stats, step_allowance};
 const IDLE_STEPS: u64 = 16;
 /// Steps that a call may take for each word that the heap has at its start.
 const STEPS_PER_WORD: u64 = 16;
+/// A step outside the loop counts as this many reductions. It takes longer still, but a larger number
+/// would let an endless goal use up more of the fuel.
+const STEP_EFFORT: u64 = 2;
 /// Where the clock starts, so that [`Budget::credit`] cannot take it below zero.
 const EPOCH: u64 = 1 << 62;
 
-/// A moment, as all the reductions and other steps that the machine has taken until then.
+/// A moment, as all the work that the machine has done until then, in reductions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Effort(u64);
 
@@ -26,9 +29,10 @@ impl Effort {
         Self(self.0.saturating_add(steps))
     }
 
+    /// After so many steps outside the loop.
     #[inline]
-    pub(crate) fn before(self, steps: u64) -> Self {
-        Self(self.0 - steps)
+    pub(crate) fn after_steps(self, steps: usize) -> Self {
+        self.after(STEP_EFFORT * steps as u64)
     }
 
     #[inline]
@@ -54,22 +58,22 @@ pub(crate) enum Account {
 }
 
 pub(crate) struct Budget {
-    pub(crate) limits: Limits,
+    limits: Limits,
     /// The limits that the next outermost call will take on.
-    pub(crate) next_limits: Option<Limits>,
-    pub(crate) tuning: Tuning,
-    pub(crate) tally: Tally,
+    next_limits: Option<Limits>,
+    tuning: Tuning,
+    tally: Tally,
     /// Reductions so far, from [`EPOCH`], and the reading at which the fuel is spent.
     clock: u64,
     fuel_ends: u64,
     /// The fuel that the outermost call began with.
-    pub(crate) granted: u64,
+    granted: u64,
     /// When evaluation must hand back to conversion.
-    pub(crate) turn_ends: Effort,
+    turn_ends: Effort,
     /// The reading at which the counts were last reset.
     start: u64,
     /// All counts but `beta`, which is what the clock has beyond the others.
-    pub(crate) stats: Stats,
+    stats: Stats,
     usage: [usize; Account::Walk as usize + 1],
     /// Steps outside the loop, and the count from which the outermost call's are reckoned.
     ticks: u64,
@@ -99,6 +103,72 @@ impl Budget {
             idle_steps: 0,
             may_have_cycles: false,
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// Sets the limits that the next outermost call will take on.
+    pub(crate) fn set_limits(&mut self, limits: Limits) {
+        self.next_limits = Some(limits);
+    }
+
+    #[inline(always)]
+    pub(crate) fn tuning(&self) -> &Tuning {
+        &self.tuning
+    }
+
+    /// Changes the weight from which nodes that are imported are shared, and gives the old one.
+    pub(crate) fn replace_shared_weight(&mut self, weight: usize) -> usize {
+        std::mem::replace(&mut self.tuning.shared_weight, weight)
+    }
+
+    #[inline]
+    pub(crate) fn note(&mut self, event: Event) {
+        self.tally.note(event);
+    }
+
+    /// Notes the event if it `happened`, and tells whether it did.
+    #[inline]
+    pub(crate) fn when(&mut self, happened: bool, event: Event) -> bool {
+        self.tally.when(happened, event)
+    }
+
+    #[cfg(feature = "testing")]
+    pub(crate) fn tally(&self) -> &Tally {
+        &self.tally
+    }
+
+    /// What the heap needs, since it comes before the budget.
+    pub(crate) fn for_heap(&mut self) -> (&Tuning, &mut Tally, &Limits) {
+        (&self.tuning, &mut self.tally, &self.limits)
+    }
+
+    /// What the loop needs. It counts its unfoldings and rewrites itself.
+    #[inline(always)]
+    pub(crate) fn for_running(&mut self) -> (&Tuning, &mut Stats) {
+        (&self.tuning, &mut self.stats)
+    }
+
+    pub(crate) fn count_collection(&mut self) {
+        self.stats.collections += 1;
+        self.note(Event::Collection);
+    }
+
+    pub(crate) fn granted(&self) -> u64 {
+        self.granted
+    }
+
+    #[inline]
+    pub(crate) fn turn_ends(&self) -> Effort {
+        self.turn_ends
+    }
+
+    #[inline]
+    pub(crate) fn set_turn_ends(&mut self, moment: Effort) {
+        self.turn_ends = moment;
     }
 
     /// Gives an outermost call its fuel. Tells whether the limits are new.
@@ -184,6 +254,12 @@ impl Budget {
         if self.may_have_cycles { self.count_idle_step() } else { Ok(()) }
     }
 
+    /// The reductions and other steps that have ever been taken.
+    #[cfg(feature = "testing")]
+    pub(crate) fn work(&self) -> u64 {
+        (self.clock + self.ticks).saturating_sub(EPOCH)
+    }
+
     /// Whether such steps have taken half of the outermost call's fuel.
     pub(crate) fn was_mostly_idle(&self) -> bool {
         self.may_have_cycles && self.idle_steps / IDLE_STEPS > self.granted / 2
@@ -216,7 +292,7 @@ impl Budget {
 
     #[inline]
     pub(crate) fn effort(&self) -> Effort {
-        Effort(self.clock + self.ticks)
+        Effort(self.clock + STEP_EFFORT * self.ticks)
     }
 
     #[inline]

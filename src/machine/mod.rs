@@ -5,12 +5,12 @@
 //! | Part | Job |
 //! | --- | --- |
 //! | `heap` | Objects, allocation and collection |
-//! | `code` | Import, and the plain compiler |
+//! | `code` | Import, the table of rules, and the plain compiler |
 //! | `value` | Making and reading objects without evaluating them |
 //! | `optimize` | Linking, early evaluation and guards. Leaving it out loses only speed |
 //! | `native` | Machine code for hot blocks. Leaving it out loses only speed |
-//! | `evaluate` | Weak head forms, with constants inert |
-//! | `solve` | Unfolding, matching and conversion |
+//! | `evaluate` | Weak head forms, folded or direct |
+//! | `solve` | Forcing, matching and conversion |
 //! | `read` | Normal forms |
 //! | `host` | [`Machine`], which holds the parts and is the public interface |
 //!

@@ -1,5 +1,6 @@
 //! Stands in for `native` where that is not built.
 
+use super::code::Mode;
 use super::options::Tier;
 use super::value::Core;
 
@@ -11,7 +12,7 @@ impl Native {
         None
     }
 
-    pub(crate) fn attend(&mut self, _: &mut Core) {
+    pub(crate) fn attend(&mut self, _: &mut Core, _: Mode) {
         match *self {}
     }
 

@@ -1,9 +1,9 @@
 //! Stands in for `optimize` under the feature `plain-only`.
 
-use super::code::{HotSite, Linking, Symbol};
+use super::code::{HotSite, Mode};
 use super::heap::{NodeId, Ref};
 use super::options::Tier;
-use super::value::{Arguments, Choice, Core};
+use super::value::Core;
 use crate::error::Stop;
 
 /// There is none.
@@ -14,32 +14,20 @@ impl Optimizer {
         None
     }
 
-    pub(crate) fn link(&self, _: &mut Core, _: NodeId, _: Linking) -> Result<NodeId, Stop> {
+    pub(crate) fn link(&self, _: &mut Core, _: NodeId) -> Result<NodeId, Stop> {
         match *self {}
     }
 
-    pub(crate) fn hot_body(&self, _: &mut Core, _: Symbol) -> Result<Ref, Stop> {
-        match *self {}
-    }
-
-    pub(crate) fn unlink(&self, _: &mut Core, _: Ref) -> Result<Ref, Stop> {
-        match *self {}
-    }
-
-    pub(crate) fn choose(
-        &mut self,
+    pub(crate) fn fixed_point(
+        &self,
         _: &mut Core,
-        _: Symbol,
-        _: impl Arguments,
-    ) -> Result<Choice, Stop> {
+        _: NodeId,
+        _: Ref,
+    ) -> Result<Option<NodeId>, Stop> {
         match *self {}
     }
 
-    pub(crate) fn forget_cases(&mut self) {
-        match *self {}
-    }
-
-    pub(crate) fn compile(&mut self, _: &mut Core, _: NodeId) -> Result<(), Stop> {
+    pub(crate) fn compile(&mut self, _: &mut Core, _: Mode, _: NodeId) -> Result<(), Stop> {
         match *self {}
     }
 

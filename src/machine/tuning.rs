@@ -66,6 +66,8 @@ tuning! {
     captures: 1, 63;
     /// The same, if one of them has an index too high for a bit mask.
     sparse_captures: 1, 32;
+    /// The live words from which a program that is run looks for definitions that it has passed.
+    release: 0, 1 << 14;
     /// The smallest code that is worth a sweep.
     sweep: 16, 1 << 14;
     /// The code that each new cell of a store in use may add before a sweep is due. With its
@@ -129,15 +131,16 @@ tuning! {
     /// The sites at which code stops growing. For each `site_nodes` nodes it may have as many again.
     sites: 1, 1 << 12;
     site_nodes: 1 << 6, 1 << 12;
-    /// How deep linking follows definitions and fixed points. This bounds its recursion.
+    /// How deep the optimiser follows aliases and fixed points. This bounds its recursion.
     link_nesting: 0, 24;
     /// The nodes that linking may visit. For each `link_nodes` nodes it may visit four times as many.
     link_visits: 0, 1 << 16;
     link_nodes: 1 << 6, 1 << 16;
-    /// How many of the closures and applications under an object are unlinked with it.
-    unlinked_parts: 0, 8;
-    /// The effort after which a forcing goes on in fully linked code.
-    warm_up: 0, 1 << 12;
+
+    /// The constants that a call reduces one at a time, keeping each form, before it goes on directly.
+    folded_steps: 0, 32;
+    /// The unmarked thunks that a call's direct evaluations have evaluated folded first.
+    folded_thunks: 0, 1 << 12;
     /// The rules of one constant that a case looks through.
     branches: 1, 32;
 
@@ -163,24 +166,24 @@ tuning! {
     /// Machine code and its tables take at most one part in this many of the memory limit.
     native_share: 4, 8;
 
-    /// The effort of the first turn at the arguments of two applications of one constant.
-    first_turn: 1, 1 << 12;
-    /// The effort after which a comparison first probes the pairs that wait.
-    first_round: 1, 1 << 12;
-    /// The probes that even the shortest round may make.
-    probes: 1, 256;
+    /// The effort of a goal's first turn.
+    first_turn: 1, 1 << 13;
+    /// After `n` times this many choices between different heads, the next gets `1 / (n + 1)` of that.
+    head_choices: 1, 16;
+    /// The waiting pairs that even the shortest round gives a turn.
+    least_round: 1, 256;
     /// The unfoldings of each side that a search for a common form looks at.
     search_depth: 0, 6;
     /// A stack of more tasks than this is taken to have a pair that waits.
     searched_tasks: 0, 32;
     /// The work that the loop may do past the end of a turn, which spares it ever smaller slices.
     grace: 0, 128;
-    /// The least effort that an inner attempt or a probe gets.
-    least_turn: 1, 32;
+    /// The least effort that a goal gets as its share of a turn.
+    least_turn: 1, 1 << 6;
     /// The least effort that a callback gets before waiting pairs may interrupt it.
     callback_turn: 1, 1 << 22;
     /// A verdict that took less effort than this is cheaper to reach again than to store.
-    worth_remembering: 0, 16;
+    worth_remembering: 0, 1 << 5;
     /// The reasons for being stuck that are kept, however small the heap is. For each `reason_words`
     /// words of a larger heap, as many are kept.
     reasons: 0, 1 << 16;
@@ -209,7 +212,7 @@ events! {
     GenerationsGivenUp,
     HeapGrowing,
     ChainShortened,
-    RewriteDropped,
+    RewriteDropped, CollectionCancelled, DefinitionsReleased,
     Sweep,
     WideStep,
     LongSpine,
@@ -234,12 +237,10 @@ events! {
     SitesSpent,
     LinkedTooDeep,
     LinkVisitsSpent,
-    CaseApplied,
-    CaseLeftInert,
-    CaseUnfolded,
+    Forwarded, ThunkKeptFolded, FoldedThunksSpent, CaseLeftToMatcher,
     CaseFrozen,
     BranchesSpent,
-    Unlinked,
+
 
     Native,
     NativeRewritten,
@@ -247,11 +248,9 @@ events! {
     NativeFull,
 
     TurnEnded,
-    InnerAttemptGivenUp,
+    ShareSpent, ComparedDirectly,
     CommonFormFound,
-    ProbeProved,
-    ProbeRefuted,
-    ProbeCut,
+    WaitingPairProved, WaitingPairRefuted, WaitingPairCut,
     PairsFolded,
     CallbackCut,
     VerdictRecalled,

@@ -1,5 +1,6 @@
 //! Constants and their meanings: opaque, defined, given by rewrite rules, or by a host function.
 
+mod check;
 mod error;
 mod rule;
 mod table;

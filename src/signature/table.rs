@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Pattern, Rule, SignatureError, rule};
+use super::{Pattern, Rule, SignatureError, check};
 use crate::term::{Id, Term, Terms};
 
 #[derive(Default)]
@@ -145,7 +145,11 @@ impl Table {
         left: Term,
         right: Term,
     ) -> Result<(), SignatureError> {
-        let checked = rule::check(self, terms, terms.id(left), terms.id(right))?;
+        let defined = |constant| {
+            let is_defined = matches!(self.meaning(constant, usize::MAX), Meaning::Defined { .. });
+            is_defined.then(|| self.name(constant).to_string())
+        };
+        let checked = check::check(&defined, terms, terms.id(left), terms.id(right))?;
         if !matches!(self.entries[checked.head as usize].content, Content::Rules(_)) {
             return Err(self.not_opaque(checked.head));
         }

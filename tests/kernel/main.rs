@@ -5,6 +5,7 @@ mod callbacks;
 mod collections;
 mod costs;
 mod deep;
+mod definitions;
 mod exhaustive;
 mod fairness;
 mod fixture;

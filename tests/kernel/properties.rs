@@ -129,6 +129,11 @@ fn counting_agrees_with_the_oracle_or_stops() {
 }
 
 #[test]
+fn names_comparisons_and_tiers_cost_about_the_same() {
+    hold(check::costs, 16, seeded_bytes(1_000), &[("typed", 15), ("from the prelude", 15)]);
+}
+
+#[test]
 fn typed_programs_agree_with_a_direct_evaluator() {
     hold(check::programs, 50, seeded_bytes(1_000), &[("stopped", 100)]);
 }
@@ -150,8 +155,10 @@ fn the_generators_reach_every_fallback() {
     }
     println!("{:?}", report.events());
     let is_built = |event: &str| cfg!(native_code) || !event.starts_with("Native");
+    // Only `exec` releases definitions, and `tests/streams` generates its programs.
+    let is_due = |event: &str| is_built(event) && event != "DefinitionsReleased";
     let missed: Vec<_> =
-        report.events().iter().filter(|&&(event, count)| count == 0 && is_built(event)).collect();
+        report.events().iter().filter(|&&(event, count)| count == 0 && is_due(event)).collect();
     assert!(!report.events().is_empty() && missed.is_empty(), "never reached: {missed:?}");
 }
 

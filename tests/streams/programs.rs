@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::io::{self, Read, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use lamrho::syntax::{self, blc};
 use lamrho::{
@@ -253,6 +254,34 @@ fn a_loop_through_definitions_keeps_no_history() {
         matches!(outcome, Err(Error::Output(_))) && output == expected.as_bytes(),
         "{outcome:?}"
     );
+}
+
+#[test]
+fn a_definition_dies_once_the_program_has_passed_it() {
+    let mut machine = Machine::new(&signature());
+    machine.set_limits(Limits::new().memory(2 << 20));
+    let text = r"zeros = (\x. x x) (\x. cons O (x x));
+        \i. (6 10) (\go l. l (\h t. go t)) (\l. cons I nil) zeros";
+    let (output, outcome) = exec(&mut machine, text, Io::Bits, io::empty());
+    assert!(outcome.is_ok() && output == b"1", "{outcome:?}");
+}
+
+#[test]
+fn a_definition_that_is_still_to_be_used_is_evaluated_once() {
+    let mut machine = Machine::new(&signature());
+    let calls = Arc::new(AtomicUsize::new(0));
+    let (counter, signature) = (Arc::clone(&calls), machine.signature().clone());
+    let count = move |_: &mut Machine, arguments: &[_]| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        Ok(Some(arguments[0]))
+    };
+    signature.define_host(signature.declare("noted"), 1, count).unwrap();
+    // Only the code of `later` mentions `costly` while the long list is built.
+    let text = r"costly = noted I; later = \u. cons costly nil;
+        \i. costly i (5 10) (\go l. go (cons O l)) (\l. l (\h t. later l)) nil";
+    let (output, outcome) = exec(&mut machine, text, Io::Bits, io::empty());
+    assert!(outcome.is_ok() && output == b"1", "{outcome:?}");
+    assert_eq!(calls.load(Ordering::Relaxed), 1);
 }
 
 #[test]

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::emit::Step;
-use super::instruction::{Charge, Entry, MAX_ARITY, MIN_CAPTURES, Tag};
+use super::instruction::{Charge, Entry, MAX_ARITY, MIN_CAPTURES, Mode, Tag};
 use super::source::{Code, Form};
 use crate::machine::budget::Budget;
 use crate::machine::heap::NodeId;
@@ -16,6 +16,7 @@ use crate::machine::tuning::Event;
 /// A block being planned.
 struct Block<'a> {
     code: &'a Code,
+    mode: Mode,
     /// The node whose closure is entered, and how many of its lambdas have their arguments.
     root: NodeId,
     arguments: usize,
@@ -26,7 +27,7 @@ struct Block<'a> {
 
 impl Code {
     /// Compiles a lambda or an application that is not wide.
-    pub(crate) fn compile(&mut self, budget: &mut Budget, root: NodeId) {
+    pub(crate) fn compile(&mut self, budget: &mut Budget, mode: Mode, root: NodeId) {
         let partials = self.partial_starts.len() as u32;
         let (mut node, mut arity, mut work) = (root, 0, 0);
         while arity < MAX_ARITY
@@ -35,15 +36,15 @@ impl Code {
             // With too few arguments, what is left of the lambda is the result.
             if arity > 0 {
                 self.partial_starts.push(self.next_instruction());
-                work = work.max(self.compile_block(budget, root, arity, node));
+                work = work.max(self.compile_block(budget, mode, root, arity, node));
             }
             (node, arity) = (body, arity + 1);
         }
         let start = self.next_instruction();
-        work = work.max(self.compile_block(budget, root, arity, node));
+        work = work.max(self.compile_block(budget, mode, root, arity, node));
         // One more word for the update frame.
         let charge = Charge::new(work + 1, arity);
-        let entry = &mut self.entries[root.index()];
+        let entry = self.entry_mut(mode, root);
         *entry = Entry { charge, start, partials, arity: arity as u8, ..*entry };
     }
 
@@ -51,6 +52,7 @@ impl Code {
     fn compile_block(
         &mut self,
         budget: &mut Budget,
+        mode: Mode,
         root: NodeId,
         arguments: usize,
         mut head: NodeId,
@@ -58,11 +60,11 @@ impl Code {
         let registers = MAX_ARITY + self.free(root).len().max(MIN_CAPTURES);
         let (mut steps, mut frames) = (SmallVec::new(), SmallVec::<[Step; 32]>::new());
         let mut block =
-            Block { code: self, root, arguments, steps: &mut steps, registers, allocated: 0 };
+            Block { code: self, mode, root, arguments, steps: &mut steps, registers, allocated: 0 };
         // A shared node is entered as a thunk of its own, and so is the rest of a long spine.
         while let Form::Application(function, argument) = self.form(head)
             && (head == root || !self.is_shared(head))
-            && !budget.tally.when(frames.len() == budget.tuning.frames, Event::LongSpine)
+            && !budget.when(frames.len() == budget.tuning().frames, Event::LongSpine)
         {
             let is_thunk = matches!(self.form(argument), Form::Application(..) | Form::Constant(_));
             let tag =
@@ -96,7 +98,7 @@ impl Block<'_> {
         for index in code.sets.indices(code.free(node)) {
             self.steps.push(Step::Field(self.variable(index)));
         }
-        self.steps.push(Step::Allocate(code.header(node), register));
+        self.steps.push(Step::Allocate(self.mode.header(code.header(node)), register));
         self.registers += 1;
         self.allocated += 1 + code.free(node).len();
         register

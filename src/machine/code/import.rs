@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::instruction::Mode;
 use super::source::{Code, Form};
 use super::stores::{Imported, Stores};
 use super::symbols::{Origin, Symbol};
@@ -69,8 +70,8 @@ impl Code {
         pending.clear();
         // The other engines repeat shared work, as substitution does.
         let heavy = match self.engine {
-            Engine::Lazy => budget.tuning.shared_weight,
-            _ => budget.tuning.repeated_weight,
+            Engine::Lazy => budget.tuning().shared_weight,
+            _ => budget.tuning().repeated_weight,
         };
         let mut importer = Importer { code: self, heap, budget, imported, terms, heavy };
         let result = importer.run(terms, root, &mut pending);
@@ -164,7 +165,7 @@ impl Fold for Importer<'_> {
             _ => Form::Application(first, last),
         };
         let node = self.code.add(form);
-        self.code.entries[node.index()].weight = weight.saturating_add(1);
+        self.code.entry_mut(Mode::Folded, node).weight = weight.saturating_add(1);
         Ok(node)
     }
 }
@@ -173,7 +174,7 @@ impl Importer<'_> {
     /// Counts one more parent of a node, and gives its weight.
     #[inline(always)]
     fn adopt(&mut self, child: NodeId) -> u8 {
-        let entry = &mut self.code.entries[child.index()];
+        let entry = self.code.entry_mut(Mode::Folded, child);
         let weight = entry.weight;
         if usize::from(weight) >= self.heavy {
             match entry.parents {
@@ -193,7 +194,7 @@ impl Importer<'_> {
             Shape::Constant(index) => code.symbol_node(heap, Origin::Constant(index)),
             Shape::Primitive(primitive) => code.symbol_node(heap, Origin::Primitive(primitive)),
             Shape::Natural(number) => heap
-                .allocate_natural(number, budget.limits.natural_bits)
+                .allocate_natural(number, budget.limits().natural_bits)
                 .map(|natural| code.atom(heap.address(natural))),
             Shape::Free(name) => {
                 let known = &mut self.imported.name(name).free;

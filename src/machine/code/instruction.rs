@@ -14,6 +14,25 @@ pub(crate) const MIN_CAPTURES: usize = 3;
 pub(crate) const REGISTERS: usize = 256;
 pub(crate) const MAX_OPERANDS: usize = 6;
 
+/// What evaluation does at a constant. A node has an [`Entry`] for each mode, and its closures
+/// suit both. The engines other than `Lazy` have only the first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    /// It gathers the arguments into a spine.
+    #[default]
+    Folded,
+    /// It enters the definition or applies a rule, with the arguments left on the stack.
+    Direct,
+}
+
+impl Mode {
+    /// The header that code in this mode gives to a new object.
+    #[inline]
+    pub(crate) fn header(self, header: Header) -> Header {
+        if self == Self::Direct && header.is_thunk() { header.marked() } else { header }
+    }
+}
+
 /// What a frame does with the value that reaches it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tag {
@@ -105,6 +124,7 @@ impl Entry {
 pub(crate) struct HotSite {
     pub(crate) instruction: Instruction,
     pub(crate) header: Header,
+    pub(crate) mode: Mode,
 }
 
 /// A digit in a name is the number of operands, or of fields for a guard.

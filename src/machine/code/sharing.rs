@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::instruction::{Charge, Entry};
+use super::instruction::{Charge, Entry, Mode};
 use crate::machine::heap::NodeId;
 
 #[derive(Clone, Copy)]
@@ -25,25 +25,30 @@ impl Default for Watch {
 
 #[derive(Default)]
 pub(crate) struct Sharing {
-    watches: FxHashMap<NodeId, Watch>,
-    unwatched: Vec<NodeId>,
+    watches: FxHashMap<(Mode, NodeId), Watch>,
+    unwatched: Vec<(Mode, NodeId)>,
 }
 
 impl Sharing {
-    pub(super) fn watch(&mut self, node: NodeId, charge: &mut Charge) {
+    pub(super) fn watch(&mut self, node: (Mode, NodeId), charge: &mut Charge) {
         if *charge != Charge::UNCOMPILED {
             let charge = std::mem::replace(charge, Charge::UNCOMPILED);
             self.watches.insert(node, Watch { misses: 0, charge });
         }
     }
 
-    pub(crate) fn note_hit(&mut self, node: NodeId) {
+    pub(super) fn note_hit(&mut self, node: (Mode, NodeId)) {
         self.watches.entry(node).or_default().misses = 0;
     }
 
     /// Counts a miss. After too many, gives the node's entry back to the loop and tells so. The
     /// entry may then still have to be compiled.
-    pub(crate) fn note_miss(&mut self, node: NodeId, entry: &mut Entry, most: usize) -> bool {
+    pub(super) fn note_miss(
+        &mut self,
+        node: (Mode, NodeId),
+        entry: &mut Entry,
+        most: usize,
+    ) -> bool {
         let watch = self.watches.entry(node).or_default();
         watch.misses += 1;
         if watch.misses > most {
@@ -55,9 +60,9 @@ impl Sharing {
     }
 
     /// Watches each node that has been given up.
-    pub(crate) fn watch_again(&mut self, entries: &mut [Entry]) {
-        while let Some(node) = self.unwatched.pop() {
-            self.watch(node, &mut entries[node.index()].charge);
+    pub(super) fn watch_again(&mut self, entries: &mut [Vec<Entry>; 2]) {
+        while let Some((mode, node)) = self.unwatched.pop() {
+            self.watch((mode, node), &mut entries[mode as usize][node.index()].charge);
         }
     }
 

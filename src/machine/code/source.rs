@@ -3,10 +3,12 @@
 //! A closure holds the values of its node's free indices in increasing order. That depends on the
 //! node alone, so a shared subterm is compiled once, whatever binders it stands under.
 
+use rustc_hash::FxHashMap;
+
 use super::free::{Free, FreeSets};
-use super::instruction::{Entry, HotSite, Instruction};
+use super::instruction::{Entry, HotSite, Instruction, Mode};
 use super::labels::Labels;
-use super::originals::Originals;
+use super::rules::Rules;
 use super::sharing::Sharing;
 use super::stores::Stores;
 use super::symbols::{Symbol, Symbols};
@@ -23,7 +25,7 @@ pub(crate) enum Form {
     Variable(u32),
     /// A leaf that is a value already: a position in [`Code::atoms`].
     Atom(u32),
-    /// A constant that must be evaluated, as on the machines that do not glue.
+    /// A constant that must be evaluated, as on `Kn` and `Cek`.
     Constant(Symbol),
     Lambda {
         name: Name,
@@ -46,22 +48,23 @@ pub(super) struct Node {
 
 /// Everything that closures refer to.
 pub(crate) struct Code {
-    pub(crate) engine: Engine,
+    pub(super) engine: Engine,
     pub(super) most_captures: usize,
     pub(super) nodes: Vec<Node>,
     /// For each node: the number of fields in its closures, and how to enter them.
-    pub(crate) captures: Vec<u8>,
-    pub(crate) entries: Vec<Entry>,
-    pub(crate) instructions: Vec<Instruction>,
-    pub(crate) partial_starts: Vec<u32>,
+    pub(super) captures: Vec<u8>,
+    /// By mode. The direct ones are filled in up to the last node only when they are needed.
+    pub(super) entries: [Vec<Entry>; 2],
+    pub(super) instructions: Vec<Instruction>,
+    pub(super) partial_starts: Vec<u32>,
     /// A site that waits to be extended.
-    pub(crate) hot: Option<HotSite>,
+    pub(super) hot: Option<HotSite>,
     /// Roots of the heap.
-    pub(crate) atoms: Vec<Address>,
+    pub(super) atoms: Vec<Address>,
     /// How many of them the last collection has seen.
-    pub(crate) traced_atoms: usize,
-    pub(crate) names: Labels,
-    pub(crate) sets: FreeSets,
+    pub(super) traced_atoms: usize,
+    pub(super) names: Labels,
+    pub(super) sets: FreeSets,
     /// The nodes of the low indices, which all terms share.
     variables: Vec<NodeId>,
     /// The atom of each closed lambda that code refers to, and those atoms in order.
@@ -70,11 +73,13 @@ pub(crate) struct Code {
     /// The node of each free name.
     pub(super) free_names: Table<Option<NodeId>>,
     /// `\t.\f.f` and `\t.\f.t`.
-    pub(crate) booleans: Option<[NodeId; 2]>,
-    pub(crate) sharing: Sharing,
-    pub(crate) originals: Originals,
-    pub(crate) symbols: Symbols,
-    pub(crate) stores: Stores,
+    pub(super) booleans: Option<[NodeId; 2]>,
+    sharing: Sharing,
+    /// The lambda that the fixed point of each closed function has been tied into.
+    pub(super) knots: FxHashMap<NodeId, NodeId>,
+    pub(super) rules: Rules,
+    pub(super) symbols: Symbols,
+    pub(super) stores: Stores,
     /// The size at which the code is next swept.
     pub(super) next_sweep: usize,
 }
@@ -86,7 +91,7 @@ impl Code {
             most_captures: tuning.captures,
             nodes: Vec::new(),
             captures: Vec::new(),
-            entries: Vec::new(),
+            entries: Default::default(),
             instructions: Vec::new(),
             partial_starts: Vec::new(),
             hot: None,
@@ -100,7 +105,8 @@ impl Code {
             free_names: Table::default(),
             booleans: None,
             sharing: Sharing::default(),
-            originals: Originals::default(),
+            knots: FxHashMap::default(),
+            rules: Rules::default(),
             symbols,
             stores: Stores::default(),
             next_sweep: 0,
@@ -181,8 +187,35 @@ impl Code {
         };
         self.nodes.push(Node { form, free });
         self.captures.push(captures);
-        self.entries.push(Entry { captures, ..Entry::UNCOMPILED });
+        self.entries[Mode::Folded as usize].push(Entry { captures, ..Entry::UNCOMPILED });
         node
+    }
+
+    /// Gives every node an entry in a mode.
+    #[inline]
+    pub(crate) fn cover(&mut self, mode: Mode) {
+        if mode == Mode::Direct && self.entries[mode as usize].len() < self.len() {
+            self.add_direct_entries();
+        }
+    }
+
+    #[cold]
+    fn add_direct_entries(&mut self) {
+        let entries = &mut self.entries[Mode::Direct as usize];
+        let new = self.captures[entries.len()..].iter();
+        entries.extend(new.map(|&captures| Entry { captures, ..Entry::UNCOMPILED }));
+    }
+
+    /// The entry of a node that the mode covers.
+    #[inline]
+    pub(crate) fn entry(&self, mode: Mode, node: NodeId) -> &Entry {
+        &self.entries[mode as usize][node.index()]
+    }
+
+    #[inline]
+    pub(super) fn entry_mut(&mut self, mode: Mode, node: NodeId) -> &mut Entry {
+        self.cover(mode);
+        &mut self.entries[mode as usize][node.index()]
     }
 
     #[inline]
@@ -230,25 +263,43 @@ impl Code {
     /// Whether the node has two parents in a store, and is too large to evaluate twice.
     #[inline]
     pub(crate) fn is_shared(&self, node: NodeId) -> bool {
-        self.entries[node.index()].parents > 1
+        self.entry(Mode::Folded, node).parents > 1
     }
 
     /// Whether the node is shared, or a later import could make it so.
     #[cfg(native_code)]
     pub(crate) fn may_be_shared(&self, node: NodeId, tuning: &Tuning) -> bool {
-        let entry = self.entries[node.index()];
+        let entry = self.entry(Mode::Folded, node);
         entry.parents > 0 || usize::from(entry.weight) >= tuning.shared_weight
     }
 
     /// Makes the loop leave the thunks of a node to the table of shared instances.
     #[cold]
     pub(crate) fn share(&mut self, node: NodeId) {
-        let is_thunk = !self.is_lambda(node);
-        let entry = &mut self.entries[node.index()];
-        entry.parents = 2;
-        if is_thunk {
-            self.sharing.watch(node, &mut entry.charge);
+        self.entry_mut(Mode::Folded, node).parents = 2;
+        if self.is_lambda(node) {
+            return;
         }
+        for mode in [Mode::Folded, Mode::Direct] {
+            if let Some(entry) = self.entries[mode as usize].get_mut(node.index()) {
+                self.sharing.watch((mode, node), &mut entry.charge);
+            }
+        }
+    }
+
+    /// An earlier instance of a shared node has been found.
+    pub(crate) fn note_hit(&mut self, mode: Mode, node: NodeId) {
+        self.sharing.note_hit((mode, node));
+    }
+
+    /// None has. Tells whether that was once too often, so that the loop has the node back.
+    pub(crate) fn note_miss(&mut self, mode: Mode, node: NodeId, most: usize) -> bool {
+        self.sharing.note_miss((mode, node), &mut self.entries[mode as usize][node.index()], most)
+    }
+
+    /// Watches each shared node that has been given up.
+    pub(crate) fn watch_again(&mut self) {
+        self.sharing.watch_again(&mut self.entries);
     }
 
     /// Ties a knot that [`add`](Self::add) could not, since it points forwards.
@@ -296,14 +347,14 @@ impl Code {
 
     pub(crate) fn bytes(&self) -> usize {
         occupied(&self.nodes)
-            + occupied(&self.entries)
+            + self.entries.iter().map(occupied).sum::<usize>()
             + occupied(&self.instructions)
             + occupied(&self.atoms)
             + occupied(&self.partial_starts)
             + self.names.bytes()
             + occupied(&self.captures)
             + self.sharing.bytes()
-            + self.originals.bytes()
+            + self.rules.bytes()
             + self.stores.bytes()
             + self.sets.bytes()
     }

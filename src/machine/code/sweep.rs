@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::instruction::Mode;
 use super::source::{Code, Form};
 use crate::machine::heap::{Heap, Kind, NodeId, template, variable, wide};
 use crate::machine::tuning::Tuning;
@@ -15,22 +16,24 @@ impl Code {
         self.size() > in_use.max(tuning.sweep)
     }
 
-    /// Keeps the nodes that closures, symbols, stores in use and `others` refer to, and drops all
+    /// Keeps the nodes that closures, symbols, rules and stores in use refer to, and drops all
     /// compiled code. The heap has just been collected, and no computation is under way.
-    pub(crate) fn sweep(&mut self, heap: &mut Heap, others: &mut [&mut NodeId], tuning: &Tuning) {
+    pub(crate) fn sweep(&mut self, heap: &mut Heap, tuning: &Tuning) {
         let mut new = Code::new(self.symbols.take(), self.engine, tuning);
         new.stores = mem::take(&mut self.stores);
         new.stores.prune();
+        new.rules = mem::take(&mut self.rules);
+        new.rules.forget_heads();
 
         let mut roots = Vec::new();
         let note = |node| {
             roots.push(node);
             node
         };
-        self.replace_nodes(heap, &mut new, others, note);
+        self.replace_nodes(heap, &mut new, note);
         let mut hints = Hints(vec![None; self.names.len()]);
         let places = copy_reachable(self, &mut new, &mut hints, roots);
-        self.replace_nodes(heap, &mut new, others, |node| places[node.index()]);
+        self.replace_nodes(heap, &mut new, |node| places[node.index()]);
         self.replace_names(heap, &mut new, &mut hints);
         new.next_sweep = 2 * new.size() + heap.len() / 8 + new.stores.bytes() / 64;
         *self = new;
@@ -41,7 +44,6 @@ impl Code {
         &self,
         heap: &mut Heap,
         new: &mut Code,
-        others: &mut [&mut NodeId],
         mut replace: impl FnMut(NodeId) -> NodeId,
     ) {
         let mut next = heap.first_object();
@@ -57,7 +59,7 @@ impl Code {
                 Some(_) => {}
             }
         }
-        let others = others.iter_mut().map(|node| &mut **node);
+        let others = new.rules.nodes_mut();
         for node in new.stores.nodes_mut().chain(new.symbols.nodes_mut()).chain(others) {
             if *node != NodeId::NONE {
                 *node = replace(*node);
@@ -106,7 +108,8 @@ fn copy_reachable(
         if node == NodeId::NONE || mem::replace(&mut is_live[node.index()], true) {
             continue;
         }
-        pending.extend(old.originals.get(node).iter().flat_map(|from| [from.node, from.constant]));
+        // A function keeps its knot, so that its fixed point stays one lambda.
+        pending.extend(old.knots.get(&node));
         match old.form(node) {
             Form::Lambda { domain: first, body: last, .. }
             | Form::Application(first, last)
@@ -134,7 +137,8 @@ fn copy_reachable(
                 knots[knots.len() - 1]
             }
         };
-        let (from, to) = (old.entries[index], &mut new.entries[places[index].index()]);
+        let (from, to) =
+            (old.entries[Mode::Folded as usize][index], new.entry_mut(Mode::Folded, places[index]));
         (to.weight, to.parents) = (from.weight, from.parents);
     }
     for knot in knots {
@@ -142,7 +146,9 @@ fn copy_reachable(
             new.set_target(knot, places[target.index()]);
         }
     }
-    new.originals =
-        old.originals.moved(|node| node.get().map_or(node, |node| places[node.index()]));
+    let moved = |(step, knot): (&NodeId, &NodeId)| {
+        Some((places[step.index()].get()?, places[knot.index()]))
+    };
+    new.knots = old.knots.iter().filter_map(moved).collect();
     places
 }

@@ -1,6 +1,6 @@
 //! The machine's view of the constants and primitives that it has met.
 
-use std::ops::{Index, IndexMut};
+use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
@@ -28,37 +28,26 @@ pub(crate) enum Meaning {
     Primitive(Primitive),
 }
 
-/// What is put in the place of its name. Beyond `Lets`, values lose their folded forms.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Linking {
-    /// The closed functions that the `let`s at the top of a term bind.
-    Lets,
-    /// Also constants that are defined as functions.
-    Functions,
-    /// Also all other definitions, primitives, and constants with simple rules.
-    Everything,
-}
-
 pub(crate) struct Known {
     pub(crate) origin: Origin,
     /// The one spine without arguments, which so remembers the value of a definition.
     pub(crate) bare: Ref,
     pub(crate) node: NodeId,
-    /// What it stands for under each [`Linking`], once asked for.
-    pub(crate) bodies: [NodeId; 3],
+    /// Its definition, or `NONE` until that is asked for.
+    pub(crate) body: NodeId,
     /// `None` until the machine has looked, and again when the signature changes it.
     meaning: Option<Meaning>,
 }
 
 pub(crate) struct Symbols {
-    pub(crate) signature: Signature,
+    pub(super) signature: Signature,
     known: Vec<Known>,
     by_origin: FxHashMap<Origin, Symbol>,
     /// How many of the signature's changes the machine sees.
     revision: usize,
     is_pinned: bool,
     /// Whether some constant may come back while it is reduced.
-    pub(crate) is_recursive: bool,
+    pub(super) is_recursive: bool,
 }
 
 impl Symbols {
@@ -71,7 +60,21 @@ impl Symbols {
         std::mem::replace(self, Self::new(&self.signature))
     }
 
-    pub(crate) fn revision(&self) -> usize {
+    #[inline]
+    pub(crate) fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    #[inline]
+    pub(crate) fn is_recursive(&self) -> bool {
+        self.is_recursive
+    }
+
+    pub(super) fn set_body(&mut self, symbol: Symbol, body: NodeId) {
+        self.known[symbol.0 as usize].body = body;
+    }
+
+    pub(super) fn revision(&self) -> usize {
         self.revision
     }
 
@@ -86,11 +89,11 @@ impl Symbols {
 
     pub(super) fn add(&mut self, origin: Origin, bare: Ref, node: NodeId) {
         self.by_origin.insert(origin, self.next());
-        self.known.push(Known { origin, bare, node, bodies: [NodeId::NONE; 3], meaning: None });
+        self.known.push(Known { origin, bare, node, body: NodeId::NONE, meaning: None });
     }
 
     #[inline]
-    pub(crate) fn meaning(&mut self, symbol: Symbol) -> Meaning {
+    pub(super) fn meaning(&mut self, symbol: Symbol) -> Meaning {
         self[symbol].meaning.unwrap_or_else(|| self.look_up(symbol))
     }
 
@@ -109,11 +112,10 @@ impl Symbols {
                 }
             }
         };
-        *self[symbol].meaning.insert(meaning)
+        *self.known[symbol.0 as usize].meaning.insert(meaning)
     }
 
-    /// Stops following the signature at `revision`. Gives what [`follow`](Self::follow) does.
-    pub(crate) fn pin(&mut self, revision: Revision) -> Vec<Symbol> {
+    pub(super) fn pin(&mut self, revision: Revision) -> Vec<Symbol> {
         assert!(revision.signature == self.signature.stamp(), "a revision of another signature");
         assert!(revision.changes >= self.revision, "the machine has seen a later revision");
         self.is_pinned = true;
@@ -125,8 +127,7 @@ impl Symbols {
         !self.is_pinned && self.signature.revision().changes != self.revision
     }
 
-    /// Takes in the signature's changes. Gives the changed symbols that had been looked at.
-    pub(crate) fn follow(&mut self) -> Vec<Symbol> {
+    pub(super) fn follow(&mut self) -> Vec<Symbol> {
         self.advance_to(self.signature.revision().changes)
     }
 
@@ -145,18 +146,18 @@ impl Symbols {
         changed
     }
 
-    pub(crate) fn bare_spines(&mut self) -> impl Iterator<Item = &mut Ref> {
+    pub(super) fn bare_spines(&mut self) -> impl Iterator<Item = &mut Ref> {
         self.known.iter_mut().map(|known| &mut known.bare)
     }
 
     pub(super) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
         let known = self.known.iter_mut();
-        known.flat_map(|known| known.bodies.iter_mut().chain([&mut known.node]))
+        known.flat_map(|known| [&mut known.body, &mut known.node])
     }
 
-    /// Forgets the linked bodies, and so the values that they hold.
-    pub(crate) fn forget_bodies(&mut self) {
-        self.known.iter_mut().for_each(|known| known.bodies = [NodeId::NONE; 3]);
+    /// Forgets the definitions, which can be imported again.
+    pub(super) fn forget_bodies(&mut self) {
+        self.known.iter_mut().for_each(|known| known.body = NodeId::NONE);
     }
 }
 
@@ -166,11 +167,5 @@ impl Index<Symbol> for Symbols {
     #[inline]
     fn index(&self, symbol: Symbol) -> &Known {
         &self.known[symbol.0 as usize]
-    }
-}
-
-impl IndexMut<Symbol> for Symbols {
-    fn index_mut(&mut self, symbol: Symbol) -> &mut Known {
-        &mut self.known[symbol.0 as usize]
     }
 }

@@ -5,7 +5,9 @@
 
 use smallvec::SmallVec;
 
-use super::instruction::{Charge, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, REGISTERS, Tag};
+use super::instruction::{
+    Charge, Instruction, MAX_ARITY, MIN_CAPTURES, Mode, Operation, REGISTERS, Tag,
+};
 use super::source::{Code, Form};
 use crate::machine::heap::{Header, Kind, NodeId, application};
 use crate::machine::options::Engine;
@@ -33,9 +35,9 @@ struct Verifier<'a> {
 }
 
 /// Checks the blocks of a node's entry, and those that start at `path` and lie behind its guards.
-pub(crate) fn verify(code: &Code, node: NodeId, path: &[u32]) -> Result<(), Flaw> {
+pub(crate) fn verify(code: &Code, mode: Mode, node: NodeId, path: &[u32]) -> Result<(), Flaw> {
     let engine = code.engine;
-    let entry = code.entries[node.index()];
+    let entry = code.entry(mode, node);
     let arity = usize::from(entry.arity);
     require(arity <= MAX_ARITY && (arity > 0) == code.is_lambda(node), "the arity is wrong")?;
     require(entry.charge.betas() >= arity as u64, "the charge lacks the arguments' reductions")?;
@@ -150,11 +152,11 @@ impl Verifier<'_> {
             require(node.index() < self.code.len(), "there is no such node")?;
             require(!self.code.is_wide(node), "a wide node has a flat closure")?;
             let fact = match (self.code.form(node), header.is_function_closure()) {
-                (Form::Lambda { .. }, true) => Fact::Function,
+                (Form::Lambda { .. }, true) if !header.is_marked() => Fact::Function,
                 (Form::Application(..) | Form::Constant(_), false) => Fact::Thunk,
                 _ => return Err("a closure's header does not suit its node"),
             };
-            return Ok((fact, usize::from(self.code.entries[node.index()].captures)));
+            return Ok((fact, usize::from(self.code.captures[node.index()])));
         }
         let has_arguments = (2..=1 + application::MAX_ARGUMENTS).contains(&header.length());
         match () {

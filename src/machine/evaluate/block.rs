@@ -139,10 +139,10 @@ impl State<'_> {
         let mut object = self.register(instruction.register);
         let header = self.header(object);
         if header.0 != instruction.word {
-            if !header.is_indirection() {
+            if !header.is_indirection() && !header.is_forwarded() {
                 return None;
             }
-            object = Address(header.0);
+            object = self.skip_ahead(object);
             self.registers.add(usize::from(instruction.register)).write(object);
             if self.header(object).0 != instruction.word {
                 return None;
@@ -164,14 +164,11 @@ impl State<'_> {
     unsafe fn count(&mut self, instruction: *mut Instruction) {
         (*instruction).target = (*instruction).target.saturating_sub(1);
         if (*instruction).target == 0 {
-            let mut header = match (*instruction).operation {
+            let header = match (*instruction).operation {
                 Operation::CountPlain => Header::BLACKHOLE,
-                _ => Header::indirection(self.register((*instruction).register)),
+                _ => self.header(self.skip_ahead(self.register((*instruction).register))),
             };
-            while header.is_indirection() {
-                header = self.header(header.target());
-            }
-            *self.hot = Some(HotSite { instruction: *instruction, header });
+            *self.hot = Some(HotSite { instruction: *instruction, header, mode: self.mode });
             self.end_allowance();
         }
     }

@@ -74,7 +74,7 @@ pub(crate) fn check_is_closed(core: &mut Core, terms: &Terms, root: Id) -> Resul
 }
 
 pub(super) fn check_definition_is_closed(core: &mut Core, constant: u32) -> Result<(), Error> {
-    let signature = core.code.symbols.signature.clone();
+    let signature = core.code.symbols().signature().clone();
     let table = signature.read();
     match table.meaning(constant, usize::MAX) {
         Meaning::Defined { body, .. } => check_is_closed(core, table.terms(), body),

@@ -14,11 +14,12 @@ use crate::term::Primitive;
 impl Evaluator {
     /// Evaluates a constant. A definition unfolds each time, as it does under substitution.
     pub(super) fn enter_constant(&mut self, core: &mut Core, symbol: Symbol) -> Result<Ref, Pause> {
-        let (is_cek, bare) = (core.engine() == Engine::Cek, core.code.symbols[symbol].bare);
+        let (is_cek, bare) = (core.engine() == Engine::Cek, core.code.symbols()[symbol].bare);
         match core.meaning(symbol) {
             Meaning::Opaque => Ok(bare),
             Meaning::Defined { .. } => {
                 let body = self.definition(core, symbol)?;
+                let body = core.top_closure(body)?;
                 let closed = self.check_is_runnable(core, symbol);
                 // A step that is stopped is taken again, and must count once.
                 if !matches!(closed, Err(Error::Stopped(_))) {
@@ -27,7 +28,7 @@ impl Evaluator {
                 Ok(closed.map(|()| body)?)
             }
             Meaning::Host { arity: 0 } if is_cek => {
-                core.arguments.clear();
+                core.set_arguments([]);
                 Err(Pause::Call(Callee::Function(symbol)))
             }
             Meaning::Host { .. } if is_cek => Ok(bare),
@@ -39,7 +40,7 @@ impl Evaluator {
     }
 
     fn check_is_runnable(&mut self, core: &mut Core, symbol: Symbol) -> Result<(), Error> {
-        if let Origin::Constant(constant) = core.code.symbols[symbol].origin
+        if let Origin::Constant(constant) = core.code.symbols()[symbol].origin
             && self.is_running
             && !self.closed_definitions.contains(&constant)
         {
@@ -73,8 +74,7 @@ impl Evaluator {
             core.gather(spine, |argument| arguments.push(argument));
             arguments.reverse();
             let Meaning::Primitive(primitive) = meaning else {
-                core.arguments.clear();
-                core.arguments.extend(arguments);
+                core.set_arguments(arguments);
                 return Err(Pause::Call(Callee::Function(symbol)));
             };
             result = self.apply_primitive(core, primitive, &arguments)?;
@@ -94,7 +94,7 @@ impl Evaluator {
             Meaning::Host { arity } if arity > 0 => {
                 self.take_arguments(core, object, arity - core.count(object) as usize, result)?
             }
-            _ => result.unwrap_or(core.code.symbols[symbol].bare),
+            _ => result.unwrap_or(core.code.symbols()[symbol].bare),
         };
         self.stack.interrupted = Some(next);
         Ok(())
@@ -140,9 +140,9 @@ impl Evaluator {
 }
 
 fn refuse_symbol(core: &Core, what: &str, symbol: Symbol) -> Error {
-    let symbols = &core.code.symbols;
+    let symbols = core.code.symbols();
     let Origin::Constant(index) = symbols[symbol].origin else { unreachable!("a constant") };
-    let name = symbols.signature.name(symbols.signature.constant(index));
+    let name = symbols.signature().name(symbols.signature().constant(index));
     core.engine().refuse(format_args!("{what} `{}`", name.escape_debug()))
 }
 

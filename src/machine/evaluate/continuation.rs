@@ -27,7 +27,7 @@ impl Evaluator {
         let is_boundary = |frame: &Frame| frame.tag() == Tag::Boundary;
         let boundary = frames.iter().rposition(is_boundary).expect("there is a barrier");
         let mut continuation = core.heap.at(frames[boundary].object());
-        for chunk in frames[boundary + 1..].chunks(core.budget.tuning.segment) {
+        for chunk in frames[boundary + 1..].chunks(core.budget.tuning().segment) {
             let mut words = SmallVec::<[u32; 20]>::from_slice(&[core.heap.address(continuation).0]);
             words.extend(chunk.iter().map(|frame| frame.0));
             continuation = core.heap.cell(Kind::Continuation, &words, &[])?;
@@ -58,7 +58,7 @@ impl Evaluator {
     pub(super) fn underflow(&mut self, core: &mut Core) -> Result<(), Stop> {
         let top = self.stack.top();
         if top.tag() == Tag::Boundary && top != Frame::BARRIER {
-            self.reserve(core, core.budget.tuning.segment)?;
+            self.reserve(core, core.budget.tuning().segment)?;
             self.stack.discard(1);
             let segment = core.heap.at(top.object());
             if let Some(parent) = core.heap.field(segment, PARENT).get() {

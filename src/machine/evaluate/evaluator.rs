@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::stack::{Frame, Stack};
-use crate::error::{Error, Fault, Stop};
+use crate::error::Stop;
 use crate::machine::budget::Account;
-use crate::machine::code::{Linking, Symbol, Tag, verify};
+use crate::machine::code::{Mode, Tag, verify};
 use crate::machine::heap::{Copier, NodeId, Ref};
 use crate::machine::native::Native;
 use crate::machine::optimize::Optimizer;
@@ -17,12 +17,13 @@ pub(crate) const GATE: u32 = u32::MAX;
 
 pub(crate) struct Evaluator {
     pub(super) stack: Stack,
+    /// That of the innermost evaluation.
+    pub(super) mode: Mode,
     pub(super) optimizer: Option<Optimizer>,
     pub(super) native: Option<Native>,
     /// Whether a program is being run, so that it can go wrong and capture continuations.
-    pub(crate) is_running: bool,
-    /// Whether it has stopped at the [`GATE`] since input was last read.
-    pub(crate) wants_input: bool,
+    pub(super) is_running: bool,
+
     /// The constants whose definitions are known to have no free names.
     pub(super) closed_definitions: FxHashSet<u32>,
 }
@@ -31,64 +32,27 @@ impl Evaluator {
     pub(crate) fn new(tier: Tier) -> Self {
         let (stack, closed_definitions) = Default::default();
         let (optimizer, native) = (Optimizer::new(tier), Native::new(tier));
-        Self { stack, optimizer, native, is_running: false, wants_input: false, closed_definitions }
+        Self { stack, mode: Mode::Folded, optimizer, native, is_running: false, closed_definitions }
     }
 
     /// A node that is convertible with `root` and runs faster.
-    pub(crate) fn link(
-        &self,
-        core: &mut Core,
-        root: NodeId,
-        linking: Linking,
-    ) -> Result<NodeId, Stop> {
+    pub(crate) fn link(&self, core: &mut Core, root: NodeId) -> Result<NodeId, Stop> {
         match &self.optimizer {
-            Some(optimizer) if core.is_lazy() => optimizer.link(core, root, linking),
+            Some(optimizer) if core.is_lazy() => optimizer.link(core, root),
             _ => Ok(root),
         }
     }
 
-    /// A closure for the body of a defined symbol.
-    pub(super) fn definition(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
-        const SLOT: usize = Linking::Lets as usize;
-        if core.code.symbols[symbol].bodies[SLOT] == NodeId::NONE {
-            let body = core.code.import_definition(&mut core.heap, &mut core.budget, symbol)?;
-            core.code.symbols[symbol].bodies[SLOT] = self.link(core, body, Linking::Lets)?;
-        }
-        core.top_closure(core.code.symbols[symbol].bodies[SLOT])
-    }
-
-    /// What a spine with a defined head unfolds to. If it `is_hot`, that may be fully linked.
-    #[inline]
-    pub(crate) fn unfold(&self, core: &mut Core, spine: Ref, is_hot: bool) -> Result<Ref, Stop> {
-        let symbol = core.symbol_of(spine);
-        match self.optimizer.as_ref().filter(|_| is_hot) {
-            Some(optimizer) => core.unfold(spine, true, |core| optimizer.hot_body(core, symbol)),
-            None => core.unfold(spine, false, |core| self.definition(core, symbol)),
-        }
-    }
-
-    /// An equal object, with its definitions folded again if full linking had unfolded them.
-    #[inline(always)]
-    pub(crate) fn unlink(&self, core: &mut Core, object: Ref) -> Result<Ref, Stop> {
-        match &self.optimizer {
-            Some(optimizer) if core.code.originals.are_any() => {
-                optimizer.unlink(core, core.heap.resolve(object))
-            }
-            _ => Ok(object),
-        }
-    }
-
-    /// A meaning has changed.
-    pub(crate) fn forget_cases(&mut self) {
-        self.optimizer.iter_mut().for_each(Optimizer::forget_cases);
-    }
-
     pub(super) fn compile(&mut self, core: &mut Core, node: NodeId) -> Result<(), Stop> {
         if let Some(optimizer) = &mut self.optimizer {
-            return optimizer.compile(core, node);
+            return optimizer.compile(core, self.mode, node);
         }
-        core.code.compile(&mut core.budget, node);
-        assert_eq!(verify(&core.code, node, &[]), Ok(()), "the plain compiler is at fault");
+        core.code.compile(&mut core.budget, self.mode, node);
+        assert_eq!(
+            verify(&core.code, self.mode, node, &[]),
+            Ok(()),
+            "the plain compiler is at fault"
+        );
         Ok(())
     }
 
@@ -100,7 +64,7 @@ impl Evaluator {
 
     #[inline]
     pub(super) fn reserve(&mut self, core: &Core, frames: usize) -> Result<(), Stop> {
-        self.stack.reserve(frames, core.budget.limits.memory)
+        self.stack.reserve(frames, core.budget.limits().memory)
     }
 
     /// There must be room.
@@ -109,14 +73,24 @@ impl Evaluator {
         self.stack.frames.push(Frame::new(tag, core.heap.address(object)));
     }
 
+    pub(crate) fn is_running(&self) -> bool {
+        self.is_running
+    }
+
+    /// Tells what was so before.
+    pub(crate) fn set_running(&mut self, is_running: bool) -> bool {
+        std::mem::replace(&mut self.is_running, is_running)
+    }
+
     /// The number of frames.
     pub(crate) fn height(&self) -> usize {
         self.stack.len()
     }
 
-    /// Whether an error only says that more input must be read.
-    pub(crate) fn is_at_gate(&self, error: &Error) -> bool {
-        self.wants_input && matches!(error, Error::Wrong(Fault::AppliedHostValue))
+    /// What the evaluations under way refer to.
+    pub(crate) fn roots<'a>(&'a self, core: &'a Core) -> impl Iterator<Item = Ref> {
+        let frames = self.stack.frames.iter().map(|frame| core.heap.at(frame.object()));
+        frames.chain(self.stack.interrupted)
     }
 
     pub(crate) fn is_paused(&self) -> bool {
@@ -138,14 +112,8 @@ impl Evaluator {
     }
 
     pub(crate) fn trace(&mut self, copier: &mut Copier<'_>, engine: Engine) {
-        let Self {
-            stack,
-            optimizer: _,
-            native: _,
-            is_running: _,
-            wants_input: _,
-            closed_definitions: _,
-        } = self;
+        let Self { stack, mode: _, optimizer: _, native: _, is_running: _, closed_definitions: _ } =
+            self;
         stack.copy_roots(copier, engine);
     }
 

@@ -4,6 +4,7 @@
 
 use super::stack::{Frame, Stack};
 use super::state::{Exit, State};
+use crate::machine::code::Mode;
 use crate::machine::heap::{Address, Kind, NodeId, application};
 use crate::machine::native::{Gate, Registers};
 use crate::machine::value::Core;
@@ -18,25 +19,27 @@ pub(super) fn run_natively<const ENGINE: u8>(
     stack: &mut Stack,
     mut gate: Gate<'_>,
     object: Address,
-    allowance: usize,
+    (mode, allowance): (Mode, usize),
 ) -> (Address, Exit) {
     let (mut object, mut allowance) = (object, allowance);
     // SAFETY: native code takes the steps that the loop would, and so keeps the same invariants.
     let outcome = unsafe {
-        State::lend(core, stack, allowance, |state| {
+        State::lend(core, stack, (mode, allowance), |state| {
             if !state.starts_natively(&gate, object) {
                 return (object, Exit::RARE);
             }
             (object, allowance) =
                 (state.run_code(&mut gate, None, object), state.meter as usize >> 16);
-            let is_done = state.frame(0) == Frame::BARRIER && state.header(object).is_value();
+            let header = state.header(object);
+            let is_done =
+                state.frame(0) == Frame::BARRIER && header.is_value() && !header.is(Kind::Spine);
             state.stack = state.stack.sub(is_done.into());
             (object, if is_done { Exit::DONE } else { Exit::RARE })
         })
     };
     match outcome.1 {
         Exit::DONE => outcome,
-        _ => interpret_or_run::<ENGINE>(core, stack, gate, object, allowance),
+        _ => interpret_or_run::<ENGINE>(core, stack, gate, object, (mode, allowance)),
     }
 }
 
@@ -46,7 +49,7 @@ fn interpret_or_run<const ENGINE: u8>(
     stack: &mut Stack,
     mut gate: Gate<'_>,
     object: Address,
-    allowance: usize,
+    allowance: (Mode, usize),
 ) -> (Address, Exit) {
     // SAFETY: native code takes the steps that `run` would, and so keeps the same invariants.
     unsafe {

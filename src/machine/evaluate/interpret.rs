@@ -14,6 +14,7 @@
 //! | call | `V` | `call F : S` | `F` | `V : S` |
 //! | primitive | `#op` | `m : n : S` | `m op n` | `S` (by value; 64 bits) |
 //!
+//! The direct mode adds the rules in [`case`](super::case).
 //! Everything rarer leaves the loop, for the safe code in the files beside this one.
 //! The invariants that make it safe are in [`state`](super::state).
 
@@ -23,9 +24,9 @@ use std::mem::MaybeUninit;
 
 use super::stack::{Frame, Stack};
 use super::state::{CEK, Exit, KN, LAZY, State};
-use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, Tag};
-use crate::machine::heap::{Address, Header, Kind, NodeId, SLACK, application, spine};
-use crate::machine::value::{Core, Small, compute_small};
+use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, Mode, Tag};
+use crate::machine::heap::{Address, Header, Kind, SLACK, application, spine};
+use crate::machine::value::Core;
 use crate::term::Primitive;
 
 /// Enters `object` and runs for at most `allowance` work.
@@ -34,7 +35,7 @@ pub(super) fn interpret<const ENGINE: u8>(
     core: &mut Core,
     stack: &mut Stack,
     object: Address,
-    allowance: usize,
+    allowance: (Mode, usize),
 ) -> (Address, Exit) {
     // SAFETY: `run` keeps the invariants of the state.
     unsafe {
@@ -67,7 +68,7 @@ impl State<'_> {
             let header = self.header(object);
             if header.is_function_closure() {
                 if self.frame(0).is_argument() {
-                    let entry = self.entry(header, Header::closure(NodeId(0), true));
+                    let entry = self.entry(header);
                     let start = match self.load_arguments(usize::from((*entry).arity)) {
                         Ok(taken) => {
                             // beta
@@ -91,7 +92,10 @@ impl State<'_> {
                 continue;
             } else if header.is_thunk_closure() {
                 // thunk
-                let entry = self.entry(header, Header::closure(NodeId(0), false));
+                if ENGINE == LAZY && self.must_fold(header) {
+                    return (object, Exit::RARE);
+                }
+                let entry = self.entry(header);
                 pay!((*entry).charge);
                 self.load_captures(object, (*entry).captures);
                 self.begin_thunk::<ENGINE>(object);
@@ -104,6 +108,9 @@ impl State<'_> {
                     self.field(object, 0).write(header.into_rigid().0);
                     continue;
                 }
+                if ENGINE == LAZY && self.must_fold(header) {
+                    return (object, Exit::RARE);
+                }
                 pay!(Charge::new(application::MAX_ARGUMENTS + 1, 0));
                 self.begin_thunk::<ENGINE>(object);
                 let mut field = header.length();
@@ -113,6 +120,12 @@ impl State<'_> {
                 }
                 self.push(Frame(self.field(object, application::ARGUMENTS).read()));
                 object = function;
+                continue;
+            } else if ENGINE == LAZY && header.is(Kind::Spine) && self.may_reduce(object) {
+                match self.reduce(object, header) {
+                    Ok(next) => object = next,
+                    Err(exit) => return (object, exit),
+                }
                 continue;
             } else if header.is_neutral() || (header.is(Kind::Spine) && ENGINE != CEK) {
                 if self.frame(0).is_argument() {
@@ -126,14 +139,15 @@ impl State<'_> {
                 }
             } else if ENGINE == CEK && header.is(Kind::Spine) && self.frame(0).is_argument() {
                 // primitive
-                let Some((arity, result)) = self.compute(object) else {
-                    return (object, Exit::RARE);
+                let position = self.field(object, spine::PRIMITIVE).read().wrapping_sub(1);
+                let outcome = match Primitive::ALL.get(position as usize) {
+                    Some(&primitive) => self.apply_to_values(primitive),
+                    None => Err(Exit::RARE),
                 };
-                pay!(Charge::new(3, 1));
-                *self.rewrites += 1;
-                self.stack = self.stack.sub(arity);
-                object = Address(self.free as u32);
-                result.iter().for_each(|&word| self.append(word));
+                match outcome {
+                    Ok(result) => object = result,
+                    Err(exit) => return (object, exit),
+                }
             } else if !header.is_value() || self.frame(0).is_argument() {
                 return (object, Exit::RARE);
             }
@@ -158,6 +172,11 @@ impl State<'_> {
                     self.stack.sub(1).write(Frame::new(Tag::Argument, object));
                     object = frame.object();
                 }
+                Tag::Call if ENGINE == LAZY => {
+                    // return
+                    self.stack = self.stack.sub(1);
+                    object = frame.object();
+                }
                 _ if ENGINE != KN && frame != Frame::BARRIER => return (object, Exit::RARE),
                 _ => {
                     self.stack = self.stack.sub(1);
@@ -165,31 +184,6 @@ impl State<'_> {
                 }
             }
         }
-    }
-
-    /// If a spine is a primitive with small naturals on top, its arity and the words of its result.
-    #[inline(always)]
-    unsafe fn compute(&self, spine: Address) -> Option<(usize, [u32; 3])> {
-        const SMALL: Header = Header::cell(Kind::Natural, 2);
-        let number = |frame: Frame| {
-            let word = |field| self.field(frame.object(), field).read();
-            let is_small = frame.is_argument() && Header(word(0)).visited() == SMALL.visited();
-            is_small.then(|| u64::from(word(2)) << 32 | u64::from(word(1)))
-        };
-        let position = self.field(spine, spine::PRIMITIVE).read().wrapping_sub(1);
-        let primitive = *Primitive::ALL.get(position as usize)?;
-        let arity = primitive.arity();
-        let result =
-            match compute_small(primitive, number(self.frame(0))?, number(self.frame(arity - 1))?)?
-            {
-                Small::Number(number) => [SMALL.0, number as u32, (number >> 32) as u32],
-                // A closed function has no fields, so two black holes fill the rest.
-                Small::Truth(truth) => {
-                    let function = Header::closure((*self.booleans)?[usize::from(truth)], true);
-                    [function.0, Header::BLACKHOLE.0, Header::BLACKHOLE.0]
-                }
-            };
-        Some((arity, result))
     }
 
     /// Copies `arity` arguments, and at least the one that is known to be on top, to the

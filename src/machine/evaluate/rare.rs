@@ -2,15 +2,16 @@
 
 use super::evaluator::{Evaluator, GATE};
 use crate::error::{Error, Fault, Stop};
-use crate::machine::code::{Charge, Form, Tag};
+use crate::machine::code::{Charge, Form, Mode, Tag};
 use crate::machine::heap::{Header, Kind, NodeId, Ref, application};
 use crate::machine::options::Engine;
 use crate::machine::tuning::Event;
 use crate::machine::value::{Core, Pause};
 
 impl Evaluator {
-    /// Enters an object, and gives the next. If it pauses, nothing has changed.
-    pub(super) fn rare_step(&mut self, core: &mut Core, object: Ref) -> Result<Ref, Pause> {
+    /// Enters an object, and gives the next, unless the object is the result and the barrier has
+    /// been removed. If it pauses, nothing has changed.
+    pub(super) fn rare_step(&mut self, core: &mut Core, object: Ref) -> Result<Option<Ref>, Pause> {
         if core.budget.tick() {
             self.account(core);
             core.poll()?;
@@ -22,12 +23,16 @@ impl Evaluator {
             return Err(Pause::Collect(0));
         }
         let header = core.heap.header(object);
-        let (top, operand) = (self.stack.top(), core.heap.at(self.stack.top().object()));
-        Ok(match header.kind() {
-            Some(Kind::Case) => self.enter_case(core, object)?,
-            _ if core.is_lazy() && top.tag() == Tag::Call && header.is_value() => {
-                self.return_to_case(core, operand)?
+        if self.mode == Mode::Direct {
+            if header.is(Kind::Spine) {
+                return self.enter_spine(core, object);
             }
+            if header.is_thunk() && !header.is_marked() {
+                return Err(Pause::Question);
+            }
+        }
+        let (top, operand) = (self.stack.top(), core.heap.at(self.stack.top().object()));
+        Ok(Some(match header.kind() {
             _ if header.is_value() && !top.is_argument() => {
                 self.underflow(core)?;
                 object
@@ -38,7 +43,7 @@ impl Evaluator {
             Some(Kind::WideThunk) => {
                 core.note(Event::WideStep);
                 let is_shared = core.code.is_shared(core.closure_node(object));
-                match is_shared.then(|| core.earlier_instance(object)).flatten() {
+                match is_shared.then(|| core.earlier_instance(self.mode, object)).flatten() {
                     Some(earlier) => join(core, object, earlier),
                     None => self.enter_by_rule(core, object)?,
                 }
@@ -48,16 +53,20 @@ impl Evaluator {
                 let body = core.body(object, operand)?;
                 core.budget.count_beta()?;
                 self.stack.discard(1);
-                body
+                match header
+                    .is(Kind::WideFunction)
+                    .then(|| core.code.form(core.closure_node(object)))
+                {
+                    Some(Form::Lambda { body: node, .. }) => core.made_in(self.mode, node, body),
+                    _ => body,
+                }
             }
             Some(Kind::Continuation) => self.throw(core, object)?,
             Some(Kind::Natural) if self.is_running => {
                 Err(Error::Wrong(Fault::AppliedNatural(core.heap.natural(object))))?
             }
-            Some(Kind::Host) if self.is_running => {
-                self.wants_input |= core.heap.word(object, 1) == GATE;
-                Err(Error::Wrong(Fault::AppliedHostValue))?
-            }
+            Some(Kind::Host) if core.heap.word(object, 1) == GATE => return Err(Pause::Input),
+            Some(Kind::Host) if self.is_running => Err(Error::Wrong(Fault::AppliedHostValue))?,
             Some(Kind::Natural | Kind::Host) => {
                 let stuck = core.heap.cell(Kind::Rigid, &[], &[object, operand])?;
                 self.stack.discard(1);
@@ -69,7 +78,7 @@ impl Evaluator {
             },
             Some(Kind::Blackhole) => diverge(core, object)?,
             Some(kind) => unreachable!("the loop handles {kind:?}"),
-        })
+        }))
     }
 
     /// A closure whose node has no code, or is watched for sharing.
@@ -77,20 +86,18 @@ impl Evaluator {
         match core.code.form(node) {
             Form::Constant(symbol) => return self.enter_constant(core, symbol),
             Form::Application(..) if core.code.is_shared(node) => {
-                if let Some(earlier) = core.earlier_instance(closure) {
-                    core.code.sharing.note_hit(node);
+                if let Some(earlier) = core.earlier_instance(self.mode, closure) {
+                    core.code.note_hit(self.mode, node);
                     return Ok(join(core, closure, earlier));
                 }
-                let (entry, most) =
-                    (&mut core.code.entries[node.index()], core.budget.tuning.shared_misses);
-                if !core.code.sharing.note_miss(node, entry, most) {
+                if !core.code.note_miss(self.mode, node, core.budget.tuning().shared_misses) {
                     return Ok(self.enter_by_rule(core, closure)?);
                 }
                 core.note(Event::SharedGivenUp);
             }
             _ => {}
         }
-        if core.code.entries[node.index()].charge == Charge::UNCOMPILED {
+        if core.code.entry(self.mode, node).charge == Charge::UNCOMPILED {
             self.compile(core, node)?;
         }
         Ok(closure)
@@ -101,8 +108,10 @@ impl Evaluator {
         let Form::Application(function, argument) = core.code.form(core.closure_node(thunk)) else {
             unreachable!("a thunk's node is an application")
         };
-        let function = core.sibling_closure(thunk, function)?;
-        let argument = core.sibling_closure(thunk, argument)?;
+        let mut part = |node| {
+            core.sibling_closure(thunk, node).map(|part| core.made_in(self.mode, node, part))
+        };
+        let (function, argument) = (part(function)?, part(argument)?);
         self.reserve(core, 2)?;
         if core.is_lazy() {
             self.push(core, Tag::UPDATE, thunk);

@@ -7,43 +7,50 @@ use super::interpret::interpret;
 use super::stack::Frame;
 use super::state::{CEK, Exit, KN, LAZY};
 use crate::machine::budget::Account;
-use crate::machine::code::Charge;
+use crate::machine::code::{Charge, Mode, Tag};
 use crate::machine::heap::{Address, Ref};
 use crate::machine::options::Engine;
 use crate::machine::value::{Core, Pause};
 
 impl Evaluator {
-    /// Evaluates an object to a value. After any pause, it can be [resumed](Self::resume).
+    /// Evaluates an object until it is a value or a spine. After any pause, it can be
+    /// [resumed](Self::resume). A thunk that has no direct mark is evaluated folded in any case.
     #[inline(always)]
-    pub(crate) fn evaluate(&mut self, core: &mut Core, object: Ref) -> Result<Ref, Pause> {
+    pub(crate) fn evaluate(
+        &mut self,
+        core: &mut Core,
+        object: Ref,
+        mode: Mode,
+    ) -> Result<Ref, Pause> {
         let (object, header) = core.heap.inspect(object);
-        if header.is_value() { Ok(object) } else { self.evaluate_thunk(core, object) }
-    }
-
-    /// The same, in code that keeps its definitions folded.
-    #[inline(always)]
-    pub(crate) fn evaluate_folded(&mut self, core: &mut Core, object: Ref) -> Result<Ref, Pause> {
-        let object = self.folded(core, object);
-        self.evaluate(core, object)
-    }
-
-    /// The solver can resume only an evaluation that has begun, so a failure must not show.
-    #[inline(always)]
-    pub(crate) fn folded(&self, core: &mut Core, object: Ref) -> Ref {
-        self.unlink(core, object).unwrap_or(object)
-    }
-
-    #[inline(always)]
-    fn evaluate_thunk(&mut self, core: &mut Core, thunk: Ref) -> Result<Ref, Pause> {
+        if header.is_value() {
+            return Ok(object);
+        }
         debug_assert!(!self.is_paused());
+        self.mode = if header.is_direct_thunk() { mode } else { Mode::Folded };
         self.reserve(core, 1)?;
         self.stack.frames.push(Frame::BARRIER);
-        self.drive(core, thunk)
+        self.drive(core, object)
     }
 
     pub(crate) fn resume(&mut self, core: &mut Core) -> Result<Ref, Pause> {
         let object = self.stack.interrupted.take().expect("an evaluation has paused");
         self.drive(core, object)
+    }
+
+    /// Goes on with an evaluation that has asked about a spine, and must take it as a value.
+    pub(crate) fn resume_stuck(&mut self, core: &mut Core) -> Result<Ref, Pause> {
+        loop {
+            let spine = self.stack.interrupted.expect("an evaluation has paused");
+            let is_for_case = self.stack.top().tag() == Tag::Call;
+            core.tick()?;
+            self.stack.interrupted = self.return_spine(core, spine)?;
+            match self.stack.interrupted {
+                None => return Ok(spine),
+                Some(_) if is_for_case => return self.resume(core),
+                Some(_) => {}
+            }
+        }
     }
 
     /// Runs to the barrier, and removes it.
@@ -61,9 +68,10 @@ impl Evaluator {
         while exit != Exit::DONE {
             let served = match exit {
                 Exit::RARE => self.rare_step(core, object).map(|next| (next, 0)),
-                Exit(charge) => self.provide(core, charge).map(|()| (object, charge.work())),
+                Exit(charge) => self.provide(core, charge).map(|()| (Some(object), charge.work())),
             };
             let (next, granted) = served.inspect_err(|_| self.stack.interrupted = Some(object))?;
+            let Some(next) = next else { break };
             (object, exit) = self.run_slice(core, next, granted);
         }
         Ok(object)
@@ -92,11 +100,17 @@ impl Evaluator {
         // Native code charges less, so it could stretch a grant beyond the one step that it is for.
         #[cfg(native_code)]
         if granted <= allowance
-            && let Some(gate) = self.native.as_mut().and_then(|native| native.gate(core))
+            && let Some(gate) = self.native.as_mut().and_then(|native| native.gate(core, self.mode))
         {
-            return run_natively::<ENGINE>(core, &mut self.stack, gate, object, allowance);
+            return run_natively::<ENGINE>(
+                core,
+                &mut self.stack,
+                gate,
+                object,
+                (self.mode, allowance),
+            );
         }
-        interpret::<ENGINE>(core, &mut self.stack, object, allowance.max(granted))
+        interpret::<ENGINE>(core, &mut self.stack, object, (self.mode, allowance.max(granted)))
     }
 
     /// Finds the fuel, heap and stack for one step, and for many more if it can.
@@ -105,14 +119,14 @@ impl Evaluator {
         // With less fuel than work, the grant is safe for this very step alone. New code would
         // make it another.
         if core.budget.fuel() >= charge.work() as u64
-            && let (Some(optimizer), Some(site)) = (&mut self.optimizer, core.code.hot.take())
+            && let (Some(optimizer), Some(site)) = (&mut self.optimizer, core.code.take_hot_site())
         {
             optimizer.extend(core, site)?;
         }
-        self.native.iter_mut().for_each(|native| native.attend(core));
+        self.native.iter_mut().for_each(|native| native.attend(core, self.mode));
         self.account(core);
         core.budget.set_usage(Account::Heap, core.heap.bytes());
-        if core.heap.room() < charge.work() || core.budget.memory() > core.budget.limits.memory {
+        if core.heap.room() < charge.work() || core.budget.memory() > core.budget.limits().memory {
             return Err(Pause::Collect(charge.work() as u32));
         }
         core.poll()?;
@@ -121,10 +135,10 @@ impl Evaluator {
         }
         let roomy = (Charge::MAX_WORK / 2)
             .min(self.stack.frames.capacity())
-            .min(core.budget.limits.memory / 64);
+            .min(core.budget.limits().memory / 64);
         self.reserve(core, charge.work().max(roomy))?;
-        self.stack.prepare(core.budget.tuning.slice);
-        core.heap.prepare(core.budget.tuning.slice);
+        self.stack.prepare(core.budget.tuning().slice);
+        core.heap.prepare(core.budget.tuning().slice);
         Ok(())
     }
 }

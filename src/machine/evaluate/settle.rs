@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::evaluator::Evaluator;
 use super::stack::Frame;
 use crate::error::Stop;
-use crate::machine::code::Tag;
+use crate::machine::code::{Mode, Tag};
 use crate::machine::heap::Ref;
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
@@ -22,38 +22,44 @@ impl Evaluator {
         Ok(())
     }
 
-    /// The same, and removes the evaluations that are parked above `height` too.
+    /// The same, for the evaluations that are parked above `height` too.
     pub(crate) fn abandon(&mut self, core: &mut Core, height: usize) -> Result<(), Stop> {
         self.settle(core)?;
-        self.stack.frames.truncate(height);
+        while self.stack.len() > height {
+            self.unpark(core);
+            self.settle(core)?;
+        }
         Ok(())
     }
 
-    /// Lets other evaluations run above a paused one. Tells whether there is one.
-    pub(crate) fn park(&mut self, core: &mut Core) -> Result<bool, Stop> {
-        if !self.is_paused() {
-            return Ok(false);
-        }
+    /// Lets other evaluations run above the paused one, and gives what that was about to enter.
+    /// Its thunks stay under evaluation, so this takes constant time.
+    pub(crate) fn park(&mut self, core: &Core) -> Result<Ref, Stop> {
         self.reserve(core, 1)?;
-        self.freeze(core)?;
-        let object = self.stack.interrupted.take().expect("it has paused");
-        self.push(core, Tag::Call, object);
-        Ok(true)
+        let object = self.stack.interrupted.take().expect("an evaluation has paused");
+        // The frame's tag records the mode.
+        self.push(core, if self.mode == Mode::Direct { Tag::Call } else { Tag::Argument }, object);
+        Ok(object)
     }
 
-    /// Makes the evaluation that was parked last the paused one again.
-    pub(crate) fn unpark(&mut self, core: &Core) {
-        debug_assert!(!self.is_paused() && self.stack.top().tag() == Tag::Call);
-        self.stack.interrupted = Some(core.heap.at(self.stack.top().object()));
+    /// Makes the evaluation that was parked last the paused one again, and gives its object.
+    pub(crate) fn unpark(&mut self, core: &Core) -> Ref {
+        debug_assert!(!self.is_paused());
+        let top = self.stack.top();
+        self.mode = if top.is_argument() { Mode::Folded } else { Mode::Direct };
         self.stack.discard(1);
+        *self.stack.interrupted.insert(core.heap.at(top.object()))
     }
 
     /// On the lazy engine, the thunks under evaluation have lost their closures. Each becomes what
     /// was left to do for it: the object being entered, applied to the arguments above its update.
     #[cold]
-    fn freeze(&mut self, core: &mut Core) -> Result<(), Stop> {
+    pub(crate) fn freeze(&mut self, core: &mut Core) -> Result<(), Stop> {
+        if !core.is_lazy() {
+            return Ok(());
+        }
         let barrier = self.stack.barrier();
-        let is_update = |frame: &Frame| core.is_lazy() && frame.tag() == Tag::UPDATE;
+        let is_update = |frame: &Frame| frame.tag() == Tag::UPDATE;
         let Some(lowest) = self.stack.frames[barrier..].iter().position(is_update) else {
             return Ok(());
         };
@@ -65,7 +71,7 @@ impl Evaluator {
                 let frames = self.stack.arguments(64).iter().rev();
                 let arguments: SmallVec<[Ref; 64]> =
                     frames.map(|frame| core.heap.at(frame.object())).collect();
-                rest = core.application(rest, &arguments)?;
+                rest = core.application_in(self.mode, rest, &arguments)?;
                 self.stack.discard(arguments.len());
             } else if top.tag() == Tag::Call {
                 // The argument that the case waits for has the work so far.

@@ -118,7 +118,7 @@ impl Stack {
     pub(super) fn copy_roots(&mut self, copier: &mut Copier<'_>, engine: Engine) {
         let Self { frames, interrupted, lowest_update, deepest: _, pager: _ } = self;
         // Memory that is touched for the first time costs more than a pass over the frames.
-        copier.work += frames.len() / 2;
+        copier.count_work(frames.len() / 2);
         *lowest_update = frames.len();
         for (position, frame) in frames.iter_mut().enumerate() {
             if engine != Engine::Lazy || frame.tag() != Tag::UPDATE {

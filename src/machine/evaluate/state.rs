@@ -18,7 +18,8 @@
 use std::mem::MaybeUninit;
 
 use super::stack::{Frame, Stack};
-use crate::machine::code::{Charge, Entry, HotSite, Instruction, REGISTERS};
+use crate::limits::Stats;
+use crate::machine::code::{Charge, Entry, HotSite, Instruction, Mode, REGISTERS, Rules};
 use crate::machine::heap::{Address, Header, MARKS_PER_WORD, NodeId};
 use crate::machine::value::Core;
 
@@ -54,13 +55,16 @@ pub(super) struct State<'a> {
     /// a store is known without a load, and the processor need not hold back the loads after it.
     pub(super) registers: *mut Address,
     pub(super) unset: *mut Address,
+    pub(super) mode: Mode,
     entries: &'a [Entry],
+    pub(super) rules: &'a Rules,
     instructions: *mut Instruction,
     pub(super) partial_starts: &'a [u32],
     pub(super) hot: &'a mut Option<HotSite>,
-    /// The nodes of false and true, once there are any, and the count of primitives applied.
+    /// The nodes of false and true, once there are any.
     pub(super) booleans: &'a Option<[NodeId; 2]>,
-    pub(super) rewrites: &'a mut u64,
+    /// Where the reductions that are no beta steps are counted.
+    pub(super) stats: &'a mut Stats,
     pub(super) atoms: &'a [Address],
     pub(super) most_arguments: &'a usize,
     #[cfg(debug_assertions)]
@@ -77,9 +81,10 @@ impl State<'_> {
     pub(super) unsafe fn lend(
         core: &mut Core,
         stack: &mut Stack,
-        allowance: usize,
+        (mode, allowance): (Mode, usize),
         run: impl FnOnce(&mut State<'_>) -> (Address, Exit),
     ) -> (Address, Exit) {
+        let (code, (tuning, stats)) = (core.code.for_running(mode), core.budget.for_running());
         let allowance = allowance.min(core.heap.room()).min(stack.room());
         let bottom = stack.frames.as_mut_ptr();
         debug_assert!(stack.frames.first() == Some(&Frame::BARRIER));
@@ -97,19 +102,21 @@ impl State<'_> {
                 meter: (allowance as i32) << 16,
                 registers,
                 unset: registers,
-                entries: &core.code.entries,
-                instructions: core.code.instructions.as_mut_ptr(),
-                partial_starts: &core.code.partial_starts,
-                hot: &mut core.code.hot,
-                booleans: &core.code.booleans,
-                rewrites: &mut core.budget.stats.rewrites,
-                atoms: &core.code.atoms,
-                most_arguments: &core.budget.tuning.arguments,
+                mode,
+                entries: code.entries,
+                rules: code.rules,
+                instructions: code.instructions.as_mut_ptr(),
+                partial_starts: code.partial_starts,
+                hot: code.hot,
+                booleans: code.booleans,
+                stats,
+                atoms: code.atoms,
+                most_arguments: &tuning.arguments,
                 #[cfg(debug_assertions)]
                 bounds: (
                     4 * (core.heap.len() + allowance),
                     bottom..bottom.add(stack.len() + allowance),
-                    core.code.instructions.len(),
+                    code.instructions.len(),
                 ),
             };
             let outcome = run(&mut state);
@@ -193,11 +200,17 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    pub(super) unsafe fn entry(&self, closure: Header, tag: Header) -> *const Entry {
+    pub(super) unsafe fn entry(&self, closure: Header) -> *const Entry {
         debug_assert!(closure.node().index() < self.entries.len());
-        // An entry is twice as long as the step between two nodes' headers, so no shift is needed.
+        // An entry is as long as the step between two nodes' headers, so no shift is needed.
         const { assert!(size_of::<Entry>() == 16) };
-        self.entries.as_ptr().byte_add(2 * (closure.0 as usize - tag.0 as usize))
+        self.entries.as_ptr().byte_add((closure.0 & !0b1111) as usize)
+    }
+
+    /// Whether the mode forbids the evaluation of a thunk, because it must keep its folded form.
+    #[inline(always)]
+    pub(super) fn must_fold(&self, thunk: Header) -> bool {
+        !thunk.is_marked() && self.mode == Mode::Direct
     }
 
     #[inline(always)]

@@ -5,9 +5,9 @@
 
 #![allow(unsafe_code)]
 
-use super::generations::Old;
 use super::memory::Heap;
 use super::object::{Address, Header, Kind, Ref, spine};
+use super::old::Old;
 use crate::error::Stop;
 use crate::machine::tuning::{Event, Tally, Tuning};
 
@@ -31,7 +31,14 @@ pub(crate) struct Copier<'a> {
     copied: usize,
     scanned: usize,
     /// A measure of the work that roots and weak tables have taken, in words.
-    pub(crate) work: usize,
+    work: usize,
+}
+
+/// How far a collection had come when it was put aside. All its roots had been copied.
+pub(crate) struct Unfinished {
+    copied: usize,
+    scanned: usize,
+    work: usize,
 }
 
 impl<'a> Copier<'a> {
@@ -42,15 +49,17 @@ impl<'a> Copier<'a> {
         tally: &'a mut Tally,
     ) -> Result<Self, Stop> {
         heap.reserve(0)?;
-        let young = heap.old.end.max(4);
-        let start = young as usize / 4;
+        let start = heap.old.end.max(4) as usize / 4;
         if heap.spare.capacity() < heap.top - start {
             (heap.spare, heap.touched[1]) = (Heap::space_for(heap.top - start)?, 0);
         }
-        let (from, to) = (heap.space.base(), heap.spare.base().wrapping_sub(start));
-        let (copied, scanned, work) = (start, start, 0);
-        let mut copier =
-            Self { heap, captures, tuning, tally, from, to, young, copied, scanned, work };
+        let mut copier = Self::resume(
+            heap,
+            captures,
+            tuning,
+            tally,
+            Unfinished { copied: start, scanned: start, work: 0 },
+        );
         let marks = std::mem::take(&mut copier.heap.old.marks);
         Old::visit_marked(&marks, |position| {
             copier.copy(Address(copier.heap.words()[position]));
@@ -59,9 +68,38 @@ impl<'a> Copier<'a> {
         Ok(copier)
     }
 
+    /// Takes up a collection that was put aside. Nothing has touched the heap since.
+    pub(crate) fn resume(
+        heap: &'a mut Heap,
+        captures: &'a [u8],
+        tuning: &'a Tuning,
+        tally: &'a mut Tally,
+        Unfinished { copied, scanned, work }: Unfinished,
+    ) -> Self {
+        let young = heap.old.end.max(4);
+        let (from, to) = (heap.space.base(), heap.spare.base().wrapping_sub(young as usize / 4));
+        Self { heap, captures, tuning, tally, from, to, young, copied, scanned, work }
+    }
+
+    /// Puts the collection aside. Until it is resumed and finished, no object may be used.
+    pub(crate) fn put_aside(self) -> Unfinished {
+        self.tally.note(Event::CollectionCancelled);
+        Unfinished { copied: self.copied, scanned: self.scanned, work: self.work }
+    }
+
     #[inline(always)]
     fn is_old(&self, object: Address) -> bool {
         object.0 < self.young
+    }
+
+    pub(crate) fn is_minor(&self) -> bool {
+        self.heap.has_old()
+    }
+
+    /// Counts work on roots or weak tables, in words.
+    #[inline]
+    pub(crate) fn count_work(&mut self, words: usize) {
+        self.work += words;
     }
 
     /// Keeps a root alive, and points it at its object's new place.
@@ -162,6 +200,11 @@ impl<'a> Copier<'a> {
 
     /// Copies everything that the objects copied so far reach.
     pub(crate) fn copy_reachable(&mut self) {
+        self.copy_reachable_unless(|| false);
+    }
+
+    /// The same, but gives up after any stride if it `is_cancelled`. Tells whether it is done.
+    pub(crate) fn copy_reachable_unless(&mut self, is_cancelled: impl Fn() -> bool) -> bool {
         while self.scanned < self.copied {
             if self.heap.is_growing {
                 self.heap
@@ -169,7 +212,11 @@ impl<'a> Copier<'a> {
                     .prepare(self.copied - self.young as usize / 4 + 4 * self.tuning.scan_stride);
             }
             self.scan(self.scanned + self.tuning.scan_stride);
+            if is_cancelled() {
+                break;
+            }
         }
+        self.scanned == self.copied
     }
 
     /// Copies what the objects before the position `end` refer to.
@@ -303,6 +350,7 @@ impl<'a> Copier<'a> {
         self.heap.touched = [space.max(self.heap.top), spare.max(survivors)];
         let keeps_most = survivors > (self.heap.top - start) / 4 * 3;
         self.heap.is_growing = keeps_most && (self.heap.is_growing || !self.heap.has_old());
+        self.heap.past_work += (self.heap.top - self.copied + survivors + self.work) as u64;
         self.heap.top = self.copied;
         self.heap.era = self.heap.era.wrapping_add(1);
         self.work

@@ -7,8 +7,8 @@
 
 use std::slice;
 
-use super::generations::Old;
-use super::object::{Address, Header, Kind, Ref, application, spine};
+use super::object::{Address, Header, Kind, Ref, application};
+use super::old::Old;
 use super::pages::HUGE_PAGE;
 use super::space::Space;
 use crate::error::Stop;
@@ -38,16 +38,9 @@ pub(crate) struct Heap {
     pub(super) touched: [usize; 2],
     /// The number of collections, with which a debug build stamps each [`Ref`].
     pub(super) era: u32,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Era(u32);
-
-impl Era {
-    #[inline(always)]
-    pub(crate) fn at(self, address: Address) -> Ref {
-        Ref::new(address, self.0)
-    }
+    /// The words that had been allocated, copied or traced by the end of the last collection, less
+    /// those that it left.
+    pub(super) past_work: u64,
 }
 
 impl Heap {
@@ -64,6 +57,7 @@ impl Heap {
             first_limit: tuning.first_heap,
             touched: [0; 2],
             era: 0,
+            past_work: 0,
         }
     }
 
@@ -83,12 +77,6 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn at(&self, address: Address) -> Ref {
         Ref::new(address, self.era)
-    }
-
-    /// What turns addresses into objects, until the next collection, without borrowing the heap.
-    #[inline(always)]
-    pub(crate) fn era(&self) -> Era {
-        Era(self.era)
     }
 
     #[inline(always)]
@@ -150,6 +138,26 @@ impl Heap {
         }
     }
 
+    /// Lets an object be evaluated directly, if it is a thunk. Gives the object.
+    #[inline]
+    pub(crate) fn mark_direct(&mut self, object: Ref) -> Ref {
+        let header = self.header(object);
+        if header.is_thunk() {
+            self.set_header(object, header.marked());
+        }
+        object
+    }
+
+    /// Makes an object keep its folded form when it is evaluated, if it is a thunk. Gives the object.
+    #[inline]
+    pub(crate) fn keep_folded(&mut self, object: Ref) -> Ref {
+        let (object, header) = self.inspect(object);
+        if header.is_direct_thunk() {
+            self.set_header(object, header.unmarked());
+        }
+        object
+    }
+
     /// The first `size` words of an object, its header among them.
     #[inline(always)]
     pub(crate) fn object(&self, object: Ref, size: usize) -> &[u32] {
@@ -193,7 +201,7 @@ impl Heap {
     /// Like [`inspect`](Self::inspect), but an `Apply` of a neutral function, which takes no
     /// evaluation, becomes the value that it is.
     #[inline(always)]
-    pub(crate) fn ripen(&mut self, object: Ref) -> (Ref, Header) {
+    pub(crate) fn inspect_neutral(&mut self, object: Ref) -> (Ref, Header) {
         let (object, mut header) = self.inspect(object);
         if header.is(Kind::Apply)
             && self.header(self.field(object, application::FUNCTION)).is_neutral()
@@ -213,45 +221,13 @@ impl Heap {
         let words = self.words_mut();
         while links < most
             && let Some([header, function, argument]) = words.get_mut(position..position + 3)
-            && LINKS.contains(&Header(*header))
+            && LINKS.contains(&Header(*header).unmarked())
             && *function == head
         {
             *header = LINKS[0].visited().0;
             (position, links) = (*argument as usize / 4, links + 1);
         }
         (self.at(Address(4 * position as u32)), links)
-    }
-
-    /// Whether an object is a spine that has been rewritten for good.
-    #[inline]
-    pub(crate) fn is_rewritten(&self, object: Ref) -> bool {
-        self.header(object).is(Kind::Spine) && self.word(object, spine::STATE) == spine::REWRITTEN
-    }
-
-    /// Follows indirections and such rewrites, as a collection may. They can form a cycle.
-    #[inline(always)]
-    pub(crate) fn latest(&mut self, object: Ref) -> Ref {
-        let first = self.resolve(object);
-        if self.is_rewritten(first) { self.end_of_rewrites(first) } else { first }
-    }
-
-    /// Shortens the chain too, so that it is not walked twice.
-    #[inline]
-    fn end_of_rewrites(&mut self, first: Ref) -> Ref {
-        let (mut last, mut mark, mut links) = (first, first, 0_usize);
-        while self.is_rewritten(last) {
-            (last, links) = (self.resolve(self.field(last, spine::UNFOLDED)), links + 1);
-            if last == mark {
-                return last;
-            }
-            if links.is_power_of_two() {
-                mark = last;
-            }
-        }
-        if links > 1 {
-            self.set_field(first, spine::UNFOLDED, last);
-        }
-        last
     }
 
     /// A new object with these raw words, and then these references, after its header.
@@ -354,6 +330,12 @@ impl Heap {
     #[inline]
     pub(crate) fn len(&self) -> usize {
         self.top
+    }
+
+    /// The words that have ever been allocated, copied or traced.
+    #[cfg(feature = "testing")]
+    pub(crate) fn work(&self) -> u64 {
+        self.past_work + self.top as u64
     }
 
     /// The memory that the heap has touched.

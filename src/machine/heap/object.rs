@@ -80,7 +80,7 @@ impl NodeId {
     /// No node.
     pub(crate) const NONE: Self = Self(u32::MAX);
     /// What fits a closure's header.
-    pub(crate) const LIMIT: usize = 1 << 29;
+    pub(crate) const LIMIT: usize = 1 << 28;
 
     #[inline]
     pub(crate) fn index(self) -> usize {
@@ -99,11 +99,16 @@ impl NodeId {
 /// | --- | --- | --- |
 /// | `00` | an [`Address`] | an indirection: an updated thunk or a rewritten spine |
 /// | `01` | an [`Address`] | moved by the collection under way |
-/// | `010` | a [`NodeId`] | a thunk `M[ρ]`; ρ follows, one word for each free variable of `M` |
-/// | `110` | a [`NodeId`] | the same for a lambda |
+/// | `m010` | a [`NodeId`] | a thunk `M[ρ]`; ρ follows, one word for each free variable of `M` |
+/// | `0110` | a [`NodeId`] | the same for a lambda |
 /// | `11` | length (24), visited (1), [`Kind`] (5) | a cell of `length` more words |
 ///
 /// An indirection is only ever written to point at an object that is not one, so they form no cycle.
+///
+/// The bit `m` is the *direct mark*. A cell of three kinds has it in the same place.
+///
+/// - A marked thunk may be evaluated directly, since nobody needs its folded form.
+/// - A marked spine has a result that direct evaluation may go on with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
 pub(crate) struct Header(pub(crate) u32);
@@ -124,7 +129,7 @@ pub(crate) enum Kind {
     /// Base 2^32 digits, the lowest first: two if that is enough, else no more than needed.
     Natural,
     /// `position` in the table of host values.
-    Host,
+    Host = 7,
     /// `node, environment`: a lambda with too many free variables to copy.
     WideFunction,
     /// A function made by abstracting a variable: see [`template`].
@@ -132,13 +137,11 @@ pub(crate) enum Kind {
     /// `parent, frames…`: a segment of a captured stack.
     Continuation,
     /// `function, arguments…`: a thunk that needs no code.
-    Apply,
+    Apply = 12,
     /// `node, environment`: an application with too many free variables to copy.
     WideThunk,
     /// A thunk for a value under a substitution: see [`delayed`].
-    Delayed,
-    /// `symbol`: a constant that reduces within evaluation, if it has its arguments.
-    Case,
+    Delayed = 16,
     /// A thunk under evaluation, which so keeps nothing alive.
     Blackhole,
     /// `length, value, parent, jump`: a link of a wide closure's environment.
@@ -186,7 +189,7 @@ pub(crate) mod spine {
     pub(crate) const SHORT: u32 = u32::MAX - 2;
     /// On `Cek`, which has no such states: for a bare primitive, one more than its position.
     pub(crate) const PRIMITIVE: usize = STATE;
-    /// What it reduces to, once known. The spine stays glued to it.
+    /// What it reduces to, once known. The spine keeps its own form too.
     pub(crate) const UNFOLDED: usize = 4;
     /// The spine that this one extends; null in a bare constant.
     pub(crate) const FUNCTION: usize = 5;
@@ -236,26 +239,39 @@ pub(crate) mod assignment {
 }
 
 impl Kind {
-    const ALL: [Self; 18] = [
+    /// By the five bits of a header. A kind that may have the direct mark is there twice.
+    const ALL: [Self; 21] = [
         Self::Rigid,
         Self::Variable,
         Self::Loose,
         Self::Free,
         Self::Spine,
         Self::Natural,
+        Self::Spine,
         Self::Host,
         Self::WideFunction,
         Self::Template,
         Self::Continuation,
+        Self::Continuation,
+        Self::Apply,
+        Self::WideThunk,
         Self::Apply,
         Self::WideThunk,
         Self::Delayed,
-        Self::Case,
         Self::Blackhole,
         Self::Binding,
         Self::Substitution,
         Self::Assignment,
     ];
+
+    /// The bits of a header that tell whether it is of this kind.
+    #[inline]
+    pub(crate) const fn mask(self) -> u32 {
+        match self {
+            Self::Spine | Self::Apply | Self::WideThunk => Header::KIND_AND_TAG & !Header::DIRECT,
+            _ => Header::KIND_AND_TAG,
+        }
+    }
 
     /// The position of the first field that is a reference; all later ones are too.
     #[inline]
@@ -268,9 +284,7 @@ impl Kind {
             Self::Template => template::DOMAIN,
             Self::Spine => spine::UNFOLDED,
             Self::Variable => variable::DOMAIN,
-            Self::Loose | Self::Free | Self::Natural | Self::Host | Self::Case => {
-                Header::MAX_LENGTH + 1
-            }
+            Self::Loose | Self::Free | Self::Natural | Self::Host => Header::MAX_LENGTH + 1,
         }
     }
 }
@@ -278,6 +292,7 @@ impl Kind {
 impl Header {
     pub(crate) const MAX_LENGTH: usize = (1 << 24) - 1;
     pub(crate) const BLACKHOLE: Self = Self::cell(Kind::Blackhole, 0);
+    pub(crate) const DIRECT: u32 = 1 << 3;
     const VISITED: u32 = 1 << 7;
     pub(crate) const KIND_AND_TAG: u32 = Self::VISITED - 1;
     /// The bits that the first four kinds have in common.
@@ -291,7 +306,7 @@ impl Header {
 
     #[inline]
     pub(crate) fn closure(node: NodeId, is_function: bool) -> Self {
-        Self(node.0 << 3 | if is_function { 0b110 } else { 0b010 })
+        Self(node.0 << 4 | if is_function { 0b110 } else { 0b010 })
     }
 
     #[inline]
@@ -338,12 +353,12 @@ impl Header {
     #[inline]
     pub(crate) fn node(self) -> NodeId {
         debug_assert!(self.is_closure());
-        NodeId(self.0 >> 3)
+        NodeId(self.0 >> 4)
     }
 
     /// The same sort of closure, of another node.
     pub(crate) fn with_node(self, node: NodeId) -> Self {
-        Self::closure(node, self.is_function_closure())
+        Self(node.0 << 4 | self.0 & 0b1111)
     }
 
     /// The kind of a cell; `None` for any other object.
@@ -354,7 +369,41 @@ impl Header {
 
     #[inline]
     pub(crate) fn is(self, kind: Kind) -> bool {
-        self.0 & Self::KIND_AND_TAG == Self::cell(kind, 0).0
+        self.0 & kind.mask() == Self::cell(kind, 0).0
+    }
+
+    /// Whether this is a thunk that may have the direct mark.
+    #[inline]
+    pub(crate) fn is_thunk(self) -> bool {
+        self.is_thunk_closure() || self.is(Kind::Apply) || self.is(Kind::WideThunk)
+    }
+
+    /// Whether a thunk or a spine has the direct mark.
+    #[inline]
+    pub(crate) fn is_marked(self) -> bool {
+        self.0 & Self::DIRECT != 0
+    }
+
+    #[inline]
+    pub(crate) const fn marked(self) -> Self {
+        Self(self.0 | Self::DIRECT)
+    }
+
+    #[inline]
+    pub(crate) fn unmarked(self) -> Self {
+        Self(self.0 & !Self::DIRECT)
+    }
+
+    /// Whether this is a thunk with the direct mark.
+    #[inline]
+    pub(crate) fn is_direct_thunk(self) -> bool {
+        self.is_marked() && self.is_thunk()
+    }
+
+    /// Whether this is a spine with the direct mark.
+    #[inline]
+    pub(crate) fn is_forwarded(self) -> bool {
+        self.0 & Self::KIND_AND_TAG == Self::cell(Kind::Spine, 0).marked().0
     }
 
     /// Whether this is a variable of some sort, bare or applied: one of the first four kinds.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::generations::MARKS_PER_WORD;
 use super::memory::Heap;
 use super::object::{Address, Header, Kind, Ref, application, delayed, spine, template, wide};
+use super::old::MARKS_PER_WORD;
 
 /// Which invariant an object breaks.
 type Flaw = &'static str;
@@ -105,6 +105,7 @@ impl Heap {
                     && is_bare == (own == 0)
                     && is_bare == (count == 0)
                     && (has_result || self.word(cell, spine::STATE) < spine::SHORT)
+                    && (self.final_result(cell).is_some() || !self.header(cell).is_marked())
             }
             Kind::Natural => length == 2 || (length > 2 && self.word(cell, length) != 0),
             Kind::WideFunction | Kind::WideThunk => is_null_or(wide::ENVIRONMENT, Kind::Binding),

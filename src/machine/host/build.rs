@@ -84,7 +84,7 @@ impl Machine {
     pub fn natural(&mut self, number: impl Into<Natural>) -> Result<Value, Error> {
         let number = number.into();
         self.build(|machine| {
-            machine.core.heap.allocate_natural(&number, machine.core.budget.limits.natural_bits)
+            machine.core.heap.allocate_natural(&number, machine.core.budget.limits().natural_bits)
         })
     }
 
@@ -102,7 +102,7 @@ impl Machine {
     /// [`abstraction`](Self::abstraction).
     pub fn fresh(&mut self, name: &str, domain: Option<Value>) -> Result<Value, Error> {
         self.build(|machine| {
-            let name = machine.core.code.names.intern(name);
+            let name = machine.core.code.intern_name(name);
             let domain = domain.map_or(Ref::NULL, |domain| machine.handles.get(domain));
             machine.core.fresh(name, domain)
         })

@@ -4,9 +4,9 @@ use std::mem;
 use std::panic::resume_unwind;
 
 use super::machine::{Interruption, Job, Machine};
-use crate::error::{Error, Stop};
-use crate::machine::heap::{Ref, spine};
-use crate::machine::options::{Engine, Unfold};
+use crate::error::{Error, Fault, Stop};
+use crate::machine::heap::Ref;
+use crate::machine::options::Unfold;
 use crate::machine::read::Reader;
 use crate::machine::tuning::Event;
 use crate::machine::value::Pause;
@@ -35,6 +35,7 @@ impl Machine {
             ));
         }
         self.calls.job = None;
+        self.finish_collection();
         self.core.budget.refuel(self.calls.carried_fuel, self.core.heap.len());
         let result = body(self);
         self.conclude(result)
@@ -70,7 +71,7 @@ impl Machine {
     /// The weak head form of an object. This may collect.
     #[inline]
     pub(super) fn force_object(&mut self, object: Ref, unfold: Unfold) -> Result<Ref, Error> {
-        let outcome = self.solver.force(&mut self.core, &mut self.evaluator, object, unfold, true);
+        let outcome = self.solver.force(&mut self.core, &mut self.evaluator, object, unfold);
         self.finish_forcing(outcome)
     }
 
@@ -88,12 +89,12 @@ impl Machine {
         sides: impl Fn(&mut Self) -> Result<[Ref; 2], Stop>,
     ) -> Result<bool, Error> {
         loop {
-            let (upsets, pair) = (self.solver.upsets(), sides(self)?);
+            let (wakings, pair) = (self.solver.wakings(), sides(self)?);
             let outcome = self.solver.compare(&mut self.core, &mut self.evaluator, pair);
             let equal = self.finish(outcome, |machine| {
                 machine.solver.resume_compare(&mut machine.core, &mut machine.evaluator)
             })?;
-            if equal || upsets == self.solver.upsets() {
+            if equal || wakings == self.solver.wakings() {
                 return Ok(equal);
             }
         }
@@ -112,36 +113,51 @@ impl Machine {
     #[inline]
     fn finish<T>(
         &mut self,
+        outcome: Result<T, Pause>,
+        go_on: impl FnMut(&mut Self) -> Result<T, Pause>,
+    ) -> Result<T, Error> {
+        self.serve(outcome, go_on).map_err(|pause| self.give_up(pause))
+    }
+
+    /// Collects and calls back, until the parts have a result or pause for something else.
+    #[inline]
+    pub(super) fn serve<T>(
+        &mut self,
         mut outcome: Result<T, Pause>,
         mut go_on: impl FnMut(&mut Self) -> Result<T, Pause>,
-    ) -> Result<T, Error> {
+    ) -> Result<T, Pause> {
         loop {
             match outcome {
-                Ok(result) => return Ok(result),
-                Err(pause) => self.serve(pause)?,
+                Err(Pause::Collect(needed)) => {
+                    self.collect(needed as usize)?;
+                    self.core.poll()?;
+                }
+                Err(Pause::Call(callee)) => self.answer(callee)?,
+                outcome => return outcome,
             }
             outcome = go_on(self);
         }
     }
 
-    fn serve(&mut self, pause: Pause) -> Result<(), Error> {
-        match pause {
-            Pause::Collect(needed) => {
-                self.collect(needed as usize)?;
-                Ok(self.core.poll()?)
-            }
-            Pause::Call(callee) => Ok(self.answer(callee)?),
-            Pause::Turn => {
-                self.calls.interruption.get_or_insert(Interruption::Turn);
-                Err(Stop::Fuel.into())
-            }
+    /// The error that ends a call. A callback has to be told of the end of a turn, or of the input
+    /// so far, by some error. The work that waits for it learns the real cause.
+    #[cold]
+    pub(super) fn give_up(&mut self, pause: Pause) -> Error {
+        let (interruption, error) = match pause {
+            Pause::Turn => (Interruption::Turn, Stop::Fuel.into()),
+            Pause::Input => (Interruption::Input, Error::Wrong(Fault::AppliedHostValue)),
             Pause::Failed(error) => {
                 if matches!(*error, Error::Stopped(Stop::Fuel)) {
                     self.calls.interruption = Some(Interruption::Stop(Stop::Fuel));
                 }
-                Err(*error)
+                return *error;
             }
-        }
+            Pause::Collect(_) | Pause::Call(_) | Pause::Question => {
+                unreachable!("it has been served")
+            }
+        };
+        self.calls.interruption.get_or_insert(interruption);
+        error
     }
 
     /// What the call leaves in the parts stays until the next one, which may resume it.
@@ -156,7 +172,7 @@ impl Machine {
             Error::Stopped(Stop::Fuel)
                 if was_in_callback || self.solver.was_matching() || budget.was_mostly_idle() =>
             {
-                budget.granted
+                budget.granted()
             }
             Error::Stopped(Stop::Fuel) => budget.fuel(),
             _ => 0,
@@ -176,26 +192,28 @@ impl Machine {
             if self.core.budget.refuel(0, self.core.heap.len()) | self.calls.needs_tidying {
                 self.tidy()?;
             }
-            if self.core.code.is_sweep_due(&self.core.budget.tuning) {
+            if self.core.code.is_sweep_due(self.core.budget.tuning()) {
                 self.sweep()?;
             }
-            self.core.memo.age();
+            self.core.age_memo();
             self.solver.prune_reasons(&mut self.core);
         } else if self.calls.needs_tidying {
             self.clear_run()?;
             self.calls.needs_tidying = false;
         }
         self.follow_signature();
-        if self.calls.has_outdated_values && self.handles.is_empty() {
+        self.solver.start_call();
+        self.core.set_shows_values(true);
+        if self.calls.has_outdated_values && self.handles.objects().next().is_none() {
             self.calls.has_outdated_values = self.calls.depth > 0;
         }
-        if self.core.heap.is_full() { self.collect(0) } else { Ok(()) }
+        if self.core.heap.is_full() { self.collect_whole() } else { Ok(()) }
     }
 
     /// Drops what a failed call has left in the solver and the evaluator.
     pub(super) fn clear_run(&mut self) -> Result<(), Stop> {
         self.solver.abandon(&mut self.core);
-        let deep = self.core.budget.tuning.deep_stack.max(self.core.heap.len() / 8);
+        let deep = self.core.budget.tuning().deep_stack.max(self.core.heap.len() / 8);
         if self.core.is_lazy() && self.evaluator.is_paused() && self.evaluator.height() > deep {
             self.core.note(Event::DeepStackCollected);
             self.compact()?;
@@ -206,13 +224,15 @@ impl Machine {
     /// Clears away a failed call, and makes the machine fit its memory limit if it can.
     #[cold]
     fn tidy(&mut self) -> Result<(), Stop> {
-        (self.calls.job, self.evaluator.is_running, self.reader) = (None, false, Reader::default());
+        self.finish_collection();
+        (self.calls.job, self.reader) = (None, Reader::default());
+        self.evaluator.set_running(false);
         self.solver.abandon(&mut self.core);
         let was_short = matches!(
             self.calls.interruption.take(),
             Some(Interruption::Stop(Stop::Memory | Stop::HeapSize | Stop::TermSize))
         );
-        let is_short = was_short || self.memory() > self.core.budget.limits.memory;
+        let is_short = was_short || self.memory() > self.core.budget.limits().memory;
         if is_short {
             self.forget();
         }
@@ -221,7 +241,7 @@ impl Machine {
         self.account();
         if is_short {
             self.sweep()?;
-            self.collect(0)?;
+            self.collect_whole()?;
         }
         self.calls.needs_tidying = false;
         Ok(())
@@ -229,15 +249,7 @@ impl Machine {
 
     /// Forgets all that can be worked out again, to free its memory.
     fn forget(&mut self) {
-        let core = &mut self.core;
-        for &mut bare in
-            core.code.symbols.bare_spines().filter(|_| core.code.engine == Engine::Lazy)
-        {
-            core.heap.set_field(bare, spine::UNFOLDED, Ref::NULL);
-            core.heap.set_word(bare, spine::STATE, 0);
-        }
-        (core.memo, core.code.stores) = Default::default();
-        core.code.symbols.forget_bodies();
+        self.core.forget();
         self.solver.forget();
     }
 }

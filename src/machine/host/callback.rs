@@ -9,7 +9,7 @@ use super::handles::Value;
 use super::machine::{Hook, HostFunction, Interruption, Machine};
 use crate::error::{Error, Stop};
 use crate::machine::code::{Origin, Symbol};
-use crate::machine::value::{Callee, Reply};
+use crate::machine::value::{Callee, Pause, Reply};
 use crate::signature::{Meaning, Signature, SignatureError};
 use crate::term::Constant;
 
@@ -87,13 +87,14 @@ impl Machine {
     /// No call may be under way, since its work so far would rest on the old hook.
     #[cold]
     pub(super) fn replace_hook(&mut self, hook: Hook) {
+        self.finish_collection();
         self.solver.change_hook(&mut self.core);
         // This comes last, since the old hook's destructor may panic.
         self.hook = Some(hook);
     }
 
     /// Calls the host on the arguments that a part has paused with, and gives it the reply.
-    pub(super) fn answer(&mut self, callee: Callee) -> Result<(), Stop> {
+    pub(super) fn answer(&mut self, callee: Callee) -> Result<(), Pause> {
         let reply = match callee {
             Callee::Hook => {
                 let hook = self.hook.clone().expect("a hook is set");
@@ -115,15 +116,18 @@ impl Machine {
                 reply?
             }
         };
+        if let Reply::NeedsInput = reply {
+            return Err(Pause::Input);
+        }
         self.solver.reply(&mut self.core, &mut self.evaluator, callee, reply);
         Ok(())
     }
 
     fn function(&mut self, symbol: Symbol) -> HostFunction {
-        let symbols = &self.core.code.symbols;
+        let symbols = self.core.code.symbols();
         let look_up = || {
             let Origin::Constant(constant) = symbols[symbol].origin else { return None };
-            let table = symbols.signature.read();
+            let table = symbols.signature().read();
             let Meaning::Host { function, .. } = table.meaning(constant, usize::MAX) else {
                 return None;
             };
@@ -141,9 +145,12 @@ impl Machine {
         &mut self,
         body: impl FnOnce(&mut Self, &[Value]) -> Result<Reply, Error>,
     ) -> Result<Reply, Stop> {
-        let is_parked = self.evaluator.park(&mut self.core)?;
+        let is_parked = self.evaluator.is_paused();
+        if is_parked {
+            self.evaluator.park(&self.core)?;
+        }
         self.solver.suspend(&mut self.core);
-        let (depth, is_running) = (self.calls.depth, self.evaluator.is_running);
+        let (depth, is_running) = (self.calls.depth, self.evaluator.is_running());
         let height = mem::replace(&mut self.calls.height, self.evaluator.height());
         let (outer_interruption, needs_tidying) =
             (self.calls.interruption.take(), mem::take(&mut self.calls.needs_tidying));
@@ -151,14 +158,14 @@ impl Machine {
         let result = self.scope(|machine| {
             let Self { core, handles, .. } = machine;
             let values: SmallVec<[Value; 4]> =
-                core.arguments.drain(..).map(|object| handles.add(object)).collect();
+                core.take_arguments().map(|object| handles.add(object)).collect();
             machine.with_stack(|machine| body(machine, &values))
         });
         assert!(self.calls.depth == depth + 1, "a host function went on after a panic in another");
         let cleared = self.evaluator.abandon(&mut self.core, self.calls.height);
         (self.calls.depth, self.calls.height, self.calls.needs_tidying) =
             (depth, height, needs_tidying);
-        self.evaluator.is_running = is_running;
+        self.evaluator.set_running(is_running);
         self.follow_signature();
         self.solver.restore(&mut self.core);
         let interruption = mem::replace(&mut self.calls.interruption, outer_interruption);
@@ -170,6 +177,7 @@ impl Machine {
         Ok(match (interruption, result) {
             (Some(Interruption::Stop(stop)), _) => Reply::Failed(stop.into()),
             (Some(Interruption::Turn), _) => Reply::Cut,
+            (Some(Interruption::Input), _) => Reply::NeedsInput,
             // This is some other computation's fuel, and must not pass for this one's.
             (None, Err(Error::Stopped(Stop::Fuel))) => {
                 Reply::Failed(Error::Host(Box::new(Stop::Fuel)))
@@ -186,7 +194,7 @@ impl Machine {
         if stacker::remaining_stack().is_some_and(|left| left >= RED_ZONE) {
             return body(self);
         }
-        let limit = self.core.budget.limits.memory;
+        let limit = self.core.budget.limits().memory;
         if limit == usize::MAX && self.calls.stack_bytes >= MOST_STACK {
             return Err(Stop::HostDepth.into());
         }

@@ -146,8 +146,8 @@ impl Handles {
         self.scope = self.outer_scopes.pop().expect("a scope lies around each");
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.scoped.iter().chain(&self.kept).all(|slot| slot.object.is_null())
+    pub(super) fn objects(&self) -> impl Iterator<Item = Ref> {
+        self.scoped.iter().chain(&self.kept).filter_map(|slot| slot.object.get())
     }
 
     pub(super) fn trace(&mut self, copier: &mut Copier<'_>) {

@@ -79,11 +79,11 @@ impl<'r> Input<'r> {
         let (gate, list) = unread(core, label)?;
         let input = Self {
             reader,
-            buffer: vec![0; core.budget.tuning.input_chunk],
+            buffer: vec![0; core.budget.tuning().input_chunk],
             pair,
             bits: bits.map(|bit| handles.add(bit)),
             items: items.into_iter().map(|item| handles.add(item)).collect(),
-            hints: vec![0; 1 << core.budget.tuning.input_hint_bits],
+            hints: vec![0; 1 << core.budget.tuning().input_hint_bits],
             gate: handles.add(gate),
             label: handles.add(label),
         };
@@ -98,7 +98,7 @@ impl<'r> Input<'r> {
                 outcome => break outcome.map_err(Error::Input)?,
             }
         };
-        machine.evaluator.wants_input = false;
+
         let Machine { core, handles, .. } = machine;
         let (next_gate, mut list) = match length {
             0 => (Ref::NULL, handles.get(self.bits[1])),
@@ -118,7 +118,7 @@ impl<'r> Input<'r> {
 
     /// Leaves what has not been read as the term `unread input`, for any value that outlives the run.
     pub(super) fn close(self, machine: &mut Machine) -> Result<(), Stop> {
-        machine.evaluator.wants_input = false;
+        machine.finish_collection();
         let Machine { core, handles, .. } = machine;
         if let Some(gate) = handles.get(self.gate).get() {
             let name = free_name(core, "unread")?;
@@ -138,7 +138,7 @@ impl<'r> Input<'r> {
     #[inline]
     pub(super) fn hint(machine: &Machine, value: Ref) -> usize {
         let hash = machine.core.heap.address(value).0.wrapping_mul(0x9e37_79b9);
-        (hash >> (32 - machine.core.budget.tuning.input_hint_bits)) as usize
+        (hash >> (32 - machine.core.budget.tuning().input_hint_bits)) as usize
     }
 
     pub(super) fn note(&mut self, hint: usize, byte: u8) {
@@ -154,6 +154,6 @@ fn unread(core: &mut Core, label: Ref) -> Result<(Ref, Ref), Stop> {
 }
 
 fn free_name(core: &mut Core, text: &str) -> Result<Ref, Stop> {
-    let name = core.code.names.intern(text);
+    let name = core.code.intern_name(text);
     core.heap.cell(Kind::Free, &[name.0], &[])
 }

@@ -10,7 +10,7 @@ use super::machine::{Job, Machine};
 use super::view::{Head, Variable, View};
 use crate::error::Error;
 use crate::machine::budget::Account;
-use crate::machine::code::{Meaning, Origin};
+use crate::machine::code::{Meaning, Mode, Origin};
 use crate::machine::heap::{Kind, Ref, variable};
 use crate::machine::options::Unfold;
 use crate::term::{Id, Name, Term, Terms};
@@ -45,8 +45,11 @@ impl Machine {
             let forced = machine.force_value(value, unfold)?;
             let mut objects = SmallVec::<[Ref; 8]>::new();
             let head = machine.core.gather(forced, |argument| objects.push(argument));
-            let arguments =
-                objects.iter().rev().map(|&object| machine.handles.add(object)).collect();
+            let arguments = objects
+                .iter()
+                .rev()
+                .map(|&object| machine.handles.add(machine.core.heap.keep_folded(object)))
+                .collect();
             Ok(View { head: machine.describe(head), arguments })
         })
     }
@@ -71,8 +74,8 @@ impl Machine {
                 && let Meaning::Defined { .. } =
                     machine.core.meaning(machine.core.symbol_of(forced))
             {
-                let unfolded = machine.evaluator.unfold(&mut machine.core, forced, false)?;
-                return Ok(Some(machine.handles.add(unfolded)));
+                let unfolded = machine.evaluator.unfold(&mut machine.core, forced, Mode::Folded)?;
+                return Ok(Some(machine.handles.add(machine.core.heap.keep_folded(unfolded))));
             }
             Ok(None)
         })
@@ -254,8 +257,8 @@ impl Machine {
                 serial: self.core.serial(head),
             }),
             Some(Kind::Loose) => Head::Loose(word()),
-            Some(Kind::Free) => Head::Free(self.core.code.names.text(Name(word())).into()),
-            Some(Kind::Spine) => match self.core.code.symbols[self.core.symbol_of(head)].origin {
+            Some(Kind::Free) => Head::Free(self.core.code.names().text(Name(word())).into()),
+            Some(Kind::Spine) => match self.core.code.symbols()[self.core.symbol_of(head)].origin {
                 Origin::Constant(index) => Head::Constant(self.signature().constant(index)),
                 Origin::Primitive(primitive) => Head::Primitive(primitive),
             },

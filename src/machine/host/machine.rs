@@ -12,7 +12,7 @@ use crate::limits::{Limits, Stats};
 use crate::machine::budget::Account;
 use crate::machine::code::Symbol;
 use crate::machine::evaluate::Evaluator;
-use crate::machine::heap::{Ref, occupied};
+use crate::machine::heap::{Ref, Unfinished, occupied};
 use crate::machine::options::Options;
 use crate::machine::read::Reader;
 use crate::machine::solve::Solver;
@@ -79,6 +79,8 @@ pub(super) enum Interruption {
     Stop(Stop),
     /// The turn of the work that the callback is for has ended.
     Turn,
+    /// The program that is being run needs more input.
+    Input,
 }
 
 /// The state of the calls under way.
@@ -92,6 +94,11 @@ pub(super) struct Calls {
     pub(super) interruption: Option<Interruption>,
     /// Whether a call has failed, and left things to clear away.
     pub(super) needs_tidying: bool,
+    /// The collection that the failed call was cancelled in. It must be finished before any object
+    /// is used.
+    pub(super) collection: Option<Unfinished>,
+    /// While a program is run from a stream: the live words at which it next releases definitions.
+    pub(super) next_release: Option<usize>,
     pub(super) job: Option<Job>,
     pub(super) carried_fuel: u64,
     /// Whether the call that failed last was made by a callback.
@@ -131,7 +138,7 @@ impl Machine {
 
     /// The signature that the machine reads.
     pub fn signature(&self) -> &Signature {
-        &self.core.code.symbols.signature
+        self.core.code.symbols().signature()
     }
 
     /// Makes the machine see the signature as it was at `revision`, until it is pinned again.
@@ -141,15 +148,15 @@ impl Machine {
     ///
     /// If the machine has seen a later revision already, since it remembers what it computed.
     pub fn pin(&mut self, revision: Revision) {
-        let changed = self.core.code.symbols.pin(revision);
+        let changed = self.core.code.pin(revision);
         self.wake(changed);
     }
 
     /// Takes in the changes that have been made to the signature.
     #[inline]
     pub(super) fn follow_signature(&mut self) {
-        if self.core.code.symbols.is_behind() {
-            let changed = self.core.code.symbols.follow();
+        if self.core.code.symbols().is_behind() {
+            let changed = self.core.code.follow();
             self.wake(changed);
         }
     }
@@ -157,7 +164,7 @@ impl Machine {
     fn wake(&mut self, changed: Vec<Symbol>) {
         for symbol in changed {
             self.calls.has_outdated_values |= !self.core.is_lazy();
-            self.evaluator.forget_cases();
+
             self.solver.wake(&mut self.core, symbol);
         }
     }
@@ -165,7 +172,7 @@ impl Machine {
     /// Sets the limits of later calls. Each outermost call gets the whole of the fuel, and shares
     /// it with the calls that host functions make from within it.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.core.budget.next_limits = Some(limits);
+        self.core.budget.set_limits(limits);
     }
 
     /// The work done since the machine was made, or since [`reset_stats`](Self::reset_stats).
@@ -190,7 +197,7 @@ impl Machine {
         [
             (Account::Heap, self.core.heap.bytes()),
             (Account::Code, self.core.code.bytes()),
-            (Account::Memo, self.core.memo.bytes()),
+            (Account::Memo, self.core.memo_bytes()),
             (Account::Stack, self.evaluator.bytes()),
             (Account::Solver, self.solver.bytes()),
             (Account::Reader, self.reader.total_bytes()),
@@ -212,11 +219,21 @@ impl Machine {
         self.core.poll()
     }
 
+    /// All the work so far: reductions, other steps, instructions compiled, and words that were
+    /// allocated, copied or traced.
+    #[cfg(feature = "testing")]
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.core.budget.work()
+            + self.core.heap.work()
+            + u64::from(self.core.code.next_instruction())
+    }
+
     /// How often the machine has taken each of its rare paths.
     #[cfg(feature = "testing")]
     #[doc(hidden)]
     pub fn events(&self) -> impl Iterator<Item = (&'static str, u32)> {
-        self.core.budget.tally.counts()
+        self.core.budget.tally().counts()
     }
 }
 

@@ -4,7 +4,7 @@ mod build;
 mod call;
 mod callback;
 mod collect;
-mod definitions;
+
 mod handles;
 mod input;
 mod inspect;

@@ -2,7 +2,7 @@
 
 use super::machine::Machine;
 use crate::error::Error;
-use crate::machine::code::Linking;
+
 use crate::machine::heap::{Kind, Ref, application};
 use crate::machine::options::Unfold;
 use crate::term::{Natural, Term, Terms};
@@ -27,7 +27,7 @@ impl Machine {
     pub fn count(&mut self, terms: &Terms, term: Term) -> Result<Option<Natural>, Error> {
         let root = terms.id(term);
         self.call(|machine| {
-            let closure = machine.program(terms, root, Linking::Functions)?;
+            let closure = machine.program(terms, root, machine.core.direct_mode())?;
             let value = machine.force_object(closure, Unfold::Definitions)?;
             if machine.core.heap.header(value).is(Kind::Natural) {
                 return Ok(Some(machine.core.heap.natural(value)));
@@ -53,7 +53,7 @@ impl Machine {
             let parameters =
                 core.parameters((name, [Ref::NULL; 2]), &further, |position| depth + position)?;
             serials.extend(parameters.iter().map(|&parameter| core.serial(parameter)));
-            let body = core.open(value, &parameters)?;
+            let body = core.open(core.direct_mode(), value, &parameters)?;
             value = self.force_object(body, Unfold::Definitions)?;
         }
         self.count_applications(value, serials[0], serials[1])
@@ -66,7 +66,7 @@ impl Machine {
         successor: u64,
         zero: u64,
     ) -> Result<Option<u64>, Error> {
-        let (mut count, stretch) = (0, self.core.budget.tuning.poll_interval);
+        let (mut count, stretch) = (0, self.core.budget.tuning().poll_interval);
         loop {
             if self.is_variable(value, zero) {
                 return Ok(Some(count));
@@ -85,7 +85,8 @@ impl Machine {
             let end = count + stretch as u64;
             let rest = loop {
                 count += 1;
-                let (rest, header) = heap.ripen(heap.field(value, application::ARGUMENTS));
+                let (rest, header) =
+                    heap.inspect_neutral(heap.field(value, application::ARGUMENTS));
                 if header != shape
                     || heap.field(rest, application::FUNCTION) != head
                     || count == end

@@ -9,10 +9,10 @@ use super::handles::Value;
 use super::input::{Input, Io};
 use super::machine::Machine;
 use crate::error::{Error, Expected, Fault, Stop};
-use crate::machine::code::Form;
+use crate::machine::code::{Form, Mode};
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::options::{Engine, Unfold};
-use crate::machine::value::Core;
+use crate::machine::value::{Core, Pause};
 use crate::term::{Name, Term, Terms};
 
 impl Machine {
@@ -23,7 +23,7 @@ impl Machine {
     /// writer for speed. Nothing is kept that the program itself has let go of.
     ///
     /// A result that is no list of such items gives [`Fault::Malformed`]. The limits apply to the
-    /// whole run. The definitions that the program needs are copied into `terms`.
+    /// whole run.
     /// Only the [lazy engine](Engine::Lazy) supports this.
     ///
     /// ```
@@ -47,8 +47,16 @@ impl Machine {
         if self.options.engine != Engine::Lazy {
             return Err(self.options.engine.refuse("lazy input; the lazy machine does"));
         }
+        // A program runs as the tree that it stands for. Remembering the values of its shared nodes
+        // would slow it, and could keep a stream alive.
+        let usual = self.core.budget.replace_shared_weight(usize::MAX);
+        let has_definitions = self.signature().revision().changes > 0;
+        let release = has_definitions.then_some(self.core.budget.tuning().release);
+        let outer_release = mem::replace(&mut self.calls.next_release, release);
         let outcome =
             self.scope(|machine| machine.stream(terms, program, io, &mut input, &mut output));
+        self.calls.next_release = outer_release;
+        self.core.budget.replace_shared_weight(usual);
         outcome.and(output.flush().map_err(Error::Output))
     }
 
@@ -62,17 +70,17 @@ impl Machine {
     ) -> Result<(), Error> {
         let root = terms.id(program);
         let mismatch = self.call(|machine| {
-            let program = machine.load(terms, root)?;
+            let program = machine.program(terms, root, Mode::Direct)?;
             let (input, list) = Input::new(machine, io, reader)?;
-            let result = machine.core.application(program, &[list])?;
+            let result = machine.core.application_in(Mode::Direct, program, &[list])?;
             let [list, item, bit, scratch] =
                 [result, Ref::NULL, Ref::NULL, Ref::NULL].map(|root| machine.handles.add(root));
             let probes = [(); 2].map(|()| machine.handles.add(Ref::NULL));
-            let was_running = mem::replace(&mut machine.evaluator.is_running, true);
+            let was_running = machine.evaluator.set_running(true);
             let mut run = Run { machine, input, output, scratch, probes, written: 0 };
             let outcome = run.write_all(io, [list, item, bit]);
             let Run { machine, input, written, .. } = run;
-            machine.evaluator.is_running = was_running;
+            machine.evaluator.set_running(was_running);
             let closed = input.close(machine);
             match outcome {
                 Ok(()) => Ok(closed.map(|()| None)?),
@@ -238,7 +246,7 @@ impl Run<'_, '_> {
             core.fresh(Name::ANONYMOUS, Ref::NULL).inspect(|&variable| handles.set(probe, variable))
         };
         let variables = [fresh(self.probes[0])?, fresh(self.probes[1])?];
-        let body = core.application(function, &variables)?;
+        let body = core.application_in(Mode::Direct, function, &variables)?;
         Ok(self.force(body)?)
     }
 
@@ -265,15 +273,21 @@ impl Run<'_, '_> {
 
     /// Forces an object, and reads input whenever the evaluation stops for it.
     fn force(&mut self, object: Ref) -> Result<Ref, Error> {
-        let mut outcome = self.machine.force_object(object, Unfold::Definitions);
-        while matches!(&outcome, Err(error) if self.machine.evaluator.is_at_gate(error)) {
-            self.output.flush().map_err(Error::Output)?;
-            self.input.read_more(self.machine)?;
-            let Machine { core, evaluator, solver, .. } = self.machine;
-            let resumed = solver.resume_force(core, evaluator);
-            outcome = self.machine.finish_forcing(resumed);
+        let Machine { core, evaluator, solver, .. } = self.machine;
+        let mut outcome = solver.force(core, evaluator, object, Unfold::Definitions);
+        let resume = |machine: &mut Machine| {
+            machine.solver.resume_force(&mut machine.core, &mut machine.evaluator)
+        };
+        loop {
+            match self.machine.serve(outcome, resume) {
+                Err(Pause::Input) => {
+                    self.output.flush().map_err(Error::Output)?;
+                    self.input.read_more(self.machine)?;
+                    outcome = resume(self.machine);
+                }
+                outcome => return outcome.map_err(|pause| self.machine.give_up(pause)),
+            }
         }
-        outcome
     }
 }
 

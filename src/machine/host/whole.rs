@@ -1,11 +1,9 @@
 //! Calls on whole terms: normalising, comparing and running them.
 
-use std::mem;
-
 use super::handles::Value;
 use super::machine::{Job, Machine};
 use crate::error::{Error, Stop};
-use crate::machine::code::Linking;
+use crate::machine::code::Mode;
 use crate::machine::evaluate::check_is_closed;
 use crate::machine::heap::Ref;
 use crate::machine::options::{Engine, Unfold};
@@ -19,7 +17,7 @@ impl Machine {
     pub fn normalize(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Error> {
         let root = terms.id(term);
         self.call(|machine| {
-            let closure = machine.program(terms, root, Linking::Functions)?;
+            let closure = machine.program(terms, root, machine.core.direct_mode())?;
             machine.with_reader(terms, true, |machine, terms| {
                 machine.reader.start(&mut machine.core, &[], terms)?;
                 machine.reader.set_out(closure, Unfold::Definitions, terms);
@@ -70,8 +68,8 @@ impl Machine {
             }
             machine.compare_anew(|machine| {
                 Ok([
-                    machine.program(terms, left, Linking::Lets)?,
-                    machine.program(terms, right, Linking::Lets)?,
+                    machine.program(terms, left, Mode::Folded)?,
+                    machine.program(terms, right, Mode::Folded)?,
                 ])
             })
         })
@@ -104,7 +102,7 @@ impl Machine {
         }
         self.call(|machine| {
             check_is_closed(&mut machine.core, terms, root)?;
-            let closure = machine.program(terms, root, Linking::Lets)?;
+            let closure = machine.program(terms, root, Mode::Folded)?;
             machine.running(|machine| machine.force_object(closure, Unfold::Definitions))
         })
     }
@@ -124,25 +122,21 @@ impl Machine {
         &mut self,
         run: impl FnOnce(&mut Self) -> Result<Ref, Error>,
     ) -> Result<Value, Error> {
-        let was_running = mem::replace(&mut self.evaluator.is_running, true);
+        let was_running = self.evaluator.set_running(true);
         let result = run(self);
-        self.evaluator.is_running = was_running;
+        self.evaluator.set_running(was_running);
         if let Err(error) = &result {
             self.suspend(Job::Run, error);
         }
         result.map(|value| self.handles.add(value))
     }
 
-    /// The closure of a whole term.
-    pub(super) fn program(
-        &mut self,
-        terms: &Terms,
-        root: Id,
-        linking: Linking,
-    ) -> Result<Ref, Stop> {
+    /// The closure of a whole term, for a call that gives the host no lazy value.
+    pub(super) fn program(&mut self, terms: &Terms, root: Id, mode: Mode) -> Result<Ref, Stop> {
         let Self { core, evaluator, .. } = self;
+        core.set_shows_values(false);
         let node = core.code.import(&mut core.heap, &mut core.budget, (terms, root))?;
-        let node = evaluator.link(core, node, linking)?;
-        core.top_closure(node)
+        let node = evaluator.link(core, node)?;
+        core.top_closure(node).map(|closure| core.made_in(mode, node, closure))
     }
 }

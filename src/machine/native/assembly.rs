@@ -163,6 +163,11 @@ impl Assembly {
         assemble!(self; call DWORD distance);
     }
 
+    pub(super) fn jump_if_zero(&mut self, routine: usize) {
+        let distance = self.distance(routine, 6);
+        assemble!(self; jz DWORD distance);
+    }
+
     pub(super) fn jump_if_not_zero(&mut self, routine: usize) {
         let distance = self.distance(routine, 6);
         assemble!(self; jnz DWORD distance);
@@ -214,7 +219,7 @@ impl Assembly {
         assemble!(self
             ; test cl, 2
             ; jz BYTE =>indirection
-            ; shr ecx, 3
+            ; shr ecx, 4
             ; jmp QWORD [table + rcx * 8]
             ; =>indirection
             ; mov object, ecx

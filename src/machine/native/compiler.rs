@@ -14,7 +14,7 @@ use super::routines::routines;
 use super::translate::Translator;
 use super::tree::Tree;
 use crate::machine::budget::Account;
-use crate::machine::code::Charge;
+use crate::machine::code::{Charge, Mode};
 use crate::machine::heap::NodeId;
 use crate::machine::options::Tier;
 use crate::machine::tuning::Event;
@@ -25,7 +25,8 @@ const MOST_ENTRIES: usize = 1 << 27;
 
 pub(crate) struct Native {
     load: Load,
-    stage: Stage,
+    /// By mode.
+    stages: [Stage; 2],
 }
 
 enum Stage {
@@ -35,6 +36,7 @@ enum Stage {
 }
 
 struct Compiler {
+    mode: Mode,
     memory: Executable,
     routines: Routines,
     tables: Tables,
@@ -48,33 +50,35 @@ struct Compiler {
 impl Native {
     /// `None` for a tier that has no native code.
     pub(crate) fn new(tier: Tier) -> Option<Self> {
-        (tier == Tier::Native).then(|| Self { load: Load::default(), stage: Stage::Asleep })
+        (tier == Tier::Native)
+            .then(|| Self { load: Load::default(), stages: [Stage::Asleep, Stage::Asleep] })
     }
 
     /// The way into native code for one slice, if the loop is busy.
     #[inline(always)]
-    pub(crate) fn gate(&mut self, core: &mut Core) -> Option<Gate<'_>> {
-        match &mut self.stage {
-            Stage::Awake(compiler) if self.load.is_busy => Some(compiler.tables.open(core)),
+    pub(crate) fn gate(&mut self, core: &mut Core, mode: Mode) -> Option<Gate<'_>> {
+        match &mut self.stages[mode as usize] {
+            Stage::Awake(compiler) if self.load.is_busy => Some(compiler.tables.open(core, mode)),
             _ => None,
         }
     }
 
     /// A slice has ended. Writes a function for the node that has become hot, if one has.
     #[inline]
-    pub(crate) fn attend(&mut self, core: &mut Core) {
+    pub(crate) fn attend(&mut self, core: &mut Core, mode: Mode) {
         self.load.measure(&core.budget);
-        let outcome = match &mut self.stage {
+        let stage = &mut self.stages[mode as usize];
+        let outcome = match stage {
             Stage::Asleep => {
                 // Mapping memory, and filling in tables with some bytes for each node, must take
                 // little beside the work so far, since the work may be about to end.
-                let (nodes, tuning) = (core.code.len(), &core.budget.tuning);
+                let (nodes, tuning) = (core.code.len(), core.budget.tuning());
                 let cost = nodes + tuning.native_wait * tuning.native_window;
                 let is_due = nodes > 0 && self.load.betas >= (tuning.native_lead * cost) as u64;
                 if !self.load.is_busy || !is_due || !fits(core, Tables::NODE_BYTES * nodes) {
                     return;
                 }
-                Compiler::new(core).map(|compiler| self.stage = Stage::Awake(Box::new(compiler)))
+                Compiler::new(core, mode).map(|compiler| *stage = Stage::Awake(Box::new(compiler)))
             }
             Stage::Awake(compiler) => match compiler.tables.hot.take() {
                 Some(node) => compiler.compile(core, node),
@@ -83,42 +87,45 @@ impl Native {
             Stage::Refused => return,
         };
         if let Err(Refused) = outcome {
-            self.stage = Stage::Refused;
+            *stage = Stage::Refused;
         }
         core.budget.set_usage(Account::Native, self.bytes());
     }
 
     /// The code has been swept.
     pub(crate) fn forget(&mut self, core: &mut Core) {
-        if !matches!(self.stage, Stage::Refused) {
-            (self.load, self.stage) = (Load::default(), Stage::Asleep);
+        self.load = Load::default();
+        for stage in self.stages.iter_mut().filter(|stage| !matches!(stage, Stage::Refused)) {
+            *stage = Stage::Asleep;
         }
         core.budget.set_usage(Account::Native, 0);
     }
 
     fn bytes(&self) -> usize {
-        match &self.stage {
+        let bytes = |stage: &Stage| match stage {
             Stage::Awake(compiler) => compiler.bytes(),
             _ => 0,
-        }
+        };
+        self.stages.iter().map(bytes).sum()
     }
 }
 
 fn fits(core: &Core, bytes: usize) -> bool {
-    bytes <= core.budget.limits.memory / core.budget.tuning.native_share
-        && core.code.len().max(core.code.atoms.len()) < MOST_ENTRIES
+    core.budget.usage(Account::Native) + bytes
+        <= core.budget.limits().memory / core.budget.tuning().native_share
+        && core.code.len().max(core.code.atom_count()) < MOST_ENTRIES
 }
 
 impl Compiler {
     #[cold]
-    fn new(core: &Core) -> Result<Self, Refused> {
-        let (code, routines) = routines(core.engine());
-        let mut memory = Executable::new(code.len() + core.budget.tuning.native_bytes)?;
+    fn new(core: &Core, mode: Mode) -> Result<Self, Refused> {
+        let (code, routines) = routines(core.engine(), mode);
+        let mut memory = Executable::new(code.len() + core.budget.tuning().native_bytes)?;
         memory.append(code)?;
         perf_map::record(memory.address(0), code.len(), || "shared rules");
         let tables = Tables::new(memory.address(routines.absent), memory.address(routines.enter));
         let (tree, versions) = Default::default();
-        Ok(Self { memory, routines: *routines, tables, tree, versions, is_full: false })
+        Ok(Self { mode, memory, routines: *routines, tables, tree, versions, is_full: false })
     }
 
     fn bytes(&self) -> usize {
@@ -127,27 +134,27 @@ impl Compiler {
 
     #[cold]
     fn compile(&mut self, core: &mut Core, node: NodeId) -> Result<(), Refused> {
-        let tuning = core.budget.tuning;
-        let (entry, first_heat) = (core.code.entries[node.index()], tuning.native_heat);
-        if self.is_full || entry.charge == Charge::UNCOMPILED || !fits(core, self.bytes()) {
+        let tuning = *core.budget.tuning();
+        let (entry, first_heat) = (*core.code.entry(self.mode, node), tuning.native_heat);
+        if self.is_full || entry.charge == Charge::UNCOMPILED || !fits(core, 0) {
             self.tables.set(node, None, first_heat as u32);
             return Ok(());
         }
-        self.tree.read(core, node, entry.start, entry.arity.into());
+        self.tree.read(core, (self.mode, node), entry.start, entry.arity.into());
         // A larger function costs more to write again, and one that keeps retiring waits longer.
         let size = first_heat + first_heat * self.tree.actions.len() / tuning.native_actions;
         let versions = self.versions.entry(node).or_default();
         let heat = (size + size * *versions * *versions).min(tuning.native_most_heat) as u32;
-        core.budget.tally.when(*versions > 0, Event::NativeRewritten);
+        core.budget.when(*versions > 0, Event::NativeRewritten);
         *versions = (*versions + 1).min(tuning.native_most_heat.isqrt());
         let start = self.memory.len();
         let mut assembly = Assembly::new(start, self.routines);
-        let mut translator = Translator::new(&mut assembly, node, heat);
+        let mut translator = Translator::new(&mut assembly, (self.mode, node), heat);
         translator.function(core, &mut self.tree);
-        core.budget.tally.when(translator.has_spilled, Event::NativeSpill);
+        core.budget.when(translator.has_spilled, Event::NativeSpill);
         let code = assembly.finish();
 
-        self.is_full = core.budget.tally.when(code.len() > self.memory.room(), Event::NativeFull);
+        self.is_full = core.budget.when(code.len() > self.memory.room(), Event::NativeFull);
         if self.is_full {
             self.tables.set(node, None, heat);
             return Ok(());

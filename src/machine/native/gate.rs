@@ -5,6 +5,7 @@
 use std::arch::asm;
 
 use super::assembly::Context;
+use crate::machine::code::Mode;
 use crate::machine::heap::{Address, NodeId};
 use crate::machine::value::Core;
 
@@ -44,27 +45,28 @@ impl Tables {
 
     /// A gate for the code and the heap as they are now.
     #[inline(always)]
-    pub(super) fn open(&mut self, core: &mut Core) -> Gate<'_> {
-        if self.heat.len() < core.code.entries.len() {
-            self.cover(core);
+    pub(super) fn open(&mut self, core: &mut Core, mode: Mode) -> Gate<'_> {
+        if self.heat.len() < core.code.len() {
+            self.cover(core, mode);
         }
         let (old_end, marks) = core.heap.marks();
         let context = self.context();
         (context.old_end, context.marks) = (old_end, marks.expose_provenance());
-        debug_assert_eq!(context.entries, core.code.entries.as_ptr().addr());
+        debug_assert_eq!(context.entries, core.code.entries(mode).as_ptr().addr());
         Gate(self)
     }
 
     /// Takes in new nodes. The entries move only when there are some.
     #[cold]
-    fn cover(&mut self, core: &Core) {
+    fn cover(&mut self, core: &mut Core, mode: Mode) {
+        core.code.cover(mode);
         self.addresses.resize(CONTEXT + core.code.len(), self.absent);
-        self.heat.resize(core.code.len(), core.budget.tuning.native_heat as u32);
+        self.heat.resize(core.code.len(), core.budget.tuning().native_heat as u32);
         let (heat, absent) = (self.heat.as_mut_ptr().expose_provenance(), self.absent);
         let context = self.context();
         (context.heat, context.absent) = (heat, absent);
-        context.entries = core.code.entries.as_ptr().expose_provenance();
-        context.most_arguments = core.budget.tuning.arguments as u32;
+        context.entries = core.code.entries(mode).as_ptr().expose_provenance();
+        context.most_arguments = core.budget.tuning().arguments as u32;
     }
 
     #[inline(always)]

@@ -5,9 +5,6 @@
 
 use crate::machine::budget::{Budget, Effort};
 
-/// An unfolding or a rewrite leaves the loop, and costs about as much as this many other steps.
-const STEPS_PER_REWRITE: u64 = 4;
-
 #[derive(Default)]
 pub(super) struct Load {
     /// When the last look was, with the betas and the other steps until then.
@@ -20,12 +17,12 @@ pub(super) struct Load {
 impl Load {
     #[inline]
     pub(super) fn measure(&mut self, budget: &Budget) {
-        let (now, tuning) = (budget.effort(), &budget.tuning);
+        let (now, tuning) = (budget.effort(), budget.tuning());
         if self.last.is_some_and(|(then, ..)| now.since(then) < tuning.native_window as u64) {
             return;
         }
         let counts = budget.counts();
-        let steps = budget.steps() + STEPS_PER_REWRITE * (counts.unfoldings + counts.rewrites);
+        let steps = budget.steps();
         let (_, old_betas, old_steps) = self.last.unwrap_or((now, counts.beta, steps));
         // The host may have reset the counts.
         let betas = counts.beta.saturating_sub(old_betas);

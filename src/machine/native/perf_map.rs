@@ -35,7 +35,7 @@ pub(super) fn name(code: &Code, root: NodeId) -> String {
         _ = write!(
             text,
             " \\{}",
-            code.names.text(name).escape_debug().take(20).collect::<String>()
+            code.names().text(name).escape_debug().take(20).collect::<String>()
         );
         node = body;
     }

@@ -5,12 +5,14 @@ use std::sync::OnceLock;
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
 use super::assembly::{Assembly, MARKS, MOST_ARGUMENTS, Routines, assemble};
-use crate::machine::code::Tag;
-use crate::machine::heap::{Header, Kind, application};
+use crate::machine::code::{Charge, Mode, Tag};
+use crate::machine::heap::{Header, Kind, application, spine};
 use crate::machine::options::Engine;
 
 const RIGID: i32 = Header::cell(Kind::Rigid, 0).0 as i32;
 const APPLY: i32 = Header::cell(Kind::Apply, 0).0 as i32;
+const SPINE: i32 = Header::cell(Kind::Spine, 0).0 as i32;
+const DIRECT: i32 = Header::DIRECT as i32;
 const KIND: i32 = Header::KIND_AND_TAG as i32;
 /// The bits that every neutral header has in common with [`RIGID`].
 const NEUTRAL: i32 = Header::NEUTRAL_BITS as i32;
@@ -20,14 +22,16 @@ const _: () = assert!(application::FUNCTION == 1 && application::ARGUMENTS == 2)
 const _: () = assert!(Tag::Argument as u8 == 0 && Tag::Pending as u8 == 1 && Tag::Call as u8 == 2);
 
 /// The code that starts a machine's executable memory.
-pub(super) fn routines(engine: Engine) -> &'static (Vec<u8>, Routines) {
-    static BY_ENGINE: [OnceLock<(Vec<u8>, Routines)>; 3] = [const { OnceLock::new() }; 3];
+pub(super) fn routines(engine: Engine, mode: Mode) -> &'static (Vec<u8>, Routines) {
+    type Written = OnceLock<(Vec<u8>, Routines)>;
+    static WRITTEN: [[Written; 2]; 3] = [const { [const { OnceLock::new() }; 2] }; 3];
     // A routine may jump to a later one. No jump's length depends on its distance, so the first
     // pass finds where they all are.
-    BY_ENGINE[engine as usize].get_or_init(|| write(engine, write(engine, Routines::default()).1))
+    let write = |known| write(engine, mode, known);
+    WRITTEN[engine as usize][mode as usize].get_or_init(|| write(write(Routines::default()).1))
 }
 
-fn write(engine: Engine, known: Routines) -> (Vec<u8>, Routines) {
+fn write(engine: Engine, mode: Mode, known: Routines) -> (Vec<u8>, Routines) {
     let mut assembly = Assembly::new(0, known);
     let mut add = |routine: fn(&mut Assembly, Engine)| {
         assemble!(assembly; .align 16);
@@ -39,7 +43,7 @@ fn write(engine: Engine, known: Routines) -> (Vec<u8>, Routines) {
         leave: add(|assembly, _| assemble!(assembly; ret)),
         absent: add(absent),
         enter: add(|assembly, _| assembly.enter()),
-        cell: add(cell),
+        cell: add(if mode == Mode::Direct { direct_cell } else { cell }),
         neutral: add(neutral),
         value: add(value),
         mark: add(mark),
@@ -58,12 +62,29 @@ fn absent(assembly: &mut Assembly, engine: Engine) {
 
 fn cell(assembly: &mut Assembly, engine: Engine) {
     if engine != Engine::Cek {
-        assemble!(assembly; mov edx, ecx; and edx, KIND; cmp edx, APPLY; jne >other);
+        assemble!(assembly; mov edx, ecx; and edx, KIND & !DIRECT; cmp edx, APPLY; jne >other);
         apply(assembly, engine);
     }
     assemble!(assembly; other:; mov edx, ecx; and edx, NEUTRAL; cmp edx, RIGID; jne >inert);
     assembly.jump(assembly.routines.neutral);
     assemble!(assembly; inert:; and ecx, KIND; cmp ecx, APPLY; jae >leave; test BYTE [stack - 4], 3);
+    assembly.jump_if_not_zero(assembly.routines.value);
+    assemble!(assembly; leave:; ret);
+}
+
+/// As [`cell`], but a thunk needs the direct mark, and a spine may reduce.
+fn direct_cell(assembly: &mut Assembly, engine: Engine) {
+    assemble!(assembly; mov edx, ecx; and edx, KIND; cmp edx, APPLY | DIRECT; jne >other);
+    apply(assembly, engine);
+    assemble!(assembly; other:; cmp edx, SPINE | DIRECT; jne >other);
+    // The rule *forward*.
+    assembly.require_work(1);
+    assemble!(assembly; add meter, Charge::new(1, 1).0);
+    assemble!(assembly; mov object, [heap + rax + 4 * spine::UNFOLDED as i32]);
+    assembly.enter();
+    assemble!(assembly; other:; and ecx, NEUTRAL; cmp ecx, RIGID; jne >inert);
+    assembly.jump(assembly.routines.neutral);
+    assemble!(assembly; inert:; cmp edx, SPINE; je >leave; cmp edx, APPLY; jae >leave; test BYTE [stack - 4], 3);
     assembly.jump_if_not_zero(assembly.routines.value);
     assemble!(assembly; leave:; ret);
 }
@@ -104,7 +125,7 @@ fn apply(assembly: &mut Assembly, engine: Engine) {
         ; mov object, esi
     );
     assembly.enter();
-    assemble!(assembly; rigid:; add ecx, RIGID - APPLY; mov [rdi], ecx);
+    assemble!(assembly; rigid:; and ecx, !KIND | RIGID; mov [rdi], ecx);
     assembly.jump(assembly.routines.neutral);
 }
 

@@ -11,13 +11,14 @@ use super::assembly::{
 };
 use super::registers::Places;
 use super::tree::{Action, Home, Push, Target, Tree, Value};
-use crate::machine::code::{Charge, Entry};
-use crate::machine::heap::{Header, NodeId};
+use crate::machine::code::{Charge, Entry, Mode};
+use crate::machine::heap::{Header, Kind, NodeId, spine};
 use crate::machine::options::Engine;
 use crate::machine::value::Core;
 
 pub(super) struct Translator<'a> {
     assembly: &'a mut Assembly,
+    mode: Mode,
     node: NodeId,
     /// The function's offset, and the heat that its node gets when it is retired.
     start: usize,
@@ -28,37 +29,41 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub(super) fn new(assembly: &'a mut Assembly, node: NodeId, heat: u32) -> Self {
+    pub(super) fn new(assembly: &'a mut Assembly, (mode, node): (Mode, NodeId), heat: u32) -> Self {
         let start = assembly.here();
-        Self { assembly, node, start, heat, marks: Vec::new(), has_spilled: false }
+        Self { assembly, mode, node, start, heat, marks: Vec::new(), has_spilled: false }
     }
 
     /// `tree` has been read from the node's block for all of its arguments.
     pub(super) fn function(&mut self, core: &Core, tree: &mut Tree) {
-        let (node, entry) = (self.node, core.code.entries[self.node.index()]);
+        let (node, entry) = (self.node, core.code.entry(self.mode, self.node));
         let shortages: Vec<_> = (0..entry.arity).map(|_| self.label()).collect();
         for (depth, &shortage) in (1..).zip(&shortages) {
             assemble!(self.assembly; test BYTE [BYTE stack + -4 * depth], 3; jnz =>shortage);
         }
-        if entry.arity == 0 && core.code.may_be_shared(node, &core.budget.tuning) {
+        if entry.arity == 0 && self.mode == Mode::Direct {
+            assemble!(self.assembly; test BYTE [heap + rax], Header::DIRECT as i8);
+            self.assembly.jump_if_zero(self.assembly.routines.leave);
+        }
+        if entry.arity == 0 && core.code.may_be_shared(node, core.budget.tuning()) {
             self.leave_if_watched();
         }
         self.assembly.require_work(tree.work);
         if entry.arity == 0 && core.is_lazy() {
             self.assembly.store_number(Word::Heap(OBJECT, 0), Header::BLACKHOLE.0);
         }
-        self.path(tree, Places::new(tree, core.budget.tuning.native_registers));
+        self.path(tree, Places::new(tree, core.budget.tuning().native_registers));
 
         for (taken, &shortage) in shortages.iter().enumerate() {
             assemble!(self.assembly; =>shortage);
-            match taken.checked_sub(1) {
-                None if core.engine() == Engine::Lazy => self.assembly.update_top(self.start),
-                None => self.assembly.jump(self.assembly.routines.value),
-                Some(position) => {
-                    let start = core.code.partial_starts[entry.partials as usize + position];
-                    tree.read(core, node, start, taken);
+            match taken {
+                0 if core.engine() == Engine::Lazy => self.assembly.update_top(self.start),
+                0 => self.assembly.jump(self.assembly.routines.value),
+                _ => {
+                    let start = core.code.partial_start(entry, taken);
+                    tree.read(core, (self.mode, node), start, taken);
                     self.assembly.require_work(tree.work);
-                    self.path(tree, Places::new(tree, core.budget.tuning.native_registers));
+                    self.path(tree, Places::new(tree, core.budget.tuning().native_registers));
                 }
             }
         }
@@ -115,7 +120,7 @@ impl<'a> Translator<'a> {
                     self.path(tree, behind);
                     assemble!(self.assembly; =>other);
                     if let Some((register, again)) = unresolved.take() {
-                        self.follow_indirection(register, again);
+                        self.skip_ahead(tree, register, again);
                     }
                     places.actions.start = end;
                     continue;
@@ -135,11 +140,27 @@ impl<'a> Translator<'a> {
         self.has_spilled |= places.has_spilled();
     }
 
-    fn follow_indirection(&mut self, register: Register, again: usize) {
-        let direct = self.label();
-        assemble!(self.assembly; test cl, 3; jnz BYTE =>direct; mov Rd(register), ecx);
+    /// Tests the guards `again` if the object is an indirection, or a marked spine in direct code.
+    /// Those may form a cycle, so each is charged for.
+    fn skip_ahead(&mut self, tree: &Tree, register: Register, again: usize) {
+        let other = self.label();
+        assemble!(self.assembly; test cl, 3; jnz BYTE =>other; mov Rd(register), ecx);
         self.assembly.jump(again);
-        assemble!(self.assembly; =>direct);
+        assemble!(self.assembly; =>other);
+        if self.mode == Mode::Direct {
+            const FORWARDED: Header = Header::cell(Kind::Spine, spine::FUNCTION).marked();
+            let other = self.label();
+            assemble!(self.assembly
+                ; cmp cl, FORWARDED.0 as i8
+                ; jne BYTE =>other
+                ; cmp meter, DWORD (tree.work as i32 + 1) << 16
+                ; jl BYTE =>other
+                ; sub meter, 1 << 16
+            );
+            self.assembly.load(register, Word::Heap(register, 4 * spine::UNFOLDED as i32));
+            self.assembly.jump(again);
+            assemble!(self.assembly; =>other);
+        }
     }
 
     fn update(&mut self, tree: &Tree, places: &mut Places<'_>, thunk: Value, value: Value) {

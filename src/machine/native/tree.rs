@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::machine::code::{Charge, Instruction, MAX_ARITY, MIN_CAPTURES, Operation, Tag};
+use crate::machine::code::{Charge, Instruction, MAX_ARITY, MIN_CAPTURES, Mode, Operation, Tag};
 use crate::machine::heap::{Header, Kind, NodeId};
 use crate::machine::value::Core;
 
@@ -106,13 +106,19 @@ struct Path {
 
 impl Tree {
     /// Reads the block of a node that starts at `start`, and takes so many arguments.
-    pub(super) fn read(&mut self, core: &Core, node: NodeId, start: u32, taken: usize) {
+    pub(super) fn read(
+        &mut self,
+        core: &Core,
+        (mode, node): (Mode, NodeId),
+        start: u32,
+        taken: usize,
+    ) {
         self.actions.clear();
         self.homes.clear();
         self.uses.clear();
         self.work = 0;
         let closure = self.add(Home::Nowhere);
-        let entry = core.code.entries[node.index()];
+        let entry = core.code.entry(mode, node);
         let captures = usize::from(entry.captures);
         // The verifier has shown that the other registers are not read.
         let mut registers = SmallVec::from_elem(closure, MAX_ARITY + captures.max(MIN_CAPTURES));
@@ -180,7 +186,7 @@ impl Tree {
     fn block(&mut self, core: &Core, start: u32, mut path: Path) {
         use Operation::*;
         let mut opened = None;
-        for instruction in &core.code.instructions[start as usize..] {
+        for instruction in &core.code.instructions()[start as usize..] {
             let Instruction { operation, register, operands, word, .. } = *instruction;
             let after = |first: Operation| operation as usize - first as usize;
             let was_opened = opened.take() == Some(register);

@@ -7,22 +7,22 @@
 //! hot paths grow into a tree. A case analysis on encoded data thereby becomes one test, and its
 //! branches are never allocated.
 
+use super::definition::fixed_point;
 use super::layout::Layout;
-use super::link::{hot_body, link};
+use super::link::link;
 use super::plan::{Block, Control};
-use super::select::Cases;
+
 use super::symbolic::{Operand, Plan, Symbolic};
-use super::unlink::unlink;
+
 use crate::error::Stop;
 use crate::machine::budget::Account;
 use crate::machine::code::{
-    Charge, Form, HotSite, Instruction, Linking, MAX_ARITY, MIN_CAPTURES, Operation, Symbol, Tag,
-    verify,
+    Charge, Form, HotSite, Instruction, MAX_ARITY, MIN_CAPTURES, Mode, Operation, Tag, verify,
 };
 use crate::machine::heap::{NodeId, Ref};
 use crate::machine::options::Tier;
 use crate::machine::tuning::{Event, Tuning};
-use crate::machine::value::{Arguments, Choice, Core};
+use crate::machine::value::Core;
 
 /// The end of a block that may be extended.
 struct Site {
@@ -43,7 +43,7 @@ struct Site {
 /// The one place that jumps to a block.
 #[derive(Clone, Copy)]
 enum Source {
-    Entry(NodeId),
+    Entry(Mode, NodeId),
     Guard { site: u32, position: u32 },
 }
 
@@ -66,7 +66,6 @@ pub(crate) struct Optimizer {
     state: Symbolic,
     layout: Layout,
     sites: Sites,
-    cases: Cases,
 }
 
 impl Optimizer {
@@ -76,84 +75,76 @@ impl Optimizer {
     }
 
     /// A node that is convertible with `root` and runs faster.
-    pub(crate) fn link(
+    pub(crate) fn link(&self, core: &mut Core, root: NodeId) -> Result<NodeId, Stop> {
+        link(core, root)
+    }
+
+    /// The lambda that a function gives for an argument, if the function is a fixed-point
+    /// combinator and the argument is known.
+    #[inline]
+    pub(crate) fn fixed_point(
         &self,
         core: &mut Core,
-        root: NodeId,
-        linking: Linking,
-    ) -> Result<NodeId, Stop> {
-        link(core, root, linking)
-    }
-
-    /// The fully linked value of a defined symbol.
-    pub(crate) fn hot_body(&self, core: &mut Core, symbol: Symbol) -> Result<Ref, Stop> {
-        hot_body(core, symbol)
-    }
-
-    /// An equal object whose code is not fully linked.
-    pub(crate) fn unlink(&self, core: &mut Core, object: Ref) -> Result<Ref, Stop> {
-        unlink(core, object)
-    }
-
-    /// What the case of a symbol does with these arguments.
-    #[inline]
-    pub(crate) fn choose(
-        &mut self,
-        core: &mut Core,
-        symbol: Symbol,
-        arguments: impl Arguments,
-    ) -> Result<Choice, Stop> {
-        self.cases.choose(core, symbol, arguments)
-    }
-
-    /// A meaning has changed.
-    pub(crate) fn forget_cases(&mut self) {
-        self.cases.forget();
+        function: NodeId,
+        argument: Ref,
+    ) -> Result<Option<NodeId>, Stop> {
+        fixed_point(core, function, argument)
     }
 
     /// Compiles a lambda or an application that is not wide. Most of a large program runs only a
     /// few times, which does not pay for planning it. Most code that does never gets hot, so a site's
     /// state is kept only on planning it again.
-    pub(crate) fn compile(&mut self, core: &mut Core, root: NodeId) -> Result<(), Stop> {
-        let target = core.budget.tuning.plain_runs as u32;
-        if core.code.len() < core.budget.tuning.plain_nodes {
-            return self.compile_entry(core, root, Origin::Cold(root));
+    pub(crate) fn compile(
+        &mut self,
+        core: &mut Core,
+        mode: Mode,
+        root: NodeId,
+    ) -> Result<(), Stop> {
+        let target = core.budget.tuning().plain_runs as u32;
+        if core.code.len() < core.budget.tuning().plain_nodes {
+            return self.compile_entry(core, mode, root, Origin::Cold(root));
         }
-        core.code.compile(&mut core.budget, root);
+        core.code.compile(&mut core.budget, mode, root);
         let counter =
             Instruction { target, ..Instruction::new(Operation::CountPlain, 0, &[], root.0) };
-        // The block for all the arguments is the last, so no other one moves.
-        core.code.instructions.insert(core.code.entries[root.index()].start as usize, counter);
-        self.verify(core, Source::Entry(root));
+        core.code.prepend_instruction(mode, root, counter);
+        self.verify(core, Source::Entry(mode, root));
         Ok(())
     }
 
     /// The code has been swept.
     pub(crate) fn forget(&mut self, core: &mut Core) {
-        (self.sites, self.cases) = Default::default();
+        self.sites = Sites::default();
         core.budget.set_usage(Account::Optimizer, 0);
     }
 
-    fn compile_entry(&mut self, core: &mut Core, root: NodeId, origin: Origin) -> Result<(), Stop> {
-        let Self { state, layout, sites, .. } = self;
+    fn compile_entry(
+        &mut self,
+        core: &mut Core,
+        mode: Mode,
+        root: NodeId,
+        origin: Origin,
+    ) -> Result<(), Stop> {
+        let drops_names = matches!(origin, Origin::Hot(..)) || !core.shows_values();
+        let Self { state, layout, sites } = self;
         state.clear();
-        layout.clear();
-        let mut block = Block { core, state, layout, knows_neutral: false, betas: 0 };
+        layout.clear(mode);
+        let mut block =
+            Block { core, mode, drops_names, state, layout, knows_neutral: false, betas: 0 };
         let parameters: [Operand; MAX_ARITY] = std::array::from_fn(|_| block.receive());
         let mut scope = block.receive_captures(root);
         while block.layout.registers < MAX_ARITY + MIN_CAPTURES {
             block.receive();
         }
 
-        let partials = block.core.code.partial_starts.len() as u32;
+        let partials = block.core.code.next_partial();
         let (mut node, mut arity, mut work) = (root, 0, 0);
         while arity < MAX_ARITY
             && let Form::Lambda { body, .. } = block.core.code.form(node)
         {
             if arity > 0 {
-                let (rest, code) =
-                    (block.state.add(Plan::Closure(node, scope)), &mut block.core.code);
-                code.partial_starts.push(code.next_instruction());
+                let rest = block.state.add(Plan::Closure(node, scope));
+                block.core.code.begin_partial();
                 work = work.max(block.layout.leave(block.core, block.state, rest)?);
                 emit(&mut block);
             }
@@ -169,30 +160,28 @@ impl Optimizer {
         let (start, body_work) = sites.complete(&mut block, Control::Node(node, scope), origin)?;
         // One more word for the update frame.
         let charge = Charge::new(work.max(body_work) + 1, arity + block.betas);
-        let entry = &mut core.code.entries[root.index()];
-        (entry.charge, entry.start, entry.partials, entry.arity) =
-            (charge, start, partials, arity as u8);
-        self.verify(core, Source::Entry(root));
+        core.code.set_blocks(mode, root, charge, [start, partials], arity as u8);
+        self.verify(core, Source::Entry(mode, root));
         Ok(())
     }
 
     /// Gives a hot site a guard for what it was entering, if that is worth one.
     #[cold]
     pub(crate) fn extend(&mut self, core: &mut Core, hot: HotSite) -> Result<(), Stop> {
-        let HotSite { instruction, header } = hot;
+        let HotSite { instruction, header, mode } = hot;
         let mut position = instruction.word as usize;
         if instruction.operation != Operation::Count {
             let node = NodeId(instruction.word);
             // A new charge would end the watch on a shared node. Its counter will report again.
-            if core.code.entries[node.index()].charge == Charge::UNCOMPILED {
+            if core.code.entry(mode, node).charge == Charge::UNCOMPILED {
                 return Ok(());
             }
             if instruction.operation == Operation::CountPlain {
                 core.note(Event::PlannedLate);
-                return self.compile_entry(core, node, Origin::Cold(node));
+                return self.compile_entry(core, mode, node, Origin::Cold(node));
             }
             position = self.sites.list.len();
-            self.compile_entry(core, node, Origin::Hot(Source::Entry(node), 0))?;
+            self.compile_entry(core, mode, node, Origin::Hot(Source::Entry(mode, node), 0))?;
         }
         let Self { state, layout, sites, .. } = self;
         // With the table of sites full, the new block has none, and counts no more.
@@ -203,7 +192,8 @@ impl Optimizer {
         let register = layout.register(head).expect("a site enters a register");
         let source = Source::Guard { site: position as u32, position: site.count - site.guards };
 
-        let mut block = Block { core, state, layout, knows_neutral: false, betas: 0 };
+        let mut block =
+            Block { core, mode, drops_names: true, state, layout, knows_neutral: false, betas: 0 };
         let mut guard = None;
         if let Some((control, fields)) = block.assume(head, header) {
             let (start, work) = sites.complete(&mut block, control, Origin::Hot(source, depth))?;
@@ -211,7 +201,7 @@ impl Optimizer {
             guard = Some(Instruction::guard(register, header, fields, charge, start));
         }
         sites.lay_out_again(core, position, guard);
-        if core.budget.tally.when(guard.is_some(), Event::Guard) {
+        if core.budget.when(guard.is_some(), Event::Guard) {
             self.verify(core, source);
         }
         Ok(())
@@ -221,20 +211,20 @@ impl Optimizer {
     /// release build survives by leaving the whole node to the plain compiler.
     fn verify(&self, core: &mut Core, mut source: Source) {
         let mut path = Vec::new();
-        let node = loop {
+        let (mode, node) = loop {
             match source {
-                Source::Entry(node) => break node,
+                Source::Entry(mode, node) => break (mode, node),
                 Source::Guard { site, position } => {
                     let site = &self.sites.list[site as usize];
-                    path.push(core.code.instructions[(site.guards + position) as usize].target);
+                    path.push(core.code.instructions()[(site.guards + position) as usize].target);
                     source = site.source;
                 }
             }
         };
-        let verdict = verify(&core.code, node, &path);
+        let verdict = verify(&core.code, mode, node, &path);
         debug_assert_eq!(verdict, Ok(()));
         if verdict.is_err() {
-            core.code.compile(&mut core.budget, node);
+            core.code.compile(&mut core.budget, mode, node);
         }
     }
 }
@@ -269,7 +259,7 @@ impl Sites {
 
         let start = block.core.code.next_instruction();
         let count = emit(block);
-        block.core.code.instructions.extend(counter);
+        block.core.code.add_instructions(counter);
         let work = block.layout.leave(block.core, block.state, head)?;
         let end = emit(block);
 
@@ -305,16 +295,16 @@ impl Sites {
         let (operation, word, depth) = match origin {
             Origin::Cold(node) => (Operation::CountCold, node.0, 0),
             Origin::Hot(_, depth) => {
-                let most = budget.tuning.sites * (nodes / budget.tuning.site_nodes).max(1);
-                if budget.tally.when(depth >= budget.tuning.guards, Event::GuardsSpent)
-                    || budget.tally.when(self.list.len() >= most, Event::SitesSpent)
+                let most = budget.tuning().sites * (nodes / budget.tuning().site_nodes).max(1);
+                if budget.when(depth >= budget.tuning().guards, Event::GuardsSpent)
+                    || budget.when(self.list.len() >= most, Event::SitesSpent)
                 {
                     return None;
                 }
                 (Operation::Count, self.list.len() as u32, depth)
             }
         };
-        let target = period(&budget.tuning, depth);
+        let target = period(budget.tuning(), depth);
         Some(Instruction { target, ..Instruction::new(operation, register, &[], word) })
     }
 
@@ -324,24 +314,26 @@ impl Sites {
         let start = code.next_instruction();
         let site = &mut self.list[position];
         site.looks += 1;
-        code.instructions.extend_from_within(site.start as usize..site.count as usize);
-        code.instructions.extend(guard);
+        code.repeat_instructions(site.start..site.count);
+        code.add_instructions(guard);
         let count = code.next_instruction();
-        if budget.tally.when(site.looks >= budget.tuning.looks, Event::LooksSpent) {
+        if budget.when(site.looks >= budget.tuning().looks, Event::LooksSpent) {
             (site.state, site.layout) = Default::default();
         } else {
-            let target = period(&budget.tuning, site.depth);
-            code.instructions
-                .push(Instruction { target, ..code.instructions[site.count as usize] });
+            let target = period(budget.tuning(), site.depth);
+            code.add_instructions([Instruction {
+                target,
+                ..code.instructions()[site.count as usize]
+            }]);
         }
-        code.instructions.extend_from_within(site.count as usize + 1..site.end as usize);
+        code.repeat_instructions(site.count + 1..site.end);
         site.guards = start + (site.guards - site.start);
         (site.start, site.count, site.end) = (start, count, code.next_instruction());
         match site.source {
-            Source::Entry(node) => code.entries[node.index()].start = start,
+            Source::Entry(mode, node) => code.set_start(mode, node, start),
             Source::Guard { site, position } => {
                 let guard = self.list[site as usize].guards + position;
-                code.instructions[guard as usize].target = start;
+                code.set_jump(guard, start);
             }
         }
     }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::symbolic::{Operand, Plan, Symbolic};
 use crate::error::Stop;
-use crate::machine::code::{Step, Tag};
+use crate::machine::code::{Mode, Step, Tag};
 use crate::machine::heap::{Header, Kind};
 use crate::machine::value::Core;
 
@@ -20,6 +20,7 @@ struct Place {
 
 #[derive(Clone, Default)]
 pub(super) struct Layout {
+    mode: Mode,
     /// By operand.
     places: Vec<Option<Place>>,
     /// The registers in use. There are no more of them than operands.
@@ -30,7 +31,8 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn clear(&mut self) {
+    pub(super) fn clear(&mut self, mode: Mode) {
+        self.mode = mode;
         self.places.clear();
         self.steps.clear();
         (self.registers, self.allocated) = (0, 0);
@@ -100,7 +102,7 @@ impl Layout {
         self.allocated += 1 + fields.len();
         let register = self.assign(operand, header.is(Kind::Rigid));
         self.steps.extend(fields.into_iter().map(Step::Field));
-        self.steps.push(Step::Allocate(header, register));
+        self.steps.push(Step::Allocate(self.mode.header(header), register));
         Ok(register)
     }
 

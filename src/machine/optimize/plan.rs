@@ -8,10 +8,12 @@ use std::mem;
 
 use smallvec::SmallVec;
 
+use super::definition::function;
 use super::layout::Layout;
+use super::link::{is_fixed_point_combinator, tie};
 use super::symbolic::{Operand, Plan, Scope, Symbolic};
 use crate::error::Stop;
-use crate::machine::code::{Code, Form, Step, Tag};
+use crate::machine::code::{Code, Form, Mode, Step, Tag};
 use crate::machine::heap::{Header, Kind, NodeId};
 use crate::machine::options::Engine;
 use crate::machine::tuning::Event;
@@ -26,6 +28,9 @@ pub(super) enum Control {
 /// A stretch of straight code being planned.
 pub(super) struct Block<'a> {
     pub(super) core: &'a mut Core,
+    pub(super) mode: Mode,
+    /// Whether a constructor may lose its name: see [`constructor`](Self::constructor).
+    pub(super) drops_names: bool,
     pub(super) state: &'a mut Symbolic,
     pub(super) layout: &'a mut Layout,
     /// Whether a guard has found a neutral value, so that thunks may evaluate to more of them.
@@ -52,9 +57,9 @@ impl Block<'_> {
 
     pub(super) fn has_room(&mut self, more: usize) -> bool {
         let (state, budget) = (&self.state, &mut self.core.budget);
-        let has_room = state.frames.len() + more < budget.tuning.frames
-            && state.operands.len() + more < budget.tuning.operands;
-        !budget.tally.when(!has_room, Event::BlockFull)
+        let has_room = state.frames.len() + more < budget.tuning().frames
+            && state.operands.len() + more < budget.tuning().operands;
+        !budget.when(!has_room, Event::BlockFull)
     }
 
     pub(super) fn is_neutral(&self, operand: Operand) -> bool {
@@ -96,7 +101,7 @@ impl Block<'_> {
     fn can_reduce(&mut self) -> bool {
         let budget = &mut self.core.budget;
         matches!(self.state.frames.last(), Some((Tag::Argument, _)))
-            && !budget.tally.when(self.betas >= budget.tuning.betas, Event::BetasSpent)
+            && !budget.when(self.betas >= budget.tuning().betas, Event::BetasSpent)
     }
 
     /// The step that entering `head` makes, if it is known.
@@ -108,6 +113,9 @@ impl Block<'_> {
             && let Some(control) = self.enter_thunk(head, self.state.get(head))
         {
             return Ok(Some(control));
+        }
+        if let Some(lambda) = self.enter_constant(head)? {
+            return Ok(Some(Control::Head(self.state.add(Plan::Closure(lambda, Scope::CLOSED)))));
         }
         let function = self.function(head);
         let Some(top) = self.state.frames.last_mut() else { return Ok(None) };
@@ -125,7 +133,7 @@ impl Block<'_> {
             (Tag::Argument, _) => function
                 .filter(|_| self.can_reduce())
                 .map(|(node, scope)| Control::Node(node, scope)),
-            (Tag::UPDATE, thunk) if self.core.code.engine == Engine::Lazy => {
+            (Tag::UPDATE, thunk) if self.core.code.engine() == Engine::Lazy => {
                 if function.is_none() && !is_neutral {
                     return Ok(None);
                 }
@@ -148,6 +156,30 @@ impl Block<'_> {
         })
     }
 
+    /// The lambda that direct code goes on with, if the head is a constant that is defined as one. A
+    /// fixed-point combinator takes its argument too, if that is known.
+    fn enter_constant(&mut self, head: Operand) -> Result<Option<NodeId>, Stop> {
+        let Some(lambda) = self.defined_function(head)? else { return Ok(None) };
+        let step = match self.state.frames.last() {
+            Some(&(Tag::Argument, step)) if is_fixed_point_combinator(&self.core.code, lambda) => {
+                self.function(step).map(|(node, _)| node).or(self.defined_function(step)?)
+            }
+            _ => None,
+        };
+        let knot = step.map(|step| tie(self.core, lambda, step)).transpose()?.flatten();
+        self.state.frames.pop_if(|_| knot.is_some());
+        Ok(knot.or(Some(lambda)))
+    }
+
+    fn defined_function(&mut self, operand: Operand) -> Result<Option<NodeId>, Stop> {
+        match self.state.get(operand) {
+            Plan::Atom(position) if self.mode == Mode::Direct => {
+                function(self.core, self.core.code.atom_at(&self.core.heap, position))
+            }
+            _ => Ok(None),
+        }
+    }
+
     /// Gives a thunk its value, with code only if the thunk is in the heap.
     fn update(&mut self, thunk: Operand, value: Operand) -> Result<(), Stop> {
         if let Some(thunk) = self.layout.register(thunk) {
@@ -168,12 +200,13 @@ impl Block<'_> {
             self.knows_neutral = engine == Engine::Lazy;
             return Some((Control::Head(head), 0));
         }
-        let is_thunk =
-            engine != Engine::Cek && (header.is_thunk_closure() || header.is(Kind::Apply));
+        let is_thunk = engine != Engine::Cek
+            && (header.is_thunk_closure() || header.is(Kind::Apply))
+            && (header.is_marked() || self.mode == Mode::Folded);
         let is_called = header.is_function_closure() && has_frames;
         let fields = (is_thunk || is_called).then(|| self.core.code.object_size(header) - 1)?;
         let budget = &mut self.core.budget;
-        if budget.tally.when(fields > budget.tuning.fields, Event::TooManyFields)
+        if budget.when(fields > budget.tuning().fields, Event::TooManyFields)
             || !self.has_room(fields)
         {
             return None;
@@ -203,7 +236,7 @@ impl Block<'_> {
             }
             _ => return None,
         };
-        if self.core.code.engine == Engine::Lazy {
+        if self.core.code.engine() == Engine::Lazy {
             self.state.set(thunk, Plan::Evaluating);
             self.state.frames.push((Tag::UPDATE, thunk));
         }
@@ -265,9 +298,10 @@ impl Block<'_> {
             (Engine::Cek, Form::Application(..) | Form::Constant(_)) => {
                 (Tag::Pending, self.state.add(Plan::Closure(node, scope)))
             }
-            _ => {
-                (Tag::Argument, self.argument(node, scope, &mut { self.core.budget.tuning.eager }))
-            }
+            _ => (
+                Tag::Argument,
+                self.argument(node, scope, &mut { self.core.budget.tuning().eager }),
+            ),
         };
         self.state.frames.push(frame);
     }
@@ -298,34 +332,46 @@ impl Block<'_> {
             head = function;
         }
         let is_too_long = matches!(self.core.code.form(head), Form::Application(..));
-        if self.core.budget.tally.when(is_too_long, Event::EagerSpent) || arguments.is_empty() {
+        if self.core.budget.when(is_too_long, Event::EagerSpent) || arguments.is_empty() {
             return self.delay(node, scope);
         }
         let function = self.delay(head, scope);
-        let plan = match self.function(function) {
-            Some((mut lambda, mut inner))
-                if self.core.code.engine == Engine::Lazy
-                    && has_binders(&self.core.code, lambda, arguments.len() + 1) =>
-            {
-                *allowance -= arguments.len();
-                for &argument in arguments.iter().rev() {
-                    let Form::Lambda { body, .. } = self.core.code.form(lambda) else { break };
-                    let argument = self.argument(argument, scope, allowance);
-                    (lambda, inner) = (body, self.state.bind(argument, inner));
+        let plan =
+            match self.function(function).or_else(|| self.constructor(function, arguments.len())) {
+                Some((mut lambda, mut inner))
+                    if self.core.code.engine() == Engine::Lazy
+                        && has_binders(&self.core.code, lambda, arguments.len() + 1) =>
+                {
+                    *allowance -= arguments.len();
+                    for &argument in arguments.iter().rev() {
+                        let Form::Lambda { body, .. } = self.core.code.form(lambda) else { break };
+                        let argument = self.argument(argument, scope, allowance);
+                        (lambda, inner) = (body, self.state.bind(argument, inner));
+                    }
+                    Plan::Closure(lambda, inner)
                 }
-                Plan::Closure(lambda, inner)
-            }
-            None if is_first_order(&self.core.code, node, &mut { *allowance }) => {
-                *allowance -= arguments.len();
-                let mut fields = SmallVec::<[Operand; 16]>::from_slice(&[function]);
-                for &argument in arguments.iter().rev() {
-                    fields.push(self.argument(argument, scope, allowance));
+                None if is_first_order(&self.core.code, node, &mut { *allowance }) => {
+                    *allowance -= arguments.len();
+                    let mut fields = SmallVec::<[Operand; 16]>::from_slice(&[function]);
+                    for &argument in arguments.iter().rev() {
+                        fields.push(self.argument(argument, scope, allowance));
+                    }
+                    self.state.apply(&fields)
                 }
-                self.state.apply(&fields)
-            }
-            _ => Plan::Closure(node, scope),
-        };
+                _ => Plan::Closure(node, scope),
+            };
         self.state.add(plan)
+    }
+
+    /// The lambda of a constant that only stores so many arguments, as an encoded constructor does.
+    ///
+    /// Building that function at once loses the constant's name, so it is done only in hot code, or
+    /// where the host sees no value. Conversion loses nothing, since comparing two such functions is
+    /// comparing their arguments.
+    fn constructor(&mut self, operand: Operand, arguments: usize) -> Option<(NodeId, Scope)> {
+        // A definition that cannot be had now is left for the machine to meet.
+        let lambda = self.drops_names.then(|| self.defined_function(operand).ok()).flatten()??;
+        is_constructor(&self.core.code, lambda, arguments).then_some((lambda, Scope::CLOSED))
     }
 
     /// The lambda that an operand is known to be.
@@ -349,6 +395,33 @@ fn has_binders(code: &Code, node: NodeId, count: usize) -> bool {
         _ => None,
     };
     (0..count).try_fold(node, |node, _| body(node)).is_some()
+}
+
+/// Whether a lambda, given so many arguments, is a function that only stores them. Its body applies
+/// one of its own parameters, and applies an argument to nothing but those parameters.
+fn is_constructor(code: &Code, mut node: NodeId, arguments: usize) -> bool {
+    let (mut binders, mut fields) = (0_usize, 0);
+    while let Form::Lambda { body, .. } = code.form(node) {
+        (node, binders) = (body, binders + 1);
+        if binders == arguments {
+            fields = code.free(node).len();
+        }
+    }
+    let is_own = |node| matches!(code.form(node), Form::Variable(index) if index as usize + arguments < binders);
+    let is_field = |mut node| {
+        while let Form::Application(function, argument) = code.form(node)
+            && is_own(argument)
+        {
+            node = function;
+        }
+        matches!(code.form(node), Form::Variable(_))
+    };
+    while let Form::Application(function, argument) = code.form(node)
+        && is_field(argument)
+    {
+        node = function;
+    }
+    fields == arguments && is_own(node)
 }
 
 /// Whether the node is variables and atoms in at most `allowance` applications.

@@ -39,6 +39,11 @@ pub(super) enum Plan {
 #[derive(Clone, Copy)]
 pub(super) struct Scope(u16);
 
+impl Scope {
+    /// One that will do for a closed node, in which nothing is looked up.
+    pub(super) const CLOSED: Self = Self(0);
+}
+
 #[derive(Clone, Copy)]
 enum Link {
     Binding(Operand, Scope),
@@ -103,7 +108,7 @@ impl Symbolic {
                 Link::Binding(operand, _) if index == 0 => return self.resolve(operand),
                 Link::Binding(_, outer) => (index, scope) = (index - 1, outer),
                 Link::Captures(node, first) => {
-                    let rank = code.sets.rank(code.free(node), index);
+                    let rank = code.sets().rank(code.free(node), index);
                     return self.resolve(Operand(first.0 + rank as u8));
                 }
             }
@@ -121,7 +126,7 @@ impl Symbolic {
     pub(super) fn parts(&self, code: &Code, operand: Operand) -> SmallVec<[Operand; 16]> {
         match self.get(operand) {
             Plan::Closure(node, scope) => {
-                let indices = code.sets.indices(code.free(node));
+                let indices = code.sets().indices(code.free(node));
                 indices.map(|index| self.lookup(code, index, scope)).collect()
             }
             Plan::Apply { first, length } => {

@@ -15,17 +15,17 @@ impl Reader {
     /// Makes sure that reading can go on while the store is shorter than the reader's `room`.
     #[cold]
     pub(super) fn make_room(&mut self, core: &mut Core, terms: &mut Terms) -> Result<(), Stop> {
-        let (length, batch) = (terms.len(), core.budget.tuning.read_batch);
+        let (length, batch) = (terms.len(), core.budget.tuning().read_batch);
         if length.max(terms.natural_count()) + 2 * (batch + STEP) > Terms::MAX_NODES {
             return Err(Stop::TermSize);
         }
         let storage = terms.storage();
         if storage.capacity() - length < 2 * STEP {
             let most =
-                core.budget.limits.memory.saturating_add(Terms::NODE_BYTES * self.first_node);
+                core.budget.limits().memory.saturating_add(Terms::NODE_BYTES * self.first_node);
             grow(storage, 2 * STEP, most)?;
         }
-        if length - self.first_node >= core.budget.tuning.large_result {
+        if length - self.first_node >= core.budget.tuning().large_result {
             self.pager.prepare(storage, batch + STEP);
         }
         self.last_node = length;
@@ -49,13 +49,12 @@ impl Reader {
                 outer_index(depth, self.context_length.saturating_add(core.heap.word(value, 1)))?
             }
             Some(Kind::Free) => {
-                Id::free(core.code.names.export(Name(core.heap.word(value, 1)), terms))
+                Id::free(core.code.export_name(Name(core.heap.word(value, 1)), terms))
             }
             Some(Kind::Natural) => self.write_natural(core, value, terms),
-            Some(Kind::Spine | Kind::Case) => match core.code.symbols[core.symbol_of(value)].origin
-            {
+            Some(Kind::Spine) => match core.code.symbols()[core.symbol_of(value)].origin {
                 Origin::Constant(index) => {
-                    terms.push_constant(core.code.symbols.signature.constant(index))
+                    terms.push_constant(core.code.symbols().signature().constant(index))
                 }
                 Origin::Primitive(primitive) => Id::primitive(primitive),
             },
@@ -114,7 +113,7 @@ pub(super) fn write_lambda(
     hole: Hole,
     terms: &mut Terms,
 ) -> (Hole, Hole) {
-    let name = core.code.names.export(name, terms);
+    let name = core.code.export_name(name, terms);
     terms.open_lambda(hole, name, typed)
 }
 

@@ -14,6 +14,7 @@ use std::ops::Range;
 use super::leaf::write_lambda;
 use super::reader::{CLOSED, Frame, Place, Reach, Reader};
 use crate::error::{Error, Stop};
+use crate::machine::code::Mode;
 use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Address, Header, Kind, Ref, application, spine, variable};
 use crate::machine::options::Unfold;
@@ -71,7 +72,7 @@ impl Reader {
         terms: &mut Terms,
     ) -> Result<(), Pause> {
         loop {
-            let (mut value, mut header) = core.heap.ripen(place.object);
+            let (mut value, mut header) = core.heap.inspect_neutral(place.object);
             // All that can pause is in here, and a variable or a new neutral value needs none of it.
             let is_ready = is_new_application(header) || header.is(Kind::Variable);
             if !is_ready || terms.len() >= self.room {
@@ -181,8 +182,8 @@ impl Reader {
         if core.budget.tick() || terms.len() >= self.room {
             self.look(core, place, terms)?;
         }
-        let keeps_folded = self.unfold == Unfold::Nothing;
-        (solver.force(core, evaluator, place.object, self.unfold, keeps_folded))
+
+        (solver.force(core, evaluator, place.object, self.unfold))
             .map_err(|pause| self.wait(core, place, pause))
     }
 
@@ -242,7 +243,10 @@ impl Reader {
                 domain_place.or(domain.map(|object| Place { object, hole: domain_hole, depth }));
             hole = body_hole;
         }
-        let (binders, object) = (parameters.len(), core.application(function, &parameters)?);
+        let mode =
+            if self.unfold == Unfold::Definitions { core.direct_mode() } else { Mode::Folded };
+        let (binders, object) =
+            (parameters.len(), core.application_in(mode, function, &parameters)?);
         let body = Place { object, hole, depth: depth + binders as u32 };
         let Some(domain) = domain_place else {
             core.budget.credit(binders);

@@ -112,7 +112,7 @@ impl Quoter<'_> {
             Part::Object(object) => core.heap.latest(object),
             // It uses no capture, so its indices stay as they are.
             Part::Node { node, binders, .. }
-                if !core.code.sets.reaches(core.code.free(node), binders) =>
+                if !core.code.sets().reaches(core.code.free(node), binders) =>
             {
                 return Ok(Part::Node { node, closure: Ref::NULL, binders: u32::MAX });
             }
@@ -183,7 +183,7 @@ impl Quoter<'_> {
             }
             Form::Variable(index) => Part::Object(core.captured(closure, index - binders)?),
             Form::Atom(position) => Part::Object(core.code.atom_at(&core.heap, position)),
-            Form::Constant(symbol) => Part::Object(core.code.symbols[symbol].bare),
+            Form::Constant(symbol) => Part::Object(core.code.symbols()[symbol].bare),
             Form::Recursive { original, .. } => part(original, binders),
             Form::Application(function, argument) => {
                 let (function_hole, argument_hole) = self.terms.open_application(hole, Id::HOLE);

@@ -74,7 +74,7 @@ impl Reader {
     ) -> Result<(), Stop> {
         let length = terms.len();
         (self.first_node, self.last_node, self.room) = (length, length, length);
-        self.first_variable = core.variables;
+        self.first_variable = core.variable_count();
         self.context_length = context.len() as u32;
         for (index, &entry) in (0..context.len() as u32).rev().zip(context) {
             let entry = core.heap.resolve(entry);
@@ -111,7 +111,7 @@ impl Reader {
         for frame in &mut self.frames {
             match frame {
                 Frame::Read(place) => copier.keep(&mut place.object),
-                Frame::Remember(..) | Frame::Credit(_) => copier.work += 2,
+                Frame::Remember(..) | Frame::Credit(_) => copier.count_work(2),
             }
         }
     }
@@ -126,7 +126,7 @@ impl Reader {
         self.known = (mem::take(&mut self.known).into_iter())
             .filter_map(|((value, depth), term)| Some(((copier.survivor(value)?, depth), term)))
             .collect();
-        copier.work += 8 * self.known.len();
+        copier.count_work(8 * self.known.len());
     }
 
     /// With that of the readers around it.

@@ -39,7 +39,7 @@ impl Blockers {
     }
 
     fn meet_since(&mut self, start: usize, core: &Core, reasons: &mut Reasons, value: Ref) {
-        match core.is_lazy() && self.len() <= start + core.budget.tuning.watched {
+        match core.is_lazy() && self.len() <= start + core.budget.tuning().watched {
             true => self.note(core, reasons, value),
             false => self.meet_anything(reasons),
         }

@@ -2,14 +2,15 @@
 
 use smallvec::SmallVec;
 
-use super::solver::{Reducible, Solver};
-use super::task::{Moment, Step, Task};
+use super::solver::Solver;
+use super::task::{Depth, Moment, Step, Task};
 use super::verdicts::Verdict;
 use crate::error::Stop;
 use crate::machine::budget::Effort;
+use crate::machine::code::{Mode, Reducible};
 use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Address, Header, Heap, Kind, Ref, application, spine, variable};
-use crate::machine::options::{Engine, Unfold};
+use crate::machine::options::Engine;
 use crate::machine::tuning::Event;
 use crate::machine::value::{Core, Pause};
 
@@ -27,22 +28,26 @@ impl Solver {
                 (left, right) = skip_common_chain(&mut core.heap, left, right);
             }
             let (header, other);
-            ((left, header), (right, other)) = (core.heap.ripen(left), core.heap.ripen(right));
+            ((left, header), (right, other)) =
+                (core.heap.inspect_neutral(left), core.heap.inspect_neutral(right));
             let is_same = left == right
-                || (header.is_closure() && header == other && have_same_fields(core, left, right));
-            if !is_same {
-                if !header.is_value() {
-                    // By name a shared thunk is built anew at each visit, with or without reductions.
-                    if core.engine() == Engine::Kn {
-                        core.budget.count_idle_step()?;
-                    }
-                    left = (evaluator.evaluate_folded(core, left))
-                        .map_err(|pause| self.wait(Task::Sides([left, right], 0), pause))?;
+                || (header.is_closure()
+                    && header.unmarked() == other.unmarked()
+                    && have_same_fields(core, left, right));
+            // A direct thunk waits for the other side. If that is stuck, no folded form is of use.
+            let waits = header.is_direct_thunk();
+            if !is_same && !header.is_value() && !waits {
+                // By name a shared thunk is built anew at each visit, with or without reductions.
+                if core.engine() == Engine::Kn {
+                    core.budget.count_idle_step()?;
                 }
-                if !other.is_value() {
-                    right = (evaluator.evaluate_folded(core, right))
-                        .map_err(|pause| self.wait(Task::Sides([left, right], 1), pause))?;
-                }
+                left = self.evaluate_side(core, evaluator, [left, right], 0)?;
+            }
+            if !is_same && !other.is_value() {
+                right = self.evaluate_side(core, evaluator, [left, right], 1)?;
+            }
+            if !is_same && waits {
+                left = self.evaluate_side(core, evaluator, [left, right], 0)?;
             }
             (left, right) = if is_same || left == right {
                 // Taking the next pair here spares a way through the solver's loop.
@@ -54,7 +59,7 @@ impl Solver {
             } else if let Some(arguments) = self.compare_new_neutrals(core, left, right) {
                 arguments
             } else {
-                match self.compare_values(core, evaluator, [left, right])? {
+                match self.compare_values(core, [left, right])? {
                     Step::Compare(left, right) => (left, right),
                     step => return Ok(step),
                 }
@@ -63,6 +68,23 @@ impl Solver {
                 return Ok(Step::Compare(left, right));
             }
         }
+    }
+
+    #[inline(always)]
+    fn evaluate_side(
+        &mut self,
+        core: &mut Core,
+        evaluator: &mut Evaluator,
+        pair: [Ref; 2],
+        side: u8,
+    ) -> Result<Ref, Pause> {
+        let [own, other] = [side, 1 - side].map(|side| pair[usize::from(side)]);
+        let is_direct = core.heap.header(own).is_marked()
+            && (self.run.schedule.current.is_direct || self.is_forced(core, other));
+        let mode = if is_direct { Mode::Direct } else { Mode::Folded };
+        evaluator
+            .evaluate(core, own, mode)
+            .map_err(|pause| self.wait(Task::Sides(pair, side), pause))
     }
 
     /// The commonest case: one variable applied on both sides, in cells not seen before. Gives
@@ -78,7 +100,7 @@ impl Solver {
         if !header.is(Kind::Rigid) || header.is_visited() || self.has_hook {
             return None;
         }
-        if let Some(Task::Attempt(_)) = self.run.tasks.last() {
+        if let Some(Task::Turn) = self.run.tasks.last() {
             return None;
         }
         let arguments = self.compare_cells(core, [left, right], application::FUNCTION)?;
@@ -97,7 +119,7 @@ impl Solver {
         function: usize,
     ) -> Option<(Ref, Ref)> {
         let (heap, header) = (&core.heap, core.heap.header(left));
-        if header.visited() != heap.header(right).visited() {
+        if header.unmarked().visited() != heap.header(right).unmarked().visited() {
             return None;
         }
         let fields = |cell| &heap.object(cell, 1 + header.length())[function..];
@@ -122,12 +144,7 @@ impl Solver {
     }
 
     #[inline(never)]
-    fn compare_values(
-        &mut self,
-        core: &mut Core,
-        evaluator: &Evaluator,
-        pair: [Ref; 2],
-    ) -> Result<Step, Stop> {
+    fn compare_values(&mut self, core: &mut Core, pair: [Ref; 2]) -> Result<Step, Stop> {
         let pair @ [left, right] = pair.map(|side| core.representative(side));
         if left == right || is_same_application(core, left, right) {
             return Ok(Step::Compared(true));
@@ -136,9 +153,9 @@ impl Solver {
         let is_stuck = reducible == [Reducible::No; 2];
         let is_one_stuck = reducible.contains(&Reducible::No);
         if !is_one_stuck && !core.have_same_head(left, right) {
-            return self.fork(core, pair);
+            return self.choose_way(core, pair, false);
         }
-        self.leave_fork(core);
+        self.reach_heads(core);
         if is_one_stuck && !is_stuck {
             return Ok(Step::Reduce(left, right));
         }
@@ -156,7 +173,7 @@ impl Solver {
             return Ok(step);
         }
         if !is_stuck {
-            return self.start_attempt(core, pair, 0, false);
+            return self.choose_way(core, pair, true);
         }
         pair.into_iter().for_each(|side| self.blockers.meet(core, &mut self.reasons, side));
         if self.has_hook {
@@ -165,10 +182,7 @@ impl Solver {
         match pair.map(|side| core.heap.header(side).is_function()) {
             [false, false] => Ok(self.compare_spines(core, pair)),
             [true, false] | [false, true] if !self.eta => Ok(Step::Compared(false)),
-            _ => {
-                let pair = [evaluator.unlink(core, left)?, evaluator.unlink(core, right)?];
-                compare_bodies(core, pair, self.has_hook)
-            }
+            _ => compare_bodies(core, self.mode(core), pair, self.has_hook),
         }
     }
 
@@ -177,7 +191,7 @@ impl Solver {
         if !core.heap.header(value).is(Kind::Spine) || self.is_inert(core, value) {
             return Ok(Reducible::No);
         }
-        self.reducible(core, core.symbol_of(value))
+        core.reducible(core.symbol_of(value))
     }
 
     /// Reduces one side or both by the least that may make them alike: rules before definitions,
@@ -194,16 +208,14 @@ impl Solver {
         // Against a side that cannot reduce, no folded form of the other is of any use.
         let stuck = reducible.iter().position(|&side| side == Reducible::No);
         let forcing = match stuck.filter(|_| reducible != [Reducible::No; 2]) {
-            Some(position) => Some((1 - position, Unfold::Definitions)),
+            Some(position) => Some((1 - position, Depth::Definitions)),
             None => reducible
                 .iter()
                 .position(|&side| side == Reducible::Perhaps)
-                .zip(Some(Unfold::Nothing)),
+                .zip(Some(Depth::Rules)),
         };
-        if let Some((position, unfold)) = forcing {
-            self.warm_up(core);
-            self.run.tasks.push(Task::Sides(sides, position as u8));
-            return Ok(Step::Force(sides[position], unfold));
+        if let Some((position, depth)) = forcing {
+            return Ok(self.force_side(sides, position, depth));
         }
         let priorities = reducible.map(|reducible| match reducible {
             Reducible::ByDefinition { priority } => Some(priority),
@@ -211,10 +223,27 @@ impl Solver {
         });
         for (side, priority) in sides.iter_mut().zip(priorities) {
             if priority.is_some() && priority == priorities[0].max(priorities[1]) {
-                *side = evaluator.unfold(core, *side, false)?;
+                *side = evaluator.unfold(core, *side, Mode::Folded)?;
             }
         }
         Ok(Step::Compare(sides[0], sides[1]))
+    }
+
+    /// Forces one side, and then compares again. The task lets go of that side, which may keep
+    /// alive all that is computed, unless a round could cut the pair short and need it back.
+    #[inline]
+    pub(super) fn force_side(
+        &mut self,
+        mut sides: [Ref; 2],
+        position: usize,
+        depth: Depth,
+    ) -> Step {
+        let side = sides[position];
+        if self.run.schedule.round.is_none() {
+            sides[position] = Ref::NULL;
+        }
+        self.run.tasks.push(Task::Sides(sides, position as u8));
+        Step::Force(side, depth)
     }
 
     /// Compares heads, then arguments, without reducing either side itself.
@@ -254,7 +283,7 @@ impl Solver {
         }
         let step = match self.verdicts.get(pair) {
             Some(Verdict::Equal { by_hook }) => {
-                self.moment.leanings = self.moment.leanings.wrapping_add(by_hook.into());
+                self.moment.hook_uses = self.moment.hook_uses.wrapping_add(by_hook.into());
                 Step::Compared(true)
             }
             Some(Verdict::Different { epoch }) if epoch == self.moment.epoch => {
@@ -283,11 +312,11 @@ impl Solver {
         moment: Moment,
     ) {
         let is_worth_it =
-            core.budget.effort().since(since) > core.budget.tuning.worth_remembering as u64;
+            core.budget.effort().since(since) > core.budget.tuning().worth_remembering as u64;
         // In a new epoch there may be another hook, or the pair may have been woken.
         if is_worth_it && moment.epoch == self.moment.epoch && !pair.contains(&Ref::NULL) {
             let verdict = match equal {
-                true => Verdict::Equal { by_hook: moment.leanings != self.moment.leanings },
+                true => Verdict::Equal { by_hook: moment.hook_uses != self.moment.hook_uses },
                 false => Verdict::Different { epoch: moment.epoch },
             };
             self.verdicts.insert(pair, verdict);
@@ -317,7 +346,7 @@ fn is_same_thunk(core: &Core, left: Ref, right: Ref) -> bool {
     let header = core.heap.header(left);
     // An `Apply` mostly differs in its function, which is quick to see.
     let function = |cell| core.heap.resolve(core.heap.field(cell, application::FUNCTION));
-    header == core.heap.header(right)
+    header.unmarked() == core.heap.header(right).unmarked()
         && (header.is_thunk_closure()
             || (header.is(Kind::Apply) && function(left) == function(right)))
         && have_same_fields(core, left, right)
@@ -331,7 +360,7 @@ fn is_same_application(core: &Core, left: Ref, right: Ref) -> bool {
         return header == heap.header(right) && have_same_fields(core, left, right);
     }
     header.is(Kind::Spine)
-        && header.visited() == heap.header(right).visited()
+        && header.unmarked().visited() == heap.header(right).unmarked().visited()
         && header.length() >= spine::ARGUMENTS
         && heap.references(left, spine::FUNCTION).eq(heap.references(right, spine::FUNCTION))
 }
@@ -344,13 +373,18 @@ fn have_same_fields(core: &Core, left: Ref, right: Ref) -> bool {
 
 /// Applies both sides, at least one of which is a function, to fresh variables. The hook is owed
 /// each pair of inner lambdas, so with one the binders are opened one at a time.
-fn compare_bodies(core: &mut Core, [left, right]: [Ref; 2], has_hook: bool) -> Result<Step, Stop> {
+fn compare_bodies(
+    core: &mut Core,
+    mode: Mode,
+    [left, right]: [Ref; 2],
+    has_hook: bool,
+) -> Result<Step, Stop> {
     let ((name, domain), (_, other_domain)) = (core.binder(left)?, core.binder(right)?);
     let (further, other) = (core.further_binders(left), core.further_binders(right));
     let further = &further[..if has_hook { 0 } else { further.len().min(other.len()) }];
     let parameters =
         core.parameters((name, [domain, other_domain]), further, |_| variable::NO_LEVEL)?;
-    Ok(Step::Compare(core.open(left, &parameters)?, core.open(right, &parameters)?))
+    Ok(Step::Compare(core.open(mode, left, &parameters)?, core.open(mode, right, &parameters)?))
 }
 
 /// Marks a value as visited. Tells whether it may have been before.

@@ -1,18 +1,20 @@
 //! The solver's loop: takes a step, or hands an answer to the task that waits for it.
 
 use super::solver::Solver;
-use super::task::{Step, Task};
-use crate::error::{Error, Stop};
+use super::task::{Depth, Step, Task};
 use crate::machine::budget::Account;
+use crate::machine::code::Mode;
 use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::options::Unfold;
 use crate::machine::tuning::Event;
 use crate::machine::value::{Callee, Core, Pause, Reply};
 
+/// The steps that one of the solver's counts as in a direct turn.
+const SLOW_STEP: usize = 8;
+
 impl Solver {
     /// The weak head form of an object. After a pause, [`resume_force`](Self::resume_force) goes on.
-    /// Unless it `keeps_folded` the definitions in the arguments, they may be unfolded too.
     #[inline(always)]
     pub(crate) fn force(
         &mut self,
@@ -20,19 +22,17 @@ impl Solver {
         evaluator: &mut Evaluator,
         object: Ref,
         unfold: Unfold,
-        keeps_folded: bool,
     ) -> Result<Ref, Pause> {
-        let start = match evaluator.evaluate(core, object) {
+        let depth = Depth::from(unfold);
+        let start = match evaluator.evaluate(core, object, depth.mode()) {
             Ok(value) if !core.heap.header(value).is(Kind::Spine) || self.is_inert(core, value) => {
                 self.blockers.meet(core, &mut self.reasons, value);
                 return Ok(value);
             }
-            Ok(value) => Ok(Step::Force(value, unfold)),
-            Err(pause) => Err(self.wait(Task::Force(unfold), pause)),
+            Ok(value) => Ok(Step::Force(value, depth)),
+            Err(pause) => Err(self.wait(Task::Force(depth), pause)),
         };
-        if !keeps_folded {
-            self.warm_up(core);
-        }
+
         self.solve(core, evaluator, start).map(into_value)
     }
 
@@ -55,8 +55,7 @@ impl Solver {
         if core.heap.resolve(left) == core.heap.resolve(right) {
             return Ok(true);
         }
-        self.run.turns.start_comparing(&core.budget);
-        self.set_alarm(core);
+        self.start_comparing(core);
         self.solve(core, evaluator, Ok(Step::Compare(left, right))).map(is_equal)
     }
 
@@ -86,10 +85,10 @@ impl Solver {
             }
             (Reply::Verdict(equal), _) => {
                 self.pop_task();
-                self.moment.leanings = self.moment.leanings.wrapping_add(equal.into());
+                self.moment.hook_uses = self.moment.hook_uses.wrapping_add(equal.into());
                 self.run.step = Step::Compared(equal);
             }
-            (Reply::Cut, _) => core.note(Event::CallbackCut),
+            (Reply::Cut | Reply::NeedsInput, _) => core.note(Event::CallbackCut),
             (Reply::Failed(error), _) => self.run.error = Some(Box::new(error)),
         }
     }
@@ -121,9 +120,10 @@ impl Solver {
                         self.blockers.meet(core, &mut self.reasons, value);
                     }
                     self.run.clear();
-                    core.budget.turn_ends = self.run.turns.outer_ends;
+                    core.budget.set_turn_ends(self.run.schedule.outer_ends);
                     return Ok(answer);
                 }
+                Err(Pause::Question) => self.take_question(core, evaluator),
                 Err(Pause::Turn) => Ok(self.end_turn(core, evaluator)?),
                 Err(Pause::Failed(error)) => Ok(self.recover(core, evaluator, error)?),
                 Err(pause) => return Err(pause),
@@ -142,7 +142,7 @@ impl Solver {
                 self.look(core, step)?;
             }
             step = match step {
-                Step::Force(object, unfold) => self.force_step(core, evaluator, object, unfold)?,
+                Step::Force(object, depth) => self.force_step(core, evaluator, object, depth)?,
                 Step::Compare(left, right) => self.compare_step(core, evaluator, left, right)?,
                 Step::Reduce(left, right) => self.reduce_step(core, evaluator, [left, right])?,
                 Step::Forced(value) => match self.run.tasks.pop() {
@@ -155,10 +155,11 @@ impl Solver {
                 },
                 Step::Peek(object) => {
                     self.run.step = Step::Evaluate;
-                    Step::Forced(evaluator.evaluate(core, object)?)
+                    Step::Forced(evaluator.evaluate(core, object, Mode::Folded)?)
                 }
+                Step::Rewrite(spine) => self.rewrite_once(core, evaluator, spine)?,
                 Step::Raise => {
-                    self.unwind(0);
+                    self.unwind(core, evaluator, 0)?;
                     return Err(Pause::Failed(
                         self.run.put_off.take().expect("an error was put off"),
                     ));
@@ -185,12 +186,17 @@ impl Solver {
         value: Ref,
     ) -> Result<Step, Pause> {
         Ok(match task {
-            Task::Force(unfold) => Step::Force(value, unfold),
-            Task::Retry(spine, unfold) => Step::Force(spine, unfold),
+            Task::Force(depth) => Step::Force(value, depth),
+            Task::Retry(spine, Depth::OneRewrite) => Step::Rewrite(spine),
+            Task::Retry(spine, depth) => Step::Force(spine, depth),
             Task::Match(matching) => self.run_match(core, evaluator, matching, Some(value))?,
-            Task::Sides([_, right], 0) => Step::Compare(value, right),
-            Task::Sides([left, _], _) => Step::Compare(left, value),
-            Task::Search(search) => self.take_form(core, search, value),
+            Task::Sides(mut pair, side) => {
+                pair[usize::from(side)] = value;
+                self.take_side(core, value, side);
+                Step::Compare(pair[0], pair[1])
+            }
+            Task::Resume => self.answer_question(core, evaluator)?,
+            Task::Meeting(meeting) => self.take_form(core, meeting, value),
             Task::Dissect { variable } => self.dissect(core, value, variable)?,
             Task::Rebuild { start, next } => self.take_part(core, start, next, value)?,
             Task::ContractBody { function, variable, is_contracted } => {
@@ -198,7 +204,7 @@ impl Solver {
             }
             Task::ContractRest { .. } => {
                 core.note(Event::EtaContracted);
-                Step::Force(value, Unfold::Definitions)
+                Step::Force(value, Depth::Definitions)
             }
             _ => unreachable!("this task waits for a verdict"),
         })
@@ -217,18 +223,16 @@ impl Solver {
             Task::Hook(pair) if !equal => {
                 self.run.tasks.push(task);
                 self.run.step = Step::Compared(false);
-                core.arguments.clear();
-                core.arguments.extend(pair);
+                core.set_arguments(pair);
                 return Err(Pause::Call(Callee::Hook));
             }
-            Task::Search(search) if !equal => self.next_forms(core, evaluator, search)?,
-            Task::Pair(_) | Task::Hook(_) | Task::Search(_) | Task::Taken => Step::Compared(equal),
+            Task::Meeting(meeting) if !equal => self.next_forms(core, evaluator, meeting)?,
+            Task::Pair(_) | Task::Hook(_) | Task::Meeting(_) | Task::Taken => Step::Compared(equal),
             Task::Remember { pair, since, moment } => {
                 self.remember(core, pair, equal, since, moment);
                 Step::Compared(equal)
             }
-            Task::Attempt(attempt) => self.end_attempt(core, attempt, equal)?,
-            Task::Probe => self.end_probe(core, evaluator, equal)?,
+            Task::Turn => self.finish_turn(core, evaluator, equal)?,
             Task::Match(matching) => self.resume_match(core, evaluator, matching, equal)?,
             Task::Rebuild { start, next } => self.fail_part(core, start, next)?,
             Task::ContractArgument { function, variable, rest } if equal => {
@@ -245,7 +249,8 @@ impl Solver {
     /// Counts a step, and tells whether the limits, the heap or the turn need a look.
     #[inline(always)]
     pub(super) fn must_look(&self, core: &mut Core) -> bool {
-        core.budget.count_steps(1);
+        // A direct turn is long because reductions in the loop are quick, which these steps are not.
+        core.budget.count_steps(if self.run.schedule.current.is_direct { SLOW_STEP } else { 1 });
         core.budget.effort() >= self.next_look || core.heap.is_full()
     }
 
@@ -260,87 +265,9 @@ impl Solver {
         self.next_look = core
             .budget
             .effort()
-            .after(core.budget.tuning.poll_interval as u64)
-            .min(core.budget.turn_ends);
+            .after_steps(core.budget.tuning().poll_interval)
+            .min(core.budget.turn_ends());
         if core.budget.is_turn_over() { Err(Pause::Turn) } else { Ok(()) }
-    }
-
-    /// Finds whose time is up, and gives what runs instead.
-    #[cold]
-    fn end_turn(&mut self, core: &mut Core, evaluator: &mut Evaluator) -> Result<Step, Pause> {
-        let (turns, now) = (&self.run.turns, core.budget.effort());
-        if now >= turns.outer_ends {
-            return Err(Pause::Turn);
-        }
-        let is_probe_over = turns.round.as_ref().map(|round| now >= round.probe_ends);
-        let step = match is_probe_over {
-            Some(true) => self.cut_probe(core, evaluator)?,
-            None if turns.now(&core.budget) >= turns.next_round => {
-                self.start_round(core, evaluator)?
-            }
-            _ => self.cut_attempt(core, evaluator)?,
-        };
-        self.set_alarm(core);
-        Ok(step)
-    }
-
-    /// An error in work that may not be needed only ends that work.
-    #[cold]
-    fn recover(
-        &mut self,
-        core: &mut Core,
-        evaluator: &mut Evaluator,
-        error: Box<Error>,
-    ) -> Result<Step, Pause> {
-        let is_about_the_term = !matches!(*error, Error::Stopped(stop) if stop != Stop::NaturalSize)
-            && !evaluator.is_at_gate(&error);
-        let is_speculation = |task: &Task| match task {
-            Task::Attempt(attempt) => !attempt.is_reducing_fork(),
-            task => matches!(task, Task::Probe),
-        };
-        let tasks = &self.run.tasks;
-        let step = match is_about_the_term.then(|| tasks.iter().rposition(is_speculation)).flatten()
-        {
-            Some(position) if matches!(tasks[position], Task::Attempt(_)) => {
-                self.fail_attempt(core, evaluator, position)?
-            }
-            // The pair that the probe was at must be on the stack, or it would be lost.
-            Some(position)
-                if tasks[position..].iter().any(|task| {
-                    matches!(task, Task::Sides(..) | Task::Hook(_) | Task::Attempt(_))
-                }) =>
-            {
-                self.run.step = Step::Compared(true);
-                self.cut_probe(core, evaluator)?
-            }
-            // A difference among the pairs that wait would be the answer.
-            None if is_about_the_term && tasks.iter().any(|task| matches!(task, Task::Pair(_))) => {
-                evaluator.settle(core)?;
-                (self.run.step, self.run.put_off) = (Step::Raise, Some(error));
-                self.start_round(core, evaluator)?
-            }
-            _ => return Err(Pause::Failed(error)),
-        };
-        self.set_alarm(core);
-        Ok(step)
-    }
-
-    /// Drops the tasks from `height` on, none of which is a probe, with all that they hold.
-    pub(super) fn unwind(&mut self, height: usize) {
-        while self.run.tasks.len() > height {
-            match self.pop_task() {
-                Task::Attempt(attempt) => {
-                    self.run.held.truncate(attempt.held as usize);
-                    self.leave_attempt(attempt);
-                }
-                Task::Match(matching) => {
-                    self.run.held.truncate(matching.bottom());
-                    drop(self.blockers.end(matching.blockers as usize, matching.is_watcher));
-                }
-                Task::Rebuild { start, .. } => self.run.held.truncate(start as usize),
-                task => debug_assert!(!matches!(task, Task::Probe)),
-            }
-        }
     }
 }
 

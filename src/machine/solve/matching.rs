@@ -5,14 +5,12 @@ use std::mem;
 
 use smallvec::SmallVec;
 
-use super::rules::{Action, END, Slot, Test, argument_slot};
 use super::solver::Solver;
-use super::task::{Matching, Step, Task};
+use super::task::{Depth, Matching, Step, Task};
 use crate::error::Stop;
-use crate::machine::code::{Form, Linking, Origin};
+use crate::machine::code::{Action, END, Form, Mode, Origin, Slot, Test, argument_slot};
 use crate::machine::evaluate::Evaluator;
-use crate::machine::heap::{Kind, NodeId, Ref, spine};
-use crate::machine::options::Unfold;
+use crate::machine::heap::{Kind, Ref, spine};
 use crate::machine::value::{Callee, Core, Pause};
 use crate::term::Primitive;
 
@@ -48,13 +46,13 @@ impl Solver {
         core: &mut Core,
         evaluator: &mut Evaluator,
         spine: Ref,
-        unfold: Unfold,
+        depth: Depth,
     ) -> Result<Step, Pause> {
         // A recursive constant can make a spine its own argument.
         core.budget.idle()?;
         let (symbol, count, held) = (core.symbol_of(spine), core.count(spine), &mut self.run.held);
         let bottom = held.len();
-        let bare = core.code.symbols[symbol].bare;
+        let bare = core.code.symbols()[symbol].bare;
         // Most spines have all their arguments in one cell.
         let head = if core.heap.field(spine, spine::FUNCTION) == bare {
             held.extend(core.heap.references(spine, spine::ARGUMENTS).rev());
@@ -66,8 +64,8 @@ impl Solver {
             // A prefix was rewritten for good, perhaps to the bare head, before a longer rule was added.
             let arguments: SmallVec<[Ref; 8]> = held.drain(bottom..).rev().collect();
             let result = core.application(head, &arguments)?;
-            self.record_rewrite(core, spine, result, self.moment.leanings);
-            return Ok(Step::Force(result, unfold));
+            self.record_rewrite(core, spine, result, self.moment.hook_uses);
+            return Ok(Step::Force(result, depth));
         }
         let base = u32::try_from(held.len()).map_err(|_| Stop::HeapSize)?;
         held.push(spine);
@@ -75,14 +73,14 @@ impl Solver {
             base,
             symbol,
             count,
-            group: self.heads[symbol.0 as usize].rules.first_group,
+            group: core.code.rules().head(symbol).first_group,
             rule: END,
             test: 0,
             blockers: self.blockers.len() as u32,
-            leanings: self.moment.leanings,
-            upsets: self.upsets,
+            hook_uses: self.moment.hook_uses,
+            wakings: self.wakings,
             is_watcher: false,
-            unfold,
+            depth,
             is_contracted: false,
             is_spine_dropped: false,
         };
@@ -97,7 +95,7 @@ impl Solver {
         mut matching: Matching,
         passed: bool,
     ) -> Result<Step, Pause> {
-        self.advance(&mut matching, passed);
+        self.advance(core, &mut matching, passed);
         self.run_match(core, evaluator, matching, None)
     }
 
@@ -111,8 +109,8 @@ impl Solver {
         given: Option<Ref>,
     ) -> Result<Step, Pause> {
         Ok(match self.run_tests(core, evaluator, matching, given)? {
-            Next::Result(result) => Step::Force(result, matching.unfold),
-            Next::Subject(subject) => Step::Force(subject, Unfold::Definitions),
+            Next::Result(result) => Step::Force(result, matching.depth),
+            Next::Subject(subject) => Step::Force(subject, Depth::Definitions),
             Next::Other => self.run.step,
         })
     }
@@ -138,7 +136,7 @@ impl Solver {
                 let value = match given.take().or_else(|| self.already_forced(core, subject)) {
                     Some(value) => value,
                     // Most subjects need only the evaluator, which spares suspending the match.
-                    None => match evaluator.evaluate(core, subject) {
+                    None => match evaluator.evaluate(core, subject, Mode::Direct) {
                         Ok(value) if self.is_forced(core, value) => value,
                         Ok(value) => {
                             self.run.tasks.push(Task::Match(matching));
@@ -146,7 +144,7 @@ impl Solver {
                         }
                         Err(pause) => {
                             self.run.tasks.push(Task::Match(matching));
-                            return Err(self.wait(Task::Force(Unfold::Definitions), pause));
+                            return Err(self.wait(Task::Force(Depth::Definitions), pause));
                         }
                     },
                 };
@@ -166,20 +164,22 @@ impl Solver {
         }
         loop {
             if matching.rule == END {
-                let Some(&group) = self.rules.groups.get(matching.group as usize) else {
+                let Some(&group) = core.code.rules().group(matching.group) else {
                     self.run.step = self.give_up(core, matching);
                     return Ok(Next::Other);
                 };
                 match group.switch {
-                    _ if group.arity > matching.count as usize => self.choose(&mut matching, END),
-                    None => self.choose(&mut matching, group.first),
+                    _ if group.arity > matching.count as usize => {
+                        self.choose(core, &mut matching, END)
+                    }
+                    None => self.choose(core, &mut matching, group.first),
                     Some(slot) => {
                         let value = head_form!(slot, true);
                         let rule = self.first_case(core, matching.group, value);
-                        self.choose(&mut matching, rule);
+                        self.choose(core, &mut matching, rule);
                         // The rule's first test is for this value's head, and may ask no more.
                         if rule != END {
-                            let (_, test) = self.rules.tests[matching.test as usize];
+                            let (_, test) = core.code.rules().test(matching.test);
                             match test {
                                 Test::Constant { count: 0, .. } if core.count(value) == 0 => {
                                     matching.test += 1
@@ -193,11 +193,11 @@ impl Solver {
                     continue;
                 }
             }
-            let rule = self.rules.rules[matching.rule as usize];
+            let rule = *core.code.rules().rule(matching.rule).expect("it is chosen");
             if matching.test == rule.tests[1] {
-                return self.fire(core, evaluator, matching, rule.action, given).map(Next::Result);
+                return self.fire(core, matching, rule.action, given).map(Next::Result);
             }
-            let (slot, test) = self.rules.tests[matching.test as usize];
+            let (slot, test) = core.code.rules().test(matching.test);
             let subject = match test {
                 Test::Avoid { .. } | Test::Abstract { .. } | Test::Same { .. } => {
                     // What such a test has waited for is its subject, strengthened.
@@ -211,7 +211,7 @@ impl Solver {
                 _ => head_form!(slot, !matches!(test, Test::Lambda { .. })),
             };
             match self.test(core, matching, (slot, subject), test)? {
-                Outcome::Decided(passed) => self.advance(&mut matching, passed),
+                Outcome::Decided(passed) => self.advance(core, &mut matching, passed),
                 Outcome::Waiting(step) => {
                     matching.is_watcher |= self.blockers.start_watch();
                     wait!(step)
@@ -227,7 +227,7 @@ impl Solver {
     }
 
     #[inline(always)]
-    fn is_forced(&self, core: &Core, object: Ref) -> bool {
+    pub(super) fn is_forced(&self, core: &Core, object: Ref) -> bool {
         let header = core.heap.header(object);
         if header.is(Kind::Spine) { self.is_inert(core, object) } else { header.is_value() }
     }
@@ -238,24 +238,28 @@ impl Solver {
         if !core.heap.header(value).is(Kind::Spine) {
             return END;
         }
-        self.rules.cases.get(&(group, core.symbol_of(value))).map_or(END, |&[first, _]| first)
+        core.code.rules().first_rule(group, core.symbol_of(value))
     }
 
     /// Moves on to the next test, or after a failure to the next rule.
     #[inline]
-    fn advance(&mut self, matching: &mut Matching, passed: bool) {
+    fn advance(&mut self, core: &Core, matching: &mut Matching, passed: bool) {
         if passed {
             matching.test += 1;
         } else {
-            self.choose(matching, self.rules.rules[matching.rule as usize].next);
+            self.choose(
+                core,
+                matching,
+                core.code.rules().rule(matching.rule).expect("it is chosen").next,
+            );
         }
     }
 
     /// Starts on a rule of the current group, or with [`END`] on the next group.
     #[inline(always)]
-    fn choose(&mut self, matching: &mut Matching, rule: u32) {
+    fn choose(&mut self, core: &Core, matching: &mut Matching, rule: u32) {
         matching.rule = rule;
-        match self.rules.rules.get(rule as usize) {
+        match core.code.rules().rule(rule) {
             Some(rule) => {
                 matching.test = rule.tests[0];
                 let end = matching.at(0) + rule.slots as usize;
@@ -263,7 +267,9 @@ impl Solver {
                     self.run.held.resize(end, Ref::NULL);
                 }
             }
-            None => matching.group = self.rules.groups[matching.group as usize].next,
+            None => {
+                matching.group = core.code.rules().group(matching.group).expect("it is chosen").next
+            }
         }
     }
 
@@ -341,8 +347,7 @@ impl Solver {
             }
             Test::Same { earlier } => {
                 let step = Step::Compare(held[matching.at(earlier)], subject);
-                self.run.turns.start_comparing(&core.budget);
-                self.set_alarm(core);
+                self.start_comparing(core);
                 return Ok(Outcome::Waiting(step));
             }
         };
@@ -353,31 +358,31 @@ impl Solver {
     fn fire(
         &mut self,
         core: &mut Core,
-        evaluator: &Evaluator,
         mut matching: Matching,
         action: Action,
         given: Option<Ref>,
     ) -> Result<Ref, Pause> {
-        let (arity, held) = (self.rules.groups[matching.group as usize].arity, &self.run.held);
+        let mode = self.result_mode(core, matching.depth);
+        let (arity, held) =
+            (core.code.rules().group(matching.group).expect("it is chosen").arity, &self.run.held);
         let place = matching;
         let argument = |position| held[place.at(argument_slot(position))];
         let mut result = match (action, given) {
-            (Action::Rewrite { mut right, variables: [first, end] }, _) => {
-                if matching.unfold == Unfold::Definitions && self.is_hot(core) {
-                    let linked = &mut self.rules.rules[matching.rule as usize].linked;
-                    if *linked == NodeId::NONE {
-                        *linked = evaluator.link(core, right, Linking::Everything)?;
-                    }
-                    right = *linked;
-                }
+            (Action::Rewrite { right, variables }, _) => {
                 core.budget.count_rewrite()?;
-                let variables = &self.rules.variables[first as usize..end as usize];
-                let length = variables.last().map_or(0, |&(index, _)| index + 1);
-                core.closure(right, length as usize, |_, index| {
+                let length = core
+                    .code
+                    .rules()
+                    .variables(variables)
+                    .last()
+                    .map_or(0, |&(index, _)| index + 1);
+                let closure = core.closure(right, length as usize, |core, index| {
+                    let variables = core.code.rules().variables(variables);
                     let position = variables.binary_search_by_key(&index, |&(index, _)| index);
                     Ok(position
                         .map_or(Ref::NULL, |position| held[matching.at(variables[position].1)]))
-                })?
+                })?;
+                core.made_in(mode, right, closure)
             }
             (Action::Compute(primitive), _) => {
                 core.budget.count_rewrite()?;
@@ -385,8 +390,7 @@ impl Solver {
             }
             (Action::Call, Some(result)) => result,
             (Action::Call, None) => {
-                core.arguments.clear();
-                core.arguments.extend((0..arity).map(argument));
+                core.set_arguments((0..arity).map(argument));
                 matching.is_watcher |= self.blockers.start_watch();
                 self.run.tasks.push(Task::Match(matching));
                 self.run.step = Step::Rematch;
@@ -396,11 +400,11 @@ impl Solver {
         if arity < matching.count as usize {
             let extra: SmallVec<[Ref; 8]> =
                 (arity..matching.count as usize).map(argument).collect();
-            result = core.application(result, &extra)?;
+            result = core.application_in(mode, result, &extra)?;
         }
         drop(self.blockers.end(matching.blockers as usize, matching.is_watcher));
         if let Some(spine) = self.end_match(matching) {
-            self.record_rewrite(core, spine, result, matching.leanings);
+            self.record_rewrite(core, spine, result, matching.hook_uses);
         }
         Ok(result)
     }
@@ -418,15 +422,15 @@ impl Solver {
                 if self.reasons.holds(blocker) { blocker } else { self.reasons.anything() };
             reason = self.reasons.union(reason, blocker);
         }
-        // After an upset there may be a rule or a meaning that the match has not seen.
+        // If a callback has woken a constant, there may be a rule or a meaning that the match has not seen.
         if let Some(spine) = self.end_match(matching)
             && core.heap.field(spine, spine::UNFOLDED).is_null()
-            && matching.upsets == self.upsets
+            && matching.wakings == self.wakings
         {
             core.heap.set_word(spine, spine::STATE, reason.0);
             return Step::Forced(spine);
         }
-        Step::Force(object, matching.unfold)
+        Step::Force(object, matching.depth)
     }
 
     /// Frees the slots. Gives the spine, unless a match nested in this one has rewritten it and a

@@ -1,19 +1,19 @@
 //! Forcing, matching and conversion. Each needs the others, so they share one explicit stack.
 
-mod attempt;
 mod blockers;
+mod choice;
 mod convert;
 mod dispatch;
 mod force;
 mod matching;
-mod probe;
+mod meet;
 mod reasons;
-mod rules;
-mod search;
+mod round;
+mod schedule;
 mod solver;
 mod strengthen;
 mod task;
-mod turns;
+mod turn;
 mod verdicts;
 
 pub(crate) use solver::Solver;

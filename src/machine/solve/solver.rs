@@ -4,48 +4,38 @@ use std::mem;
 
 use super::blockers::Blockers;
 use super::reasons::{Reason, Reasons};
-use super::rules::{RuleList, Rules};
 use super::task::{Moment, Step, Task};
-use super::turns::Turns;
+use super::turn::{Schedule, Turn};
 use super::verdicts::Verdicts;
-use crate::error::{Error, Stop};
+use crate::error::Error;
 use crate::machine::budget::Effort;
-use crate::machine::code::{Meaning, Symbol};
-use crate::machine::heap::{Copier, NodeId, Ref, occupied, spine};
+use crate::machine::code::Symbol;
+use crate::machine::heap::{Copier, Ref, occupied, spine};
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
 
-/// Whether and how the spines of a symbol reduce.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reducible {
-    No,
-    ByDefinition {
-        priority: u32,
-    },
-    /// Matching will tell.
-    Perhaps,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Head {
-    /// `None` until the solver has looked, and again when the signature changes it.
-    reducible: Option<Reducible>,
-    pub(super) rules: RuleList,
+/// What a call has reduced or evaluated with its folded form kept, where it could have gone directly.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Folded {
+    pub(super) steps: usize,
+    pub(super) thunks: usize,
 }
 
 /// One forcing or comparison.
 pub(super) struct Run {
     /// Where to go on after a pause.
     pub(super) step: Step,
-    /// An error that the host has replied with, or that waits for a round of probes to end.
+    /// An error that the host has replied with, or that waits for a round to end.
     pub(super) error: Option<Box<Error>>,
     pub(super) put_off: Option<Box<Error>>,
     pub(super) tasks: Vec<Task>,
     /// The objects that matches and strengthenings work on.
     pub(super) held: Vec<Ref>,
-    pub(super) turns: Turns,
-    /// When the forcing under way gets hot.
-    pub(super) hot_from: Effort,
+    /// One for each [`Task::Turn`].
+    pub(super) turns: Vec<Turn>,
+    pub(super) schedule: Schedule,
+    /// This lasts for all the runs of one call.
+    pub(super) folded: Folded,
 }
 
 /// A run that waits for a callback, and what was so when that began.
@@ -53,7 +43,7 @@ struct Suspended {
     run: Run,
     symbols: u32,
     oldest_woken: u32,
-    upsets: u32,
+    wakings: u32,
     is_watching: bool,
 }
 
@@ -68,15 +58,12 @@ pub(crate) struct Solver {
     /// When to look at the limits and the turn next.
     pub(super) next_look: Effort,
 
-    /// By symbol.
-    pub(super) heads: Vec<Head>,
-    pub(super) rules: Rules,
     pub(super) reasons: Reasons,
     pub(super) verdicts: Verdicts,
     pub(super) blockers: Blockers,
     pub(super) moment: Moment,
     /// Counts the callbacks of this run that have solved a constant which it may have found stuck.
-    pub(super) upsets: u32,
+    pub(super) wakings: u32,
     /// The first symbol that the innermost callback has woken.
     oldest_woken: u32,
     /// The spines that were rewritten on the hook's word. This keeps none alive.
@@ -92,8 +79,9 @@ impl Run {
             tasks,
             held,
             put_off,
-            turns: Turns::new(Effort::NEVER),
-            hot_from: Effort::NEVER,
+            turns: Vec::new(),
+            schedule: Schedule::new(Effort::NEVER),
+            folded: Folded::default(),
         }
     }
 
@@ -101,14 +89,14 @@ impl Run {
     #[inline]
     pub(super) fn clear(&mut self) {
         (self.step, self.error, self.put_off) = (Step::Compared(true), None, None);
-        self.hot_from = Effort::NEVER;
+        self.turns.clear();
         self.tasks.clear();
         self.held.clear();
-        self.turns = Turns::new(self.turns.outer_ends);
+        self.schedule = Schedule::new(self.schedule.outer_ends);
     }
 
     fn trace(&mut self, copier: &mut Copier<'_>) {
-        let Self { step, error: _, tasks, held, put_off: _, turns, hot_from: _ } = self;
+        let Self { step, error: _, tasks, held, put_off: _, turns, schedule, folded: _ } = self;
         step.trace(copier);
         tasks.iter_mut().for_each(|task| task.trace(copier));
         for task in tasks.iter_mut() {
@@ -119,12 +107,13 @@ impl Run {
             }
         }
         held.iter_mut().for_each(|object| copier.keep(object));
-        turns.round.iter_mut().for_each(|round| round.step.trace(copier));
-        copier.work += 4 * tasks.len();
+        turns.iter_mut().for_each(|turn| turn.trace(copier));
+        schedule.round.iter_mut().for_each(|round| round.step.trace(copier));
+        copier.count_work(4 * tasks.len());
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>() + occupied(&self.tasks) + occupied(&self.held)
+        size_of::<Self>() + occupied(&self.tasks) + occupied(&self.held) + occupied(&self.turns)
     }
 }
 
@@ -137,58 +126,29 @@ impl Solver {
             outer_runs: Vec::new(),
             outer_bytes: 0,
             spare_runs: Vec::new(),
-            next_look: core.budget.effort().after(core.budget.tuning.first_poll as u64),
-            heads: Vec::new(),
-            rules: Rules::default(),
+            next_look: core.budget.effort().after(core.budget.tuning().first_poll as u64),
+
             reasons: Reasons::new(),
             verdicts: Verdicts::default(),
             blockers: Blockers::default(),
             moment: Moment::default(),
-            upsets: 0,
+            wakings: 0,
             oldest_woken: u32::MAX,
             by_hook: Vec::new(),
         }
     }
 
-    /// How the spines of a symbol reduce here. The other engines have reduced them already.
+    /// A call from the host begins.
     #[inline]
-    pub(super) fn reducible(&mut self, core: &mut Core, symbol: Symbol) -> Result<Reducible, Stop> {
-        self.known_reducible(symbol).map_or_else(|| self.load(core, symbol), Ok)
-    }
-
-    #[inline]
-    fn known_reducible(&self, symbol: Symbol) -> Option<Reducible> {
-        self.heads.get(symbol.0 as usize)?.reducible
-    }
-
-    #[cold]
-    fn load(&mut self, core: &mut Core, symbol: Symbol) -> Result<Reducible, Stop> {
-        let position = symbol.0 as usize;
-        let unknown = Head { reducible: None, rules: RuleList::EMPTY };
-        self.heads.resize(self.heads.len().max(position + 1), unknown);
-        let reducible = match if core.is_lazy() { core.meaning(symbol) } else { Meaning::Opaque } {
-            Meaning::Opaque => Reducible::No,
-            Meaning::Defined { priority } => Reducible::ByDefinition { priority },
-            meaning => {
-                self.rules.load(core, &mut self.heads[position].rules, symbol, meaning)?;
-                Reducible::Perhaps
-            }
-        };
-        Ok(*self.heads[position].reducible.insert(reducible))
+    pub(crate) fn start_call(&mut self) {
+        self.run.folded = Folded::default();
     }
 
     /// Whether a spine is known not to reduce.
     #[inline]
     pub(super) fn is_inert(&self, core: &Core, spine: Ref) -> bool {
-        self.known_reducible(core.symbol_of(spine)) == Some(Reducible::No)
+        core.code.rules().is_opaque(core.symbol_of(spine))
             || (core.is_lazy() && self.reasons.holds(Reason(core.heap.word(spine, spine::STATE))))
-    }
-
-    /// Tells the evaluator and the solver's own loop when the turn ends.
-    #[inline]
-    pub(super) fn set_alarm(&mut self, core: &mut Core) {
-        core.budget.turn_ends = self.run.turns.turn_ends();
-        self.next_look = self.next_look.min(core.budget.turn_ends);
     }
 
     #[inline]
@@ -197,8 +157,8 @@ impl Solver {
     }
 
     /// If this changes during a comparison, a difference that it has found may no longer hold.
-    pub(crate) fn upsets(&self) -> u32 {
-        self.upsets
+    pub(crate) fn wakings(&self) -> u32 {
+        self.wakings
     }
 
     fn new_epoch(&mut self) {
@@ -208,9 +168,7 @@ impl Solver {
     /// A symbol that has been looked at has gained a meaning or a rule.
     pub(crate) fn wake(&mut self, core: &mut Core, symbol: Symbol) {
         core.note(Event::Woken);
-        if let Some(head) = self.heads.get_mut(symbol.0 as usize) {
-            head.reducible = None;
-        }
+
         self.reasons.end(symbol);
         self.oldest_woken = self.oldest_woken.min(symbol.0);
         self.new_epoch();
@@ -220,8 +178,7 @@ impl Solver {
     pub(crate) fn change_hook(&mut self, core: &mut Core) {
         for spine in self.by_hook.drain(..) {
             if core.heap.word(spine, spine::STATE) == spine::BY_HOOK {
-                core.heap.set_word(spine, spine::STATE, 0);
-                core.heap.set_field(spine, spine::UNFOLDED, Ref::NULL);
+                core.heap.forget_result(spine);
             }
         }
         (self.has_hook, self.oldest_woken) = (true, 0);
@@ -238,7 +195,7 @@ impl Solver {
     /// Forgets the reasons once finding them again would cost no more than making them did.
     #[inline]
     pub(crate) fn prune_reasons(&mut self, core: &mut Core) {
-        let (most, words) = (core.budget.tuning.reasons, core.budget.tuning.reason_words);
+        let (most, words) = (core.budget.tuning().reasons, core.budget.tuning().reason_words);
         if self.reasons.len() > most && self.reasons.len() > most * (core.heap.len() / words) {
             core.note(Event::ReasonsForgotten);
             self.reasons.forget();
@@ -250,6 +207,14 @@ impl Solver {
         self.run.tasks.iter().any(|task| !matches!(task, Task::Force(_)))
     }
 
+    /// What the paused run is forcing, unless that is the evaluator's work just now.
+    pub(crate) fn subject(&self) -> Option<Ref> {
+        match self.run.step {
+            Step::Force(object, _) | Step::Forced(object) => Some(object),
+            _ => None,
+        }
+    }
+
     /// Drops a run that has failed, and gives back the memory of a deep one.
     pub(crate) fn abandon(&mut self, core: &mut Core) {
         if self.outer_runs.is_empty() {
@@ -258,19 +223,20 @@ impl Solver {
         self.run.clear();
         self.run.tasks.shrink_to(1 << 8);
         self.run.held.shrink_to(1 << 8);
+        self.run.turns.shrink_to(1 << 8);
         self.set_alarm(core);
     }
 
     /// Puts the run aside while the host is called, which may start others.
     pub(crate) fn suspend(&mut self, core: &mut Core) {
         let mut inner = self.spare_runs.pop().unwrap_or_else(Run::new);
-        inner.turns.outer_ends = self.callback_ends(core);
+        inner.schedule.outer_ends = self.callback_ends(core);
         self.outer_bytes += self.run.bytes();
         self.outer_runs.push(Suspended {
             run: mem::replace(&mut self.run, inner),
-            symbols: core.code.symbols.next().0,
+            symbols: core.code.symbols().next().0,
             oldest_woken: mem::replace(&mut self.oldest_woken, u32::MAX),
-            upsets: self.upsets,
+            wakings: self.wakings,
             is_watching: self.blockers.watch.is_some(),
         });
         self.set_alarm(core);
@@ -280,7 +246,7 @@ impl Solver {
     pub(crate) fn restore(&mut self, core: &mut Core) {
         let outer = self.outer_runs.pop().expect("a run was put aside");
         // The run has not met the constants that the callback has made for itself.
-        self.upsets = outer.upsets.wrapping_add((self.oldest_woken < outer.symbols).into());
+        self.wakings = outer.wakings.wrapping_add((self.oldest_woken < outer.symbols).into());
         self.oldest_woken = self.oldest_woken.min(outer.oldest_woken);
         self.blockers.watch = self.blockers.watch.filter(|_| outer.is_watching);
         self.outer_bytes -= outer.run.bytes();
@@ -293,24 +259,6 @@ impl Solver {
             self.outer_runs.shrink_to(1 << 6);
         }
         self.set_alarm(core);
-    }
-
-    /// A callback that is cut short starts again. So, except in an attempt at arguments, it is cut
-    /// only after a long time, and only by the outermost run that has something else to do.
-    fn callback_ends(&self, core: &Core) -> Effort {
-        let (Run { tasks, turns, .. }, tuning) = (&self.run, &core.budget.tuning);
-        let in_attempt = turns.attempts.share.is_some() && turns.round.is_none();
-        let is_pair = |task: &Task| matches!(task, Task::Pair(_));
-        let has_pairs = turns.started != Effort::NEVER
-            && turns.outer_ends == Effort::NEVER
-            && core.is_lazy()
-            && (tasks.len() > tuning.searched_tasks || tasks.iter().any(is_pair));
-        let so_far = turns.now(&core.budget).since(turns.started);
-        let lenient = core.budget.effort().after(so_far.max(tuning.callback_turn as u64));
-        let for_pairs = if has_pairs { turns.turn_ends().max(lenient) } else { Effort::NEVER };
-        let least =
-            if in_attempt { core.budget.effort().after(tuning.first_turn as u64) } else { lenient };
-        turns.speculation_ends().max(least).min(for_pairs).min(turns.outer_ends)
     }
 
     pub(crate) fn trace(&mut self, copier: &mut Copier<'_>) {
@@ -332,16 +280,8 @@ impl Solver {
         self.verdicts.trace_weak(copier, self.moment.epoch);
     }
 
-    /// The nodes that a sweep must keep.
-    pub(crate) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut NodeId> {
-        self.rules.nodes_mut()
-    }
-
     pub(crate) fn bytes(&self) -> usize {
-        let tables = self.rules.bytes()
-            + self.reasons.bytes()
-            + self.verdicts.bytes()
-            + self.blockers.bytes();
+        let tables = self.reasons.bytes() + self.verdicts.bytes() + self.blockers.bytes();
         self.run.bytes() + self.outer_bytes + tables + occupied(&self.by_hook)
     }
 }

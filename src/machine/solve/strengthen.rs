@@ -7,10 +7,9 @@
 use smallvec::SmallVec;
 
 use super::solver::Solver;
-use super::task::{Step, Task};
+use super::task::{Depth, Step, Task};
 use crate::error::Stop;
 use crate::machine::heap::Ref;
-use crate::machine::options::Unfold;
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
 
@@ -30,7 +29,7 @@ impl Solver {
         }
         core.budget.idle()?;
         self.run.tasks.push(Task::Dissect { variable });
-        Ok(Step::Force(object, Unfold::Definitions))
+        Ok(Step::Force(object, Depth::Definitions))
     }
 
     pub(super) fn dissect(
@@ -115,7 +114,7 @@ impl Solver {
         let (name, domain) = core.binder(function)?;
         let variable = core.fresh(name, domain)?;
         self.run.tasks.push(Task::ContractBody { function, variable, is_contracted: false });
-        Ok(Step::Force(core.body(function, variable)?, Unfold::Definitions))
+        Ok(Step::Force(core.body(function, variable)?, Depth::Definitions))
     }
 
     pub(super) fn contract_body(

@@ -1,16 +1,43 @@
 //! The states of the solver: what it does next, and what waits for the answer.
 
 use crate::machine::budget::Effort;
-use crate::machine::code::Symbol;
+use crate::machine::code::{Mode, Symbol};
 use crate::machine::heap::{Copier, Ref};
 use crate::machine::options::Unfold;
+
+/// How far an object is forced.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    /// No further than the rewrite under way, for a direct evaluation to go on from.
+    OneRewrite,
+    /// Until no rule applies at its head.
+    Rules,
+    /// Until its head is not defined either.
+    Definitions,
+}
+
+impl Depth {
+    #[inline]
+    pub(super) fn mode(self) -> Mode {
+        if self == Self::Definitions { Mode::Direct } else { Mode::Folded }
+    }
+}
+
+impl From<Unfold> for Depth {
+    #[inline]
+    fn from(unfold: Unfold) -> Self {
+        if unfold == Unfold::Definitions { Self::Definitions } else { Self::Rules }
+    }
+}
 
 /// What to do next, or the answer to hand to the top task.
 #[derive(Clone, Copy)]
 pub(super) enum Step {
-    Force(Ref, Unfold),
+    Force(Ref, Depth),
     /// Evaluates, and leaves every constant as it is.
     Peek(Ref),
+    /// Rewrites a spine once.
+    Rewrite(Ref),
     /// Ends the run with the error that it has put off.
     Raise,
     /// Goes on with the evaluation that has paused.
@@ -33,23 +60,26 @@ pub(super) enum Step {
 #[derive(Clone, Copy)]
 pub(super) enum Task {
     /// Forces the evaluated value further.
-    Force(Unfold),
+    Force(Depth),
     /// Forces this spine again, now that the one it extends is rewritten or stuck.
-    Retry(Ref, Unfold),
+    Retry(Ref, Depth),
     Match(Matching),
     /// Compares these, with the forced value in the place of the one at this position.
     Sides([Ref; 2], u8),
 
     /// Compares these next, if all is equal so far.
     Pair([Ref; 2]),
-    /// A pair that a probe has taken.
+    /// The place of a pair that is having its turn, or has been found equal.
     Taken,
-    /// Lies under the tasks of a probe.
-    Probe,
+    /// Lies under the tasks of a [`Turn`](super::turn::Turn).
+    Turn,
+    /// Goes on with the parked evaluation that has asked a question.
+    Resume,
+    /// Stands for an evaluation that is parked for a round.
+    Interrupted,
     /// Asks the hook about a pair that differs.
     Hook([Ref; 2]),
-    Attempt(Attempt),
-    Search(Search),
+    Meeting(Meeting),
     /// Records the verdict on a pair. This keeps neither alive; a dead one becomes null.
     Remember {
         pair: [Ref; 2],
@@ -90,7 +120,7 @@ pub(super) struct Moment {
     /// for one epoch only.
     pub(super) epoch: u32,
     /// Uses of an equality that rests on the hook. What is found while this changes may rest on it.
-    pub(super) leanings: u32,
+    pub(super) hook_uses: u32,
 }
 
 /// A match under way. Its slots are on the `held` stack, around the spine at `base`.
@@ -107,10 +137,10 @@ pub(super) struct Matching {
     /// Where its part of the `blockers` stack starts.
     pub(super) blockers: u32,
     /// The solver's counts of these when it began.
-    pub(super) leanings: u32,
-    pub(super) upsets: u32,
+    pub(super) hook_uses: u32,
+    pub(super) wakings: u32,
     /// How to force the result.
-    pub(super) unfold: Unfold,
+    pub(super) depth: Depth,
     /// Whether the subject that it waits for has been through eta-contraction.
     pub(super) is_contracted: bool,
     /// Whether it is the outermost match that has waited for a comparison or a callback.
@@ -127,22 +157,9 @@ impl Matching {
     }
 }
 
-/// One way of comparing two applications of reducible constants, under way.
+/// A search for a form that two sides with different heads have in common.
 #[derive(Clone, Copy)]
-pub(super) struct Attempt {
-    pub(super) pair: [Ref; 2],
-    /// The end of the attempts around it, and the height of the `held` stack.
-    pub(super) outer_ends: Effort,
-    pub(super) held: u32,
-    /// Even turns compare the arguments, odd ones reduce. An inner attempt has none.
-    pub(super) turn: Option<u8>,
-    /// Whether the heads differ. Then even turns reduce, and odd ones search.
-    pub(super) is_fork: bool,
-}
-
-/// A search for a common form, under way.
-#[derive(Clone, Copy)]
-pub(super) struct Search {
+pub(super) struct Meeting {
     pub(super) forms: [Ref; 2],
     pub(super) first_follower: Ref,
     /// The unfoldings that have led to each form, and the side that is unfolded.
@@ -153,9 +170,10 @@ pub(super) struct Search {
 impl Step {
     pub(super) fn trace(&mut self, copier: &mut Copier<'_>) {
         match self {
-            Self::Force(object, _) | Self::Peek(object) | Self::Forced(object) => {
-                copier.keep(object)
-            }
+            Self::Force(object, _)
+            | Self::Peek(object)
+            | Self::Rewrite(object)
+            | Self::Forced(object) => copier.keep(object),
             Self::Strengthen { object: first, variable: second }
             | Self::Compare(first, second)
             | Self::Reduce(first, second) => keep_all(copier, [first, second]),
@@ -170,20 +188,25 @@ impl Task {
             Self::Retry(object, _)
             | Self::Dissect { variable: object }
             | Self::ContractRest { function: object } => copier.keep(object),
-            Self::Sides(pair, _)
-            | Self::Pair(pair)
-            | Self::Hook(pair)
-            | Self::Attempt(Attempt { pair, .. }) => keep_all(copier, pair),
-            Self::Search(Search { forms: [left, right], first_follower, depths: _, leader: _ }) => {
-                keep_all(copier, [left, right, first_follower])
-            }
+            Self::Sides(pair, _) | Self::Pair(pair) | Self::Hook(pair) => keep_all(copier, pair),
+            Self::Meeting(Meeting {
+                forms: [left, right],
+                first_follower,
+                depths: _,
+                leader: _,
+            }) => keep_all(copier, [left, right, first_follower]),
             Self::ContractBody { function, variable, is_contracted: _ } => {
                 keep_all(copier, [function, variable]);
             }
             Self::ContractArgument { function, variable, rest } => {
                 keep_all(copier, [function, variable, rest]);
             }
-            Self::Force(_) | Self::Match(_) | Self::Taken | Self::Probe => {}
+            Self::Force(_)
+            | Self::Match(_)
+            | Self::Taken
+            | Self::Turn
+            | Self::Resume
+            | Self::Interrupted => {}
             Self::Remember { .. } | Self::Rebuild { .. } => {}
         }
     }
@@ -195,6 +218,6 @@ impl Task {
     }
 }
 
-fn keep_all<'a>(copier: &mut Copier<'_>, roots: impl IntoIterator<Item = &'a mut Ref>) {
+pub(super) fn keep_all<'a>(copier: &mut Copier<'_>, roots: impl IntoIterator<Item = &'a mut Ref>) {
     roots.into_iter().for_each(|root| copier.keep(root));
 }

@@ -37,7 +37,7 @@ impl Verdicts {
             _ => Some(([copier.survivor(left)?, copier.survivor(right)?], verdict)),
         };
         self.0 = std::mem::take(&mut self.0).into_iter().filter_map(forward).collect();
-        copier.work += 8 * self.0.len();
+        copier.count_work(8 * self.0.len());
     }
 
     pub(super) fn bytes(&self) -> usize {

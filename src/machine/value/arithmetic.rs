@@ -71,7 +71,7 @@ impl Core {
             Primitive::ShiftLeft if m.bits() > 0 => m.bits().saturating_add(count),
             _ => 0,
         };
-        if least_bits > self.budget.limits.natural_bits {
+        if least_bits > self.budget.limits().natural_bits {
             return Err(Stop::NaturalSize);
         }
         self.budget.count_steps(least_bits.max(m.bits()).max(n.bits()) / 256);
@@ -105,7 +105,7 @@ impl Core {
             Primitive::LessOrEqual => return self.boolean(m <= n),
             Primitive::CallCc | Primitive::Continuation => unreachable!("not arithmetic"),
         };
-        self.heap.allocate_natural(&Natural(result), self.budget.limits.natural_bits)
+        self.heap.allocate_natural(&Natural(result), self.budget.limits().natural_bits)
     }
 
     #[inline]

@@ -53,7 +53,7 @@ impl Core {
         let mut pending: SmallVec<[Ref; 8]> = smallvec![self.heap.field(cell, substitution::TREE)];
         while let Some(node) = pending.pop() {
             // Each node that waits has a leaf.
-            if found.len() + pending.len() >= self.budget.tuning.renaming {
+            if found.len() + pending.len() >= self.budget.tuning().renaming {
                 return None;
             }
             match self.assignment(node) {

@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::core::Core;
 use crate::error::Stop;
-use crate::machine::code::{Form, MAX_ARITY};
+use crate::machine::code::{Form, MAX_ARITY, Mode};
 use crate::machine::heap::{Kind, NodeId, Ref, template};
 use crate::term::Name;
 
@@ -83,8 +83,8 @@ impl Core {
     /// The body of a function under those binders, or the eta-expansion of another value. This
     /// takes no fuel, provided that the caller goes on to evaluate it.
     #[inline]
-    pub(crate) fn open(&mut self, value: Ref, parameters: &[Ref]) -> Result<Ref, Stop> {
-        let body = self.application(value, parameters)?;
+    pub(crate) fn open(&mut self, mode: Mode, value: Ref, parameters: &[Ref]) -> Result<Ref, Stop> {
+        let body = self.application_in(mode, value, parameters)?;
         if self.heap.header(value).is_function() {
             self.budget.credit(parameters.len());
         }

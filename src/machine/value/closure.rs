@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::core::Core;
 use crate::error::Stop;
-use crate::machine::code::Form;
+use crate::machine::code::{Form, Mode};
 use crate::machine::heap::{Address, Header, Kind, NodeId, Ref, wide};
 use crate::machine::tuning::Event;
 
@@ -23,29 +23,12 @@ impl Core {
             _ => node,
         };
         let mut captures = SmallVec::<[u32; 16]>::new();
-        captures.extend(self.code.sets.indices(self.code.free(node)));
+        captures.extend(self.code.sets().indices(self.code.free(node)));
         for capture in &mut captures {
             let value = lookup(self, *capture)?;
             *capture = self.heap.address(value).0;
         }
         self.heap.allocate(self.code.header(node), &captures, &[])
-    }
-
-    /// The same, given the values of the node's free indices in increasing order.
-    #[inline]
-    pub(crate) fn closure_of(
-        &mut self,
-        node: NodeId,
-        mut captures: impl ExactSizeIterator<Item = Ref>,
-    ) -> Result<Ref, Stop> {
-        match self.code.form(node) {
-            Form::Lambda { .. } | Form::Application(..) => {
-                self.heap.allocate_from(self.code.header(node), &[], captures)
-            }
-            _ => {
-                self.flat_closure(node, |_, _| Ok(captures.next().expect("a variable has a value")))
-            }
-        }
     }
 
     /// The closure of any node, where `lookup` gives the indices below `length` and the others
@@ -79,6 +62,13 @@ impl Core {
         self.linked_closure(node, Ref::NULL)
     }
 
+    /// Marks what was just made for a node as code in a mode would. A variable's value is not new.
+    #[inline]
+    pub(crate) fn made_in(&mut self, mode: Mode, node: NodeId, closure: Ref) -> Ref {
+        let is_new = mode == Mode::Direct && matches!(self.code.form(node), Form::Application(..));
+        if is_new { self.heap.mark_direct(closure) } else { closure }
+    }
+
     /// The node of a flat or wide closure.
     #[inline]
     pub(crate) fn closure_node(&self, closure: Ref) -> NodeId {
@@ -96,7 +86,9 @@ impl Core {
         if !header.is_closure() {
             return self.lookup(self.heap.field(closure, wide::ENVIRONMENT), index);
         }
-        Ok(self.heap.field(closure, 1 + self.code.sets.rank(self.code.free(header.node()), index)))
+        Ok(self
+            .heap
+            .field(closure, 1 + self.code.sets().rank(self.code.free(header.node()), index)))
     }
 
     /// The closure of a subterm that stands in the same environment as `closure`'s node.
@@ -110,30 +102,38 @@ impl Core {
 
     /// A thunk for `function` applied to `arguments`; with none, the function itself.
     #[inline]
-    pub(crate) fn application(
+    pub(crate) fn application(&mut self, function: Ref, arguments: &[Ref]) -> Result<Ref, Stop> {
+        self.application_in(Mode::Folded, function, arguments)
+    }
+
+    /// The same, as code in a mode would make it.
+    #[inline]
+    pub(crate) fn application_in(
         &mut self,
+        mode: Mode,
         mut function: Ref,
         arguments: &[Ref],
     ) -> Result<Ref, Stop> {
-        for chunk in arguments.chunks(self.budget.tuning.arguments) {
-            let header = Header::cell(Kind::Apply, 1 + chunk.len());
+        for chunk in arguments.chunks(self.budget.tuning().arguments) {
+            let header = mode.header(Header::cell(Kind::Apply, 1 + chunk.len()));
             function = self.heap.allocate(header, &[self.heap.address(function).0], chunk)?;
         }
         Ok(function)
     }
 
     /// The earlier closure of a shared node that has the same captures, unless it is under
-    /// evaluation. If there is none, this one is recorded.
-    pub(crate) fn earlier_instance(&mut self, closure: Ref) -> Option<Ref> {
+    /// evaluation. If there is none, this one is recorded. Each mode has its own, since a direct
+    /// evaluation leaves no folded form.
+    pub(crate) fn earlier_instance(&mut self, mode: Mode, closure: Ref) -> Option<Ref> {
         let captures = self.heap.object(closure, self.parts(closure).end);
         let captures = captures[self.parts(closure)].iter().map(|&word| Address(word)).collect();
         let own = (self.heap.address(closure), self.memo.generation);
-        let key = (self.closure_node(closure), captures);
+        let key = (mode, self.closure_node(closure), captures);
         let (earlier, age) = self.memo.instances.entry(key).or_insert(own);
         *age = own.1;
         let (earlier, header) = self.heap.inspect(self.heap.at(*earlier));
         let is_found = earlier != closure && header != Header::BLACKHOLE;
-        self.budget.tally.when(is_found, Event::SharedHit).then_some(earlier)
+        self.budget.when(is_found, Event::SharedHit).then_some(earlier)
     }
 
     /// One closure for all that are the same shared lambda with the same captures, so that what is
@@ -143,7 +143,7 @@ impl Core {
         let header = self.heap.header(value);
         let is_closure = header.is_function_closure() || header.is(Kind::WideFunction);
         if is_closure && self.code.is_shared(self.closure_node(value)) {
-            return self.earlier_instance(value).unwrap_or(value);
+            return self.earlier_instance(Mode::Folded, value).unwrap_or(value);
         }
         value
     }

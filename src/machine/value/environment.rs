@@ -66,7 +66,7 @@ impl Core {
             self.tick()?;
             match self.code.form(node) {
                 _ if !self.code.is_wide(node) => {
-                    let free = self.code.sets.indices(self.code.free(node));
+                    let free = self.code.sets().indices(self.code.free(node));
                     indices.extend(free.filter_map(|index| index.checked_sub(depth)));
                 }
                 _ if !seen.insert((node, depth)) => {}

@@ -5,6 +5,7 @@ use std::mem;
 
 use smallvec::SmallVec;
 
+use crate::machine::code::Mode;
 use crate::machine::heap::{Address, Copier, NearbyMap, NodeId};
 use crate::machine::tuning::Tuning;
 
@@ -16,13 +17,13 @@ trait Key: Hash + Eq + Clone {
     fn objects(&mut self) -> &mut [Address];
 }
 
-pub(super) type Instance = (NodeId, SmallVec<[Address; 4]>);
+pub(super) type Instance = (Mode, NodeId, SmallVec<[Address; 4]>);
 
 impl Key for Instance {
     const FOLLOWS: bool = true;
 
     fn objects(&mut self) -> &mut [Address] {
-        &mut self.1
+        &mut self.2
     }
 }
 
@@ -61,14 +62,12 @@ pub(crate) struct Memo {
 }
 
 impl Memo {
-    /// Lets the products so far die. Each outermost call does, and a machine short of memory.
     #[inline]
-    pub(crate) fn age(&mut self) {
+    pub(super) fn age(&mut self) {
         self.generation = self.generation.wrapping_add(1);
     }
 
-    /// Nodes are about to be renumbered.
-    pub(crate) fn forget_instances(&mut self) {
+    pub(super) fn forget_instances(&mut self) {
         self.instances = NearbyMap::default();
     }
 
@@ -94,7 +93,7 @@ impl Memo {
             + forward(copies, copier, product)
             + forward(spans, copier, Some)
             + forward(occurrences, copier, Some);
-        copier.work += 16 * entries;
+        copier.count_work(16 * entries);
     }
 
     pub(crate) fn bytes(&self) -> usize {

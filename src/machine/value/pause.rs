@@ -11,6 +11,10 @@ pub(crate) enum Pause {
     Collect(u32),
     /// It needs an answer for the [`arguments`](super::core::Core::arguments).
     Call(Callee),
+    /// A direct evaluation needs the solver to take one step. The solver never passes this on.
+    Question,
+    /// It needs input that has not been read.
+    Input,
     /// Its turn has ended.
     Turn,
     /// It cannot go on.
@@ -30,6 +34,8 @@ pub(crate) enum Reply {
     Verdict(bool),
     /// The caller's turn ended first, so it must ask again.
     Cut,
+    /// It must ask again once more input has been read.
+    NeedsInput,
     Failed(Error),
 }
 

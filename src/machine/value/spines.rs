@@ -1,70 +1,43 @@
-//! Reading and unfolding applications of constants and variables.
+//! Reading and extending applications of constants and variables.
 
 use smallvec::SmallVec;
 
 use super::core::Core;
 use crate::error::Stop;
-use crate::machine::code::Symbol;
-use crate::machine::heap::{Kind, Ref, application, spine};
-
-/// The arguments on top of the stack, from the first on.
-#[cfg_attr(feature = "plain-only", allow(dead_code))]
-pub(crate) trait Arguments {
-    fn has(&self, count: usize) -> bool;
-
-    /// It must have this one.
-    fn get(&self, position: usize) -> Ref;
-}
-
-/// What a constant does with the arguments on the stack.
-pub(crate) enum Choice {
-    /// It must see the value of this object, which stands for the argument at the position.
-    Evaluate { position: usize, object: Ref },
-    /// It takes so many, and is rewritten to this.
-    Rewrite { arity: usize, object: Ref },
-    /// It builds a spine of them.
-    Inert,
-}
+use crate::machine::code::{Mode, Symbol};
+use crate::machine::heap::{Address, Header, Kind, Ref, application, spine};
 
 impl Core {
-    /// What a spine has reduced to, or else unfolds to, given the `body` of its head. Each spine
-    /// that it extends gets its own unfolding, so their other users share the work. The constant
-    /// itself keeps no body that `is_linked`, since that has lost its folded forms.
-    pub(crate) fn unfold(
+    /// `function` applied to the arguments that `spine` adds to its prefix, but for the first
+    /// `skipped`.
+    #[inline]
+    pub(crate) fn reapply(
         &mut self,
+        mode: Mode,
+        function: Ref,
         spine: Ref,
-        is_linked: bool,
-        body: impl FnOnce(&mut Self) -> Result<Ref, Stop>,
+        skipped: usize,
     ) -> Result<Ref, Stop> {
-        if let Some(known) = self.heap.field(spine, spine::UNFOLDED).get() {
-            self.budget.idle()?;
-            return Ok(known);
-        }
-        self.budget.count_unfolding()?;
-        let (mut chain, mut link) = (SmallVec::<[Ref; 4]>::new(), spine);
-        let mut unfolded = loop {
-            if link.is_null() || (is_linked && self.count(link) == 0) {
-                break body(self)?;
-            }
-            if let Some(known) = self.heap.field(link, spine::UNFOLDED).get() {
-                break known;
-            }
-            chain.push(link);
-            link = self.heap.field(link, spine::FUNCTION);
-        };
-        for &link in chain.iter().rev() {
-            unfolded = self.reapply(unfolded, link)?;
-            self.heap.set_field(link, spine::UNFOLDED, unfolded);
-        }
-        Ok(unfolded)
+        let arguments: SmallVec<[Ref; 16]> =
+            self.heap.references(spine, spine::ARGUMENTS + skipped).collect();
+        // A spine may have very many cells, each of which is copied.
+        self.budget.count_steps(1 + arguments.len() / 8);
+        self.application_in(mode, function, &arguments)
     }
 
-    /// `function` applied to the arguments that `spine` adds to its prefix.
-    #[inline]
-    pub(crate) fn reapply(&mut self, function: Ref, spine: Ref) -> Result<Ref, Stop> {
-        let arguments: SmallVec<[Ref; 16]> =
-            self.heap.references(spine, spine::ARGUMENTS).collect();
-        self.application(function, &arguments)
+    /// A spine applied to more arguments.
+    pub(crate) fn longer_spine(&mut self, mut spine: Ref, arguments: &[Ref]) -> Result<Ref, Stop> {
+        for chunk in arguments.chunks(self.budget.tuning().arguments) {
+            let (count, function) =
+                (self.count(spine) + chunk.len() as u32, self.heap.address(spine));
+            let raw = [self.symbol_of(spine).0, count, 0, Address::NULL.0, function.0];
+            spine = self.heap.allocate(
+                Header::cell(Kind::Spine, spine::FUNCTION + chunk.len()),
+                &raw,
+                chunk,
+            )?;
+        }
+        Ok(spine)
     }
 
     #[inline]

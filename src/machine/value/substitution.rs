@@ -114,7 +114,7 @@ impl Core {
     fn plainly_lacks(&mut self, root: Ref, substitution: Ref) -> Result<bool, Stop> {
         let (replaced, mut pending) =
             (self.replaced(substitution), SmallVec::<[Ref; 16]>::from_slice(&[root]));
-        for _ in 0..self.budget.tuning.search_visits {
+        for _ in 0..self.budget.tuning().search_visits {
             let Some(object) = pending.pop() else { return Ok(true) };
             let span = self.span(object)?;
             if !span.meets(replaced) {

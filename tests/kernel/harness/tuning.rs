@@ -46,7 +46,9 @@ pub fn hot() -> Options {
 /// Options under which code does not wait at all to be optimised or made native.
 pub fn at_once() -> Options {
     Options::new().tuning(Tuning::draw(|name, least, usual| match name {
-        "heat" | "deep_heat" | "warm_up" | "native_window" | "native_lead" | "native_heat" => least,
+        "heat" | "deep_heat" | "folded_steps" | "native_window" | "native_lead" | "native_heat" => {
+            least
+        }
         _ => usual,
     }))
 }
@@ -74,7 +76,7 @@ pub(super) fn tuned(dice: &mut Dice<'_>) -> Options {
         "native_window" => 1 << 10,
         "native_lead" => 1,
         "native_heat" => dice.pick(&[1, 1, 2, 5]),
-        "warm_up" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),
+        "folded_steps" if dice.one_in(2) => dice.pick(&[0, 0, 3, 12]),
         _ if odds == 0 || !dice.one_in(odds) => usual,
         _ => least + dice.pick(&[0, 0, 1, 1, 2, 3, 4, 6, 9, 14, 24]),
     }))

@@ -7,7 +7,7 @@ use crate::fuzz;
 #[test]
 fn the_tiers_agree_on_code_that_is_hot_at_once() {
     let options = Options::new().tuning(Tuning::draw(|name, least, usual| {
-        let is_wait = name.ends_with("heat") || name == "warm_up";
+        let is_wait = name.ends_with("heat") || name == "folded_steps";
         if is_wait || matches!(name, "native_window" | "native_lead") { least } else { usual }
     }));
     let files: [&[u8]; 3] = [

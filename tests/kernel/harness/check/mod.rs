@@ -1,6 +1,7 @@
 //! The differential checks. Each is a [`Check`](super::Check), and a fuzz target.
 
 mod conversion;
+mod costs;
 mod evaluation;
 mod laws;
 mod numerals;
@@ -13,6 +14,7 @@ mod slices;
 mod tiers;
 
 pub use conversion::conversion;
+pub use costs::costs;
 pub use evaluation::{by_value, normalize};
 pub use laws::laws;
 pub use numerals::numerals;

@@ -81,8 +81,6 @@ impl Builder<'_, '_> {
 
     /// Binds a number, which later functions may use.
     fn bind_number(&mut self, body: String, number: u64) {
-        // A constant that names a long loop is walked again at each use, until a collection comes.
-        let body = if self.length > 1_000 { format!("#add #0 ({body})") } else { body };
         let name = self.bind(Vec::new(), body);
         self.scalars.add_global(Function::constant(&name, number));
     }

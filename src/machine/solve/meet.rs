@@ -7,18 +7,24 @@
 //! Any unfolding may be costly. So one search unfolds only its *leading* side, and of the other it
 //! takes the forms that are known already. The sides lead in turn.
 
-use super::solver::{Reducible, Solver};
-use super::task::{Search, Step, Task};
+use super::solver::Solver;
+use super::task::{Meeting, Step, Task};
 use crate::error::Stop;
+use crate::machine::code::{Mode, Reducible};
 use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Kind, Ref, spine};
 use crate::machine::value::Core;
 
 impl Solver {
     /// Answers `Compared(true)`, or `Compared(false)` if it has found nothing.
-    pub(super) fn start_search(&mut self, forms: [Ref; 2], leader: u8) -> Step {
+    pub(super) fn start_meeting(&mut self, forms: [Ref; 2], leader: u8) -> Step {
         let first_follower = forms[1 - usize::from(leader)];
-        self.run.tasks.push(Task::Search(Search { forms, first_follower, depths: [0; 2], leader }));
+        self.run.tasks.push(Task::Meeting(Meeting {
+            forms,
+            first_follower,
+            depths: [0; 2],
+            leader,
+        }));
         Step::Compared(false)
     }
 
@@ -27,40 +33,41 @@ impl Solver {
         &mut self,
         core: &mut Core,
         evaluator: &Evaluator,
-        mut search: Search,
+        mut meeting: Meeting,
     ) -> Result<Step, Stop> {
-        let (leader, follower) = (usize::from(search.leader), usize::from(1 - search.leader));
-        let depth = core.budget.tuning.search_depth as u8;
-        if search.depths[follower] < depth
-            && let Some(next) = known_form(core, search.forms[follower])
+        let (leader, follower) = (usize::from(meeting.leader), usize::from(1 - meeting.leader));
+        let depth = core.budget.tuning().search_depth as u8;
+        if meeting.depths[follower] < depth
+            && let Some(next) = known_form(core, meeting.forms[follower])
             && core.heap.header(next).is_value()
         {
-            (search.forms[follower], search.depths[follower]) = (next, search.depths[follower] + 1);
-            return Ok(self.try_forms(core, search));
+            (meeting.forms[follower], meeting.depths[follower]) =
+                (next, meeting.depths[follower] + 1);
+            return Ok(self.try_forms(core, meeting));
         }
-        (search.forms[follower], search.depths[follower]) = (search.first_follower, 0);
-        let form = core.heap.resolve(search.forms[leader]);
-        if search.depths[leader] == depth || !core.heap.header(form).is(Kind::Spine) {
+        (meeting.forms[follower], meeting.depths[follower]) = (meeting.first_follower, 0);
+        let form = core.heap.resolve(meeting.forms[leader]);
+        if meeting.depths[leader] == depth || !core.heap.header(form).is(Kind::Spine) {
             return Ok(Step::Compared(false));
         }
-        let next = match self.reducible(core, core.symbol_of(form))? {
-            Reducible::ByDefinition { .. } => Some(evaluator.unfold(core, form, false)?),
+        let next = match core.reducible(core.symbol_of(form))? {
+            Reducible::ByDefinition { .. } => Some(evaluator.unfold(core, form, Mode::Folded)?),
             _ => known_form(core, form),
         };
-        search.depths[leader] += 1;
-        self.run.tasks.extend(next.map(|_| Task::Search(search)));
+        meeting.depths[leader] += 1;
+        self.run.tasks.extend(next.map(|_| Task::Meeting(meeting)));
         Ok(next.map_or(Step::Compared(false), Step::Peek))
     }
 
     /// Takes the next form of the leader, evaluated.
-    pub(super) fn take_form(&mut self, core: &Core, mut search: Search, form: Ref) -> Step {
-        search.forms[usize::from(search.leader)] = form;
-        self.try_forms(core, search)
+    pub(super) fn take_form(&mut self, core: &Core, mut meeting: Meeting, form: Ref) -> Step {
+        meeting.forms[usize::from(meeting.leader)] = form;
+        self.try_forms(core, meeting)
     }
 
-    fn try_forms(&mut self, core: &Core, search: Search) -> Step {
-        self.run.tasks.push(Task::Search(search));
-        let forms @ [left, right] = search.forms.map(|form| core.heap.resolve(form));
+    fn try_forms(&mut self, core: &Core, meeting: Meeting) -> Step {
+        self.run.tasks.push(Task::Meeting(meeting));
+        let forms @ [left, right] = meeting.forms.map(|form| core.heap.resolve(form));
         if core.have_same_head(left, right) {
             self.compare_spines(core, forms)
         } else {
