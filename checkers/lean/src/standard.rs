@@ -8,6 +8,7 @@ use crate::export::{Export, Form, Id, Kind, LevelForm, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {
+    Predecessor,
     Add,
     Subtract,
     Multiply,
@@ -25,7 +26,8 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
+        Self::Predecessor,
         Self::Add,
         Self::Subtract,
         Self::Multiply,
@@ -45,6 +47,7 @@ impl Operation {
     /// The last component of its name.
     pub(crate) fn name(self) -> &'static str {
         match self {
+            Self::Predecessor => "pred",
             Self::Add => "add",
             Self::Subtract => "sub",
             Self::Multiply => "mul",
@@ -90,7 +93,8 @@ impl Standard {
         let operation = |operation: Operation| {
             let (id, number) = (export.find(&format!("Nat.{}", operation.name()))?, natural?.type_);
             let result = if operation.is_test() { boolean?.type_ } else { number };
-            let has_type = export.has_simple_type(id, &[number; 2], result);
+            let arity = if operation == Operation::Predecessor { 1 } else { 2 };
+            let has_type = export.has_simple_type(id, &[number; 2][..arity], result);
             (has_type && matches!(export[id].kind, Kind::Definition { .. }))
                 .then_some((id, operation))
         };

@@ -12,8 +12,12 @@
 //! To find out whether an operand is a literal, it must be evaluated. By its definition, an open
 //! one such as `x - 2^32` takes 2^32 steps. So such a result is *suspended*: that is stuck at once,
 //! and only `Nat.rec` and conversion look inside.
+//!
+//! Conversion evaluates whatever it compares with a stuck value, so two suspended naturals must
+//! meet without a long evaluation. Hence `pred` is suspended too, and a definition that recurses
+//! on its right operand takes each step by its law, as in `sub m (succ n) ⟶ pred (sub m n)`.
 
-use lamrho::{Constant, Primitive, Term};
+use lamrho::{Constant, Primitive, Term, Terms};
 
 use super::eliminator::add_rule;
 use super::symbols::Role;
@@ -29,11 +33,13 @@ pub(super) fn with_fast_path(
     operation: Operation,
     definition: Constant,
 ) -> Result<Term> {
+    let Some(native) = primitive(operation) else {
+        return predecessor(translator, id, definition);
+    };
     let [start, finish] = [(); 2].map(|()| translator.symbols.declare(Role::Arithmetic));
     let truths = translator.standard.boolean.filter(|_| operation.is_test());
     let truths = truths.map(|boolean| boolean.constructors.map(|id| translator.head(id)));
-    let natural = translator.export.expressions.telescope(translator.export[id].type_).0[0].domain;
-    let natural = translator.term(natural, 0)?;
+    let natural = operand_type(translator, id)?;
 
     let terms = &mut translator.store.terms;
     let [ignored, m, n] = [2, 1, 0].map(|index| terms.variable(index));
@@ -46,24 +52,20 @@ pub(super) fn with_fast_path(
     let test = [a, b].iter().fold(zero, |test, &it| apply(Primitive::Multiply, &[test, it]));
     let fast = match truths {
         // The kernel's tests give Church's truth values.
-        Some([no, yes]) => apply(primitive(operation), &[m, n, yes, no]),
-        None => apply(primitive(operation), &[m, n]),
+        Some([no, yes]) => apply(native, &[m, n, yes, no]),
+        None => apply(native, &[m, n]),
     };
-    let mut apply = |head: Constant, arguments: &[Term]| {
-        let head = terms.constant(head);
-        terms.apply_all(head, arguments.iter().copied())
-    };
-    let slow = apply(definition, &[m, n]);
+    let slow = call(terms, definition, [m, n]);
     // A truth value is no operand, so whatever evaluates it needs it.
     let slow = match truths {
         Some(_) => slow,
-        None => apply(translator.symbols.builtins.suspended, &[slow]),
+        None => call(terms, translator.symbols.builtins.suspended, [slow]),
     };
-    let (body, tested) = (apply(start, &[a, b]), apply(finish, &[test, a, b]));
+    let (body, tested) = (call(terms, start, [a, b]), call(terms, finish, [test, a, b]));
     let function = [m, n].iter().fold(body, |body, _| terms.typed_lambda("n", natural, body));
 
     let at_zero = match operation {
-        Operation::Equal => None,
+        Operation::Equal | Operation::Predecessor => None,
         Operation::LessOrEqual => truths.map(|[_, yes]| yes),
         Operation::Multiply | Operation::Divide | Operation::Remainder | Operation::And => {
             Some(zero)
@@ -85,6 +87,79 @@ pub(super) fn with_fast_path(
     Ok(function)
 }
 
+/// `Nat.pred`, which takes off a successor that is there, and is otherwise suspended.
+fn predecessor(translator: &mut Translator<'_>, id: Id, definition: Constant) -> Result<Term> {
+    let (start, natural) =
+        (translator.symbols.declare(Role::Arithmetic), operand_type(translator, id)?);
+    let (terms, builtins) = (&mut translator.store.terms, translator.symbols.builtins);
+    let (n, zero) = (terms.variable(0), terms.natural(0));
+    let slow = call(terms, definition, [n]);
+    let slow = call(terms, builtins.suspended, [slow]);
+    let body = call(terms, start, [n]);
+    let function = terms.typed_lambda("n", natural, body);
+    let [strict, lazy] = successors(translator, n);
+    for (left, right) in [(zero, zero), (strict, n), (lazy, n), (n, slow)] {
+        add_rule(translator, start, [left], right)?;
+    }
+    Ok(function)
+}
+
+/// The `definition` of an operation, with its law for a successor as the right operand tried first.
+///
+/// The definition would leave a call of its own helpers, which meets `sub m n` only once both
+/// are evaluated.
+pub(super) fn with_step(
+    translator: &mut Translator<'_>,
+    id: Id,
+    operation: Operation,
+    definition: Term,
+) -> Result<Term> {
+    let terms = &mut translator.store.terms;
+    let [m, n] = [1, 0].map(|index| terms.variable(index));
+    let (outer, operand) = match operation {
+        Operation::Subtract => (Operation::Predecessor, None),
+        Operation::Multiply => (Operation::Add, Some(m)),
+        Operation::Power => (Operation::Multiply, Some(m)),
+        Operation::ShiftRight => (Operation::Divide, Some(terms.natural(2))),
+        _ => return Ok(definition),
+    };
+    // Only an operation that is trusted can lack the one that its law mentions.
+    let mut natives = translator.symbols.native.iter();
+    let Some((&outer, _)) = natives.find(|&(&other, &found)| found == outer && other < id) else {
+        return Ok(definition);
+    };
+    let (step, natural) =
+        (translator.symbols.declare(Role::Arithmetic), operand_type(translator, id)?);
+    let (own, outer) = (translator.head(id), translator.symbols.fallback(outer));
+    let terms = &mut translator.store.terms;
+    let [inner, unfolded, body] =
+        [own, definition, terms.constant(step)].map(|head| terms.apply_all(head, [m, n]));
+    let stepped = call(terms, outer, [inner].into_iter().chain(operand));
+    let function = [m, n].iter().fold(body, |body, _| terms.typed_lambda("n", natural, body));
+    let [strict, lazy] = successors(translator, n);
+    for (left, right) in [(strict, stepped), (lazy, stepped), (n, unfolded)] {
+        add_rule(translator, step, [m, left], right)?;
+    }
+    Ok(function)
+}
+
+/// The two patterns for the successor of `n`.
+fn successors(translator: &mut Translator<'_>, n: Term) -> [Term; 2] {
+    let (terms, builtins) = (&mut translator.store.terms, translator.symbols.builtins);
+    [terms.primitive(Primitive::Successor), terms.constant(builtins.lazy_successor)]
+        .map(|head| terms.apply(head, n))
+}
+
+fn call(terms: &mut Terms, head: Constant, arguments: impl IntoIterator<Item = Term>) -> Term {
+    let head = terms.constant(head);
+    terms.apply_all(head, arguments)
+}
+
+fn operand_type(translator: &mut Translator<'_>, id: Id) -> Result<Term> {
+    let (binders, _) = translator.export.expressions.telescope(translator.export[id].type_);
+    translator.term(binders[0].domain, 0)
+}
+
 /// `#succ` evaluates its argument. As a definition that is unfolded last, `Nat.succ` lets conversion
 /// first compare `a + 1` with `Nat.succ b` by `a` and `b` as they stand.
 pub(super) fn define_successor(translator: &mut Translator<'_>, constant: Constant) -> Result<()> {
@@ -98,8 +173,10 @@ fn looks_at_left_first(operation: Operation) -> bool {
     matches!(operation, Remainder | Equal | LessOrEqual | Gcd | And | Or | Xor)
 }
 
-fn primitive(operation: Operation) -> Primitive {
-    match operation {
+/// The primitive of an operation with two operands.
+fn primitive(operation: Operation) -> Option<Primitive> {
+    Some(match operation {
+        Operation::Predecessor => return None,
         Operation::Add => Primitive::Add,
         Operation::Subtract => Primitive::Subtract,
         Operation::Multiply => Primitive::Multiply,
@@ -114,5 +191,5 @@ fn primitive(operation: Operation) -> Primitive {
         Operation::Xor => Primitive::Xor,
         Operation::ShiftLeft => Primitive::ShiftLeft,
         Operation::ShiftRight => Primitive::ShiftRight,
-    }
+    })
 }

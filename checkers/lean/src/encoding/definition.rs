@@ -5,7 +5,6 @@
 
 use lamrho::{Constant, Term};
 
-use super::symbols::Role;
 use super::term::Translator;
 use super::{arithmetic, eliminator};
 use crate::export::{Expression, Id, Kind, Quotient};
@@ -55,7 +54,8 @@ fn define(
     let signature = translator.symbols.signature.clone();
     if let Some(&operation) = translator.symbols.native.get(&id) {
         translator.has_lazy_successor = false;
-        let slow = translator.symbols.declare(Role::Declaration(id));
+        let slow = translator.symbols.fallback(id);
+        body = arithmetic::with_step(translator, id, operation, body)?;
         signature.define_with_priority(slow, &translator.store.terms, body, priority)?;
         body = arithmetic::with_fast_path(translator, id, operation, slow)?;
     }

@@ -48,6 +48,8 @@ pub(crate) struct Symbols {
     pub(crate) builtins: Builtins,
     roles: Vec<Role>,
     constants: FxHashMap<Role, Constant>,
+    /// For each native operation, the constant that takes the operands which are not literals.
+    fallbacks: FxHashMap<Id, Constant>,
     /// The declarations that have a constant, and have yet to give it its meaning.
     pub(super) pending: Vec<(Id, Constant)>,
     /// The operations that are computed natively. One must be here before it is first mentioned.
@@ -65,6 +67,7 @@ impl Symbols {
             builtins: Builtins { pi, sort, lazy_successor, suspended, expose, text },
             roles: roles.into(),
             constants: FxHashMap::default(),
+            fallbacks: FxHashMap::default(),
             pending: Vec::new(),
             native: FxHashMap::default(),
         }
@@ -96,6 +99,17 @@ impl Symbols {
         if is_new {
             self.pending.push((id, constant));
         }
+        constant
+    }
+
+    /// A native operation without its fast path. It gets its meaning when the operation does.
+    pub(super) fn fallback(&mut self, id: Id) -> Constant {
+        self.declaration(id);
+        if let Some(&known) = self.fallbacks.get(&id) {
+            return known;
+        }
+        let constant = self.declare(Role::Declaration(id));
+        self.fallbacks.insert(id, constant);
         constant
     }
 

@@ -15,7 +15,7 @@ pub(super) const LOOPS: [&str; 3] = ["Nat.div.go", "Nat.modCore.go", "WellFounde
 pub(super) const TESTS: [&str; 3] = ["ble", "beq", "mod"];
 
 /// The functions that laws mention and that are not native, with their numbers of operands.
-pub(super) const AUXILIARIES: [(&str, usize); 2] = [("pred", 1), ("modCore", 2)];
+pub(super) const AUXILIARIES: [(&str, usize); 1] = [("modCore", 2)];
 
 /// The laws of `Nat.function`. `None` if it is none of ours.
 pub(super) fn of(function: &str) -> Option<Vec<String>> {

@@ -64,6 +64,8 @@ fn operations_on_literals_are_native() {
          Nat.add 5 18446744073709551615 ≡ 18446744073709551620 :: Nat
          Nat.sub 18446744073709551616 18446744073709551612 ≡ 4 :: Nat
          Nat.sub 3 7 ≡ 0 :: Nat
+         Nat.pred 0 ≡ 0 :: Nat
+         Nat.pred 18446744073709551616 ≡ 18446744073709551615 :: Nat
          Nat.mul 4294967296 4294967296 ≡ 18446744073709551616 :: Nat
          Nat.div 18446744073709551617 2 ≡ 9223372036854775808 :: Nat
          Nat.div 7 0 ≡ 0 :: Nat
@@ -117,6 +119,7 @@ fn native_results_are_those_of_the_definitions() {
 fn a_wrong_definition_is_not_native() {
     let changes = [
         ("(n r : Nat) => Nat.succ r", "(n r : Nat) => r", "Nat.add 2 3 ≡ 2"),
+        ("=> k) n", "=> r) n", "Nat.pred 5 ≡ 0"),
         ("=> k) n", "=> r) n", "Nat.sub 5 1 ≡ 0"),
         (
             "N m (fun (k r : Nat) => Nat.pred r)",
@@ -193,13 +196,29 @@ fn an_open_operand_is_not_evaluated_before_it_is_needed() {
          (x : Nat) ⊢ Nat.add (SLOW) 1 ≡ Nat.succ (SLOW) :: Nat
          (x : Nat) ⊢ Nat.add (BIG) 2 ≡ Nat.succ (Nat.add (BIG) 1) :: Nat
          (x : Nat) ⊢ Nat.ble 2 (Nat.add (Nat.mod (BIG) 7) 2) ≡ Bool.true :: Bool
+         (x : Nat) ⊢ Nat.ble 2 (Nat.add (Nat.pred (BIG)) 2) ≡ Bool.true :: Bool
          (x : Nat) ⊢ Nat.beq (Nat.succ (Nat.shiftRight x 1000000000000)) 0 ≡ Bool.false :: Bool
          (x : Nat) ⊢ Nat.add (Nat.mul x 0) 1000000000000 ≡ 1000000000000 :: Nat
          (x : Nat) ⊢ Nat.mul x 2 ≡ Nat.add (Nat.add 0 x) x :: Nat
          (x : Nat) ⊢ Nat.sub (Nat.add x 5) 2 ≡ Nat.add x 3 :: Nat
          (x : Nat) ⊢ Nat.succ (Nat.mod 1 (Nat.add x 2)) ≡ 2 :: Nat";
-    let lines = lines.replace("SLOW", "Nat.pred (BIG)").replace("BIG", "Nat.sub x 1000000000000");
+    let lines = lines
+        .replace("SLOW", "Nat.rec.{1} N 0 (fun (k r : Nat) => k) (BIG)")
+        .replace("BIG", "Nat.sub x 1000000000000");
     all_hold(DEFINITIONS, &lines);
+}
+
+#[test]
+fn one_step_of_an_open_operation_does_not_take_the_others() {
+    let lines = "(x : Nat) ⊢ Nat.sub x 1000000000001 ≡ Nat.pred (Nat.sub x BIG) :: Nat
+         (x : Nat) ⊢ Nat.mul x 1000000000001 ≡ Nat.add (Nat.mul x BIG) x :: Nat
+         (x : Nat) ⊢ Nat.pow x 1000000000001 ≡ Nat.mul (Nat.pow x BIG) x :: Nat
+         (x : Nat) ⊢ Nat.shiftRight x 1000000000001 ≡ Nat.div (Nat.shiftRight x BIG) 2 :: Nat
+         (x : Nat) ⊢ Nat.pow 2 (Nat.add x 1000000000001) ≡ Nat.mul (Nat.pow 2 (Nat.add x BIG)) 2 :: Nat
+         (x : Nat) ⊢ Nat.pred (Nat.add x 1000000000001) ≡ Nat.add x BIG :: Nat
+         (x : Nat) ⊢ Nat.pred x ≡ Nat.rec.{1} N 0 (fun (k r : Nat) => k) x :: Nat";
+    all_hold(DEFINITIONS, &lines.replace("BIG", "1000000000000"));
+    compares(DEFINITIONS, "(x : Nat) ⊢ Nat.sub x 3 ≢ Nat.pred (Nat.sub x 3) :: Nat");
 }
 
 #[test]

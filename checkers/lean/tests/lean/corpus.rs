@@ -86,6 +86,7 @@ fn init_is_accepted_with_native_arithmetic() {
 }
 
 /// It also shows that `Init` has all fourteen, so that having no note means that all are native.
+/// `Nat.pred` is then native too, since the laws of `Nat.sub` mention it.
 #[test]
 #[ignore = "needs LAMRHO_SHARED and xz"]
 fn a_wrong_definition_in_init_is_caught() {
