@@ -6,6 +6,7 @@
 //! start #1 b      ⟶  Nat.succ b                for addition only
 //! start a b       ⟶  finish (#mul (#mul #0 a) b) a b
 //! finish #0 a b   ⟶  #operation m n
+//! finish _ a b    ⟶  definition m n            for addition only, if a is a successor
 //! finish _ a b    ⟶  suspended (definition m n)
 //! ```
 //!
@@ -83,6 +84,13 @@ pub(super) fn with_fast_path(
         right.map_or(Ok(()), |right| add_rule(translator, start, [first, b], right))?;
     }
     add_rule(translator, finish, [zero, a, b], fast)?;
+    if operation == Operation::Add {
+        // This gives a lazy successor at once, so suspending it would only slow conversion.
+        let terms = &mut translator.store.terms;
+        let positive = terms.apply(terms.primitive(Primitive::Successor), a);
+        let sum = call(terms, definition, [b, positive]);
+        add_rule(translator, finish, [ignored, positive, b], sum)?;
+    }
     add_rule(translator, finish, [ignored, a, b], slow)?;
     Ok(function)
 }

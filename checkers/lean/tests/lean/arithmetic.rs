@@ -222,6 +222,16 @@ fn one_step_of_an_open_operation_does_not_take_the_others() {
 }
 
 #[test]
+fn a_long_sum_of_small_literals_is_compared_with_one_of_others() {
+    let sum = |times: u32, step: u32| {
+        format!(
+            "Nat.rec.{{1}} (fun (n : Nat) => Nat) x (fun (k r : Nat) => Nat.add r {step}) {times}"
+        )
+    };
+    all_hold("", &format!("(x : Nat) ⊢ {} ≡ {} :: Nat", sum(150, 2), sum(100, 3)));
+}
+
+#[test]
 fn a_number_that_is_too_large_is_declined() {
     for large in [
         "Nat.pow 2 1099511627776",
