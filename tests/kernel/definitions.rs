@@ -185,6 +185,45 @@ fn a_common_form_is_found_after_both_heads_are_known() -> Outcome {
 }
 
 #[test]
+fn an_endless_function_is_compared_by_its_definition_after_a_long_computation() -> Outcome {
+    let mut fixture = long_computation("held");
+    for (name, body) in [
+        ("Y", r"\f.(\x.f (x x)) (\x.f (x x))"),
+        ("f", r"Y (\r n. n a (r (g n)))"),
+        ("other", r"Y (\r n. n a (r (g (id n))))"),
+        ("wait", r"\n held. #eq n #0 held (wait (#pred n) held)"),
+        ("linger", r"\n held. #eq n #0 held (linger (#pred n) held)"),
+    ] {
+        fixture.signature.declare(name);
+        fixture.define(name, body);
+    }
+    for (&tier, right) in
+        Tier::ALL.iter().flat_map(|tier| [(tier, "other"), (tier, "wait #5000 other")])
+    {
+        let mut machine = fuelled(&fixture.signature, tier, 5_000_000);
+        assert!(fixture.convertible(&mut machine, "linger #5000 f", right)?, "{right} on {tier:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn resuming_does_not_go_down_a_deep_stack_again() {
+    let mut fixture = Fixture::with("deep");
+    fixture.define("deep", r"\n. #eq n #0 #0 (#succ (deep (#pred n)))");
+    assert_linear(|depth| {
+        let term = fixture.parse(&format!("deep #{depth}"));
+        let mut machine = fuelled(&fixture.signature, Tier::default(), 500);
+        let mut outcome = machine.normalize(&mut fixture.terms, term);
+        while outcome.is_err() {
+            assert_stopped(outcome, Stop::Fuel);
+            outcome = machine.resume_normalize(&mut fixture.terms);
+        }
+        fixture.assert_is(outcome.unwrap(), &format!("#{depth}"));
+        machine.work()
+    });
+}
+
+#[test]
 fn a_new_hook_undoes_what_the_old_one_allowed_in_a_long_computation() -> Outcome {
     let mut fixture = long_computation("held");
     ["same", "pick", "b"].into_iter().for_each(|name| _ = fixture.signature.declare(name));

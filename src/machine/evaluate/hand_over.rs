@@ -3,8 +3,7 @@
 #![allow(unsafe_code)]
 
 use super::stack::{Frame, Stack};
-use super::state::{Exit, State};
-use crate::machine::code::Mode;
+use super::state::{Exit, State, mode_of};
 use crate::machine::heap::{Address, Kind, NodeId, application};
 use crate::machine::native::{Gate, Registers};
 use crate::machine::value::Core;
@@ -14,17 +13,17 @@ use crate::machine::value::Core;
 /// Read-back and conversion make very many short evaluations, so one that starts in native code
 /// does not pay for setting up the interpreter.
 #[inline(always)]
-pub(super) fn run_natively<const ENGINE: u8>(
+pub(super) fn run_natively<const ENGINE: u8, const DIRECT: bool>(
     core: &mut Core,
     stack: &mut Stack,
     mut gate: Gate<'_>,
     object: Address,
-    (mode, allowance): (Mode, usize),
+    allowance: usize,
 ) -> (Address, Exit) {
     let (mut object, mut allowance) = (object, allowance);
     // SAFETY: native code takes the steps that the loop would, and so keeps the same invariants.
     let outcome = unsafe {
-        State::lend(core, stack, (mode, allowance), |state| {
+        State::lend(core, stack, mode_of(DIRECT), allowance, |state| {
             if !state.starts_natively(&gate, object) {
                 return (object, Exit::RARE);
             }
@@ -39,21 +38,21 @@ pub(super) fn run_natively<const ENGINE: u8>(
     };
     match outcome.1 {
         Exit::DONE => outcome,
-        _ => interpret_or_run::<ENGINE>(core, stack, gate, object, (mode, allowance)),
+        _ => interpret_or_run::<ENGINE, DIRECT>(core, stack, gate, object, allowance),
     }
 }
 
 #[inline(never)]
-fn interpret_or_run<const ENGINE: u8>(
+fn interpret_or_run<const ENGINE: u8, const DIRECT: bool>(
     core: &mut Core,
     stack: &mut Stack,
     mut gate: Gate<'_>,
     object: Address,
-    allowance: (Mode, usize),
+    allowance: usize,
 ) -> (Address, Exit) {
     // SAFETY: native code takes the steps that `run` would, and so keeps the same invariants.
     unsafe {
-        State::lend(core, stack, allowance, |state| {
+        State::lend(core, stack, mode_of(DIRECT), allowance, |state| {
             state.run::<ENGINE>(object, |state, object| state.hand_over(&mut gate, object))
         })
     }

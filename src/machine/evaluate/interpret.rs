@@ -23,23 +23,25 @@
 use std::mem::MaybeUninit;
 
 use super::stack::{Frame, Stack};
-use super::state::{CEK, Exit, KN, LAZY, State};
-use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, Mode, Tag};
+use super::state::{CEK, Exit, KN, LAZY, State, mode_of};
+use crate::machine::code::{Charge, MAX_ARITY, MIN_CAPTURES, Tag};
 use crate::machine::heap::{Address, Header, Kind, SLACK, application, spine};
 use crate::machine::value::Core;
 use crate::term::Primitive;
 
 /// Enters `object` and runs for at most `allowance` work.
 #[inline(never)]
-pub(super) fn interpret<const ENGINE: u8>(
+pub(super) fn interpret<const ENGINE: u8, const DIRECT: bool>(
     core: &mut Core,
     stack: &mut Stack,
     object: Address,
-    allowance: (Mode, usize),
+    allowance: usize,
 ) -> (Address, Exit) {
     // SAFETY: `run` keeps the invariants of the state.
     unsafe {
-        State::lend(core, stack, allowance, |state| state.run::<ENGINE>(object, |_, same| same))
+        State::lend(core, stack, mode_of(DIRECT), allowance, |state| {
+            state.run::<ENGINE>(object, |_, same| same)
+        })
     }
 }
 

@@ -5,7 +5,7 @@ use super::evaluator::Evaluator;
 use super::hand_over::run_natively;
 use super::interpret::interpret;
 use super::stack::Frame;
-use super::state::{CEK, Exit, KN, LAZY};
+use super::state::{CEK, Exit, KN, LAZY, mode_of};
 use crate::machine::budget::Account;
 use crate::machine::code::{Charge, Mode, Tag};
 use crate::machine::heap::{Address, Ref};
@@ -27,7 +27,7 @@ impl Evaluator {
             return Ok(object);
         }
         debug_assert!(!self.is_paused());
-        self.mode = if header.is_direct_thunk() { mode } else { Mode::Folded };
+        self.mode = if header.is_marked() { mode } else { Mode::Folded };
         self.reserve(core, 1)?;
         self.stack.frames.push(Frame::BARRIER);
         self.drive(core, object)
@@ -82,15 +82,18 @@ impl Evaluator {
     fn run_slice(&mut self, core: &mut Core, object: Ref, granted: usize) -> (Ref, Exit) {
         let (object, allowance) = (core.heap.address(object), core.budget.allowance());
         let (object, exit) = match core.engine() {
-            Engine::Lazy => self.run_loop::<LAZY>(core, object, allowance, granted),
-            Engine::Kn => self.run_loop::<KN>(core, object, allowance, granted),
-            Engine::Cek => self.run_loop::<CEK>(core, object, allowance, granted),
+            Engine::Lazy if self.mode == Mode::Direct => {
+                self.run_loop::<LAZY, true>(core, object, allowance, granted)
+            }
+            Engine::Lazy => self.run_loop::<LAZY, false>(core, object, allowance, granted),
+            Engine::Kn => self.run_loop::<KN, false>(core, object, allowance, granted),
+            Engine::Cek => self.run_loop::<CEK, false>(core, object, allowance, granted),
         };
         (core.heap.at(object), exit)
     }
 
     #[inline(always)]
-    fn run_loop<const ENGINE: u8>(
+    fn run_loop<const ENGINE: u8, const DIRECT: bool>(
         &mut self,
         core: &mut Core,
         object: Address,
@@ -100,17 +103,12 @@ impl Evaluator {
         // Native code charges less, so it could stretch a grant beyond the one step that it is for.
         #[cfg(native_code)]
         if granted <= allowance
-            && let Some(gate) = self.native.as_mut().and_then(|native| native.gate(core, self.mode))
+            && let Some(gate) =
+                self.native.as_mut().and_then(|native| native.gate(core, mode_of(DIRECT)))
         {
-            return run_natively::<ENGINE>(
-                core,
-                &mut self.stack,
-                gate,
-                object,
-                (self.mode, allowance),
-            );
+            return run_natively::<ENGINE, DIRECT>(core, &mut self.stack, gate, object, allowance);
         }
-        interpret::<ENGINE>(core, &mut self.stack, object, (self.mode, allowance.max(granted)))
+        interpret::<ENGINE, DIRECT>(core, &mut self.stack, object, allowance.max(granted))
     }
 
     /// Finds the fuel, heap and stack for one step, and for many more if it can.

@@ -120,8 +120,9 @@ impl Stack {
         // Memory that is touched for the first time costs more than a pass over the frames.
         copier.count_work(frames.len() / 2);
         *lowest_update = frames.len();
+        let weak_tag = if engine == Engine::Lazy { Tag::UPDATE as u32 } else { u32::MAX };
         for (position, frame) in frames.iter_mut().enumerate() {
-            if engine != Engine::Lazy || frame.tag() != Tag::UPDATE {
+            if frame.tag() as u32 != weak_tag {
                 *frame = Frame::new(frame.tag(), copier.copy(frame.object()));
             } else {
                 *lowest_update = position.min(*lowest_update);

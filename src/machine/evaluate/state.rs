@@ -27,6 +27,11 @@ pub(super) const LAZY: u8 = 0;
 pub(super) const KN: u8 = 1;
 pub(super) const CEK: u8 = 2;
 
+/// The loop is specialised to its mode too, so that folded evaluation pays nothing for the other.
+pub(super) const fn mode_of(is_direct: bool) -> Mode {
+    if is_direct { Mode::Direct } else { Mode::Folded }
+}
+
 /// Why the loop was left: for a charge that the allowance does not cover, or as the constants
 /// say. The object that it was about to enter is unchanged.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,7 +86,8 @@ impl State<'_> {
     pub(super) unsafe fn lend(
         core: &mut Core,
         stack: &mut Stack,
-        (mode, allowance): (Mode, usize),
+        mode: Mode,
+        allowance: usize,
         run: impl FnOnce(&mut State<'_>) -> (Address, Exit),
     ) -> (Address, Exit) {
         let (code, (tuning, stats)) = (core.code.for_running(mode), core.budget.for_running());

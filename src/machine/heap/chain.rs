@@ -18,6 +18,12 @@ impl Heap {
         self.set_field(spine, spine::UNFOLDED, Ref::NULL);
     }
 
+    /// Whether an object is a spine with no arguments.
+    #[inline]
+    pub(crate) fn is_bare(&self, object: Ref) -> bool {
+        self.header(object).is(Kind::Spine) && self.word(object, spine::COUNT) == 0
+    }
+
     /// Whether an object is a spine that has been rewritten for good.
     #[inline]
     pub(crate) fn is_rewritten(&self, object: Ref) -> bool {
@@ -82,7 +88,9 @@ impl Heap {
                 break;
             }
             let following = next(self, link);
-            if following != last {
+            // A constant goes on naming the application that it is defined as.
+            let is_definition = self.is_bare(link) && !self.is_bare(following);
+            if following != last && !is_definition {
                 self.set_field(link, spine::UNFOLDED, last);
             }
             link = following;

@@ -149,7 +149,7 @@ impl Heap {
     }
 
     /// Makes an object keep its folded form when it is evaluated, if it is a thunk. Gives the object.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn keep_folded(&mut self, object: Ref) -> Ref {
         let (object, header) = self.inspect(object);
         if header.is_direct_thunk() {
@@ -221,7 +221,7 @@ impl Heap {
         let words = self.words_mut();
         while links < most
             && let Some([header, function, argument]) = words.get_mut(position..position + 3)
-            && LINKS.contains(&Header(*header).unmarked())
+            && (Header(*header) == LINKS[0] || Header(*header).unmarked() == LINKS[1])
             && *function == head
         {
             *header = LINKS[0].visited().0;

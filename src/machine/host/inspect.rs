@@ -45,11 +45,10 @@ impl Machine {
             let forced = machine.force_value(value, unfold)?;
             let mut objects = SmallVec::<[Ref; 8]>::new();
             let head = machine.core.gather(forced, |argument| objects.push(argument));
-            let arguments = objects
-                .iter()
-                .rev()
-                .map(|&object| machine.handles.add(machine.core.heap.keep_folded(object)))
-                .collect();
+            let mut arguments = SmallVec::with_capacity(objects.len());
+            for &object in objects.iter().rev() {
+                arguments.push(machine.handles.add(machine.core.heap.keep_folded(object)));
+            }
             Ok(View { head: machine.describe(head), arguments })
         })
     }

@@ -36,8 +36,9 @@ impl Machine {
     pub fn resume_normalize(&mut self, terms: &mut Terms) -> Result<Term, Error> {
         self.resume(Job::Normalize(terms.stamp()), |machine| {
             machine.with_reader(terms, true, |machine, terms| {
-                // Thunks keep the work of the lazy engine, and the stack that of the others.
-                let has_run = !machine.core.is_lazy();
+                // An evaluation goes on from its stack. If the lazy engine was stopped anywhere else,
+                // its thunks keep the work.
+                let has_run = !machine.core.is_lazy() || machine.evaluator.is_paused();
                 if !has_run {
                     machine.clear_run()?;
                 }

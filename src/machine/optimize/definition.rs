@@ -4,7 +4,7 @@
 use super::link::{is_fixed_point_combinator, link, tie};
 use crate::error::Stop;
 use crate::machine::code::{Form, Meaning};
-use crate::machine::heap::{Kind, NodeId, Ref};
+use crate::machine::heap::{NodeId, Ref};
 use crate::machine::value::Core;
 
 /// The closed lambda that an object is, or that it is defined as. A definition may be another
@@ -61,7 +61,7 @@ fn without_aliases(core: &mut Core, mut node: NodeId) -> Result<NodeId, Stop> {
 
 /// The definition of an object that is a bare constant, if it has one.
 fn body(core: &mut Core, object: Ref) -> Result<Option<NodeId>, Stop> {
-    if !core.heap.header(object).is(Kind::Spine) || core.count(object) > 0 {
+    if !core.heap.is_bare(object) {
         return Ok(None);
     }
     let symbol = core.symbol_of(object);

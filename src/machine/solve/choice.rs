@@ -9,7 +9,7 @@ use super::task::{Depth, Step, Task};
 use super::turn::{Allotment, Choice, Goal, Turn, Way};
 use super::verdicts::Verdict;
 use crate::error::Stop;
-use crate::machine::code::Mode;
+use crate::machine::code::{Form, Mode};
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::tuning::Event;
 use crate::machine::value::Core;
@@ -151,21 +151,20 @@ impl Solver {
             Way::Unfold => Step::Reduce(choice.pair[0], choice.pair[1]),
             // Either side may be the quick one, so they go first in turn.
             Way::Direct => {
-                let bare = choice.pair.iter().position(|&side| is_bare(core, side));
+                let bare = choice.pair.iter().position(|&side| core.heap.is_bare(side));
                 let first = (bare.unwrap_or(0) + usize::from(choice.turn.unwrap_or(0) / 3)) % 2;
                 self.force_side(choice.copies, first, Depth::Definitions)
             }
         })
     }
 
-    /// A side has been forced. If that ends a direct way's work on the first, the choice may be over:
-    /// any form that the two have in common would lead the other side to this very value.
+    /// A side has been forced. If a direct way finds it to be a small normal form, the choice is over.
+    /// A form that the two have in common could then save little of the work on the other.
     #[inline]
-    pub(super) fn take_side(&mut self, core: &mut Core, value: Ref, side: u8) {
+    pub(super) fn take_side(&mut self, core: &mut Core, value: Ref) {
         if self.run.schedule.current.is_direct
-            && let Some(choice) = self.open_choice()
-            && !choice.has_heads
-            && (is_atomic(core, value) || is_bare(core, choice.pair[usize::from(side)]))
+            && self.open_choice().is_some_and(|choice| !choice.has_heads)
+            && is_small(core, value)
         {
             self.run.tasks.pop();
             self.leave_turn(core);
@@ -233,17 +232,17 @@ impl Solver {
     }
 }
 
-fn is_bare(core: &Core, value: Ref) -> bool {
-    core.heap.header(value).is(Kind::Spine) && core.count(value) == 0
-}
-
-/// Whether a value has no parts that are still to be evaluated.
-fn is_atomic(core: &Core, value: Ref) -> bool {
+/// Whether a forced value is a leaf, or a function that only picks one of its arguments.
+fn is_small(core: &Core, value: Ref) -> bool {
     let header = core.heap.header(value);
-    is_bare(core, value)
-        || header.is(Kind::Natural)
-        || header.is(Kind::Variable)
-        || (header.is_function_closure() && core.code.is_closed(header.node()))
+    if !header.is_function_closure() {
+        return core.heap.is_bare(value) || header.is(Kind::Natural) || header.is(Kind::Variable);
+    }
+    let mut node = header.node();
+    while let Form::Lambda { body, .. } = core.code.form(node) {
+        node = body;
+    }
+    core.code.is_closed(header.node()) && matches!(core.code.form(node), Form::Variable(_))
 }
 
 /// A direct thunk for the same application. Evaluating the spine itself would leave it pointing

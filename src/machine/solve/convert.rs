@@ -35,7 +35,7 @@ impl Solver {
                     && header.unmarked() == other.unmarked()
                     && have_same_fields(core, left, right));
             // A direct thunk waits for the other side. If that is stuck, no folded form is of use.
-            let waits = header.is_direct_thunk();
+            let waits = header.is_marked() && !header.is_value();
             if !is_same && !header.is_value() && !waits {
                 // By name a shared thunk is built anew at each visit, with or without reductions.
                 if core.engine() == Engine::Kn {
@@ -159,7 +159,7 @@ impl Solver {
         if is_one_stuck && !is_stuck {
             return Ok(Step::Reduce(left, right));
         }
-        let is_bare = |side| core.heap.header(side).is(Kind::Spine) && core.count(side) == 0;
+        let is_bare = |side| core.heap.is_bare(side);
         if is_stuck
             && !self.has_hook
             && is_bare(left)

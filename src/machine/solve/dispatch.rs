@@ -23,14 +23,14 @@ impl Solver {
         object: Ref,
         unfold: Unfold,
     ) -> Result<Ref, Pause> {
-        let depth = Depth::from(unfold);
-        let start = match evaluator.evaluate(core, object, depth.mode()) {
+        let mode = if unfold == Unfold::Definitions { Mode::Direct } else { Mode::Folded };
+        let start = match evaluator.evaluate(core, object, mode) {
             Ok(value) if !core.heap.header(value).is(Kind::Spine) || self.is_inert(core, value) => {
                 self.blockers.meet(core, &mut self.reasons, value);
                 return Ok(value);
             }
-            Ok(value) => Ok(Step::Force(value, depth)),
-            Err(pause) => Err(self.wait(Task::Force(depth), pause)),
+            Ok(value) => Ok(Step::Force(value, unfold.into())),
+            Err(pause) => Err(self.wait(Task::Force(unfold.into()), pause)),
         };
 
         self.solve(core, evaluator, start).map(into_value)
@@ -192,7 +192,7 @@ impl Solver {
             Task::Match(matching) => self.run_match(core, evaluator, matching, Some(value))?,
             Task::Sides(mut pair, side) => {
                 pair[usize::from(side)] = value;
-                self.take_side(core, value, side);
+                self.take_side(core, value);
                 Step::Compare(pair[0], pair[1])
             }
             Task::Resume => self.answer_question(core, evaluator)?,
