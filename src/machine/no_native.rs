@@ -1,6 +1,6 @@
 //! Stands in for `native` where that is not built.
 
-use super::code::Mode;
+use super::code::{Mode, Symbol};
 use super::options::Tier;
 use super::value::Core;
 
@@ -13,6 +13,10 @@ impl Native {
     }
 
     pub(crate) fn attend(&mut self, _: &mut Core, _: Mode) {
+        match *self {}
+    }
+
+    pub(crate) fn forget_constant(&mut self, _: &Core, _: Symbol) {
         match *self {}
     }
 

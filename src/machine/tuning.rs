@@ -138,7 +138,7 @@ tuning! {
     link_nodes: 1 << 6, 1 << 16;
 
     /// The constants that a call reduces one at a time, keeping each form, before it goes on directly.
-    folded_steps: 0, 32;
+    folded_steps: 0, 1 << 9;
     /// The unmarked thunks that a call's direct evaluations have evaluated folded first.
     folded_thunks: 0, 1 << 12;
     /// The rules of one constant that a case looks through.
@@ -243,7 +243,7 @@ events! {
 
 
     Native,
-    NativeRewritten,
+    NativeCase, NativeRewritten,
     NativeSpill,
     NativeFull,
 

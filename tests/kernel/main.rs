@@ -2,6 +2,7 @@
 
 mod by_value;
 mod callbacks;
+mod choices;
 mod collections;
 mod costs;
 mod deep;

@@ -258,10 +258,14 @@ fn a_loop_through_definitions_keeps_no_history() {
 
 #[test]
 fn a_definition_dies_once_the_program_has_passed_it() {
-    let mut machine = Machine::new(&signature());
+    let (signature, mut terms) = (signature(), Terms::new());
+    let [ruled, bit] = [signature.declare("ruled"), signature.lookup("I").unwrap()]
+        .map(|constant| terms.constant(constant));
+    signature.add_rule(&terms, ruled, bit).unwrap();
+    let mut machine = Machine::new(&signature);
     machine.set_limits(Limits::new().memory(2 << 20));
     let text = r"zeros = (\x. x x) (\x. cons O (x x));
-        \i. (6 10) (\go l. l (\h t. go t)) (\l. cons I nil) zeros";
+        \i. (6 10) (\go l. l (\h t. go t)) (\l. cons ruled nil) zeros";
     let (output, outcome) = exec(&mut machine, text, Io::Bits, io::empty());
     assert!(outcome.is_ok() && output == b"1", "{outcome:?}");
 }

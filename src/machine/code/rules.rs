@@ -218,6 +218,17 @@ impl Rules {
         self.cases.get(&(group, symbol)).map_or(END, |&[first, _]| first)
     }
 
+    /// The right sides of a symbol's rules.
+    pub(crate) fn right_sides(&self, symbol: Symbol) -> impl Iterator<Item = NodeId> {
+        let first =
+            self.group(self.head(symbol).first_group).and_then(|group| self.rule(group.first));
+        let rules = std::iter::successors(first, |rule| self.rule(rule.following));
+        rules.filter_map(|rule| match rule.action {
+            Action::Rewrite { right, .. } => Some(right),
+            _ => None,
+        })
+    }
+
     /// Whether a symbol is known not to reduce.
     #[inline(always)]
     pub(crate) fn is_opaque(&self, symbol: Symbol) -> bool {

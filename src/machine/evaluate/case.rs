@@ -120,7 +120,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    unsafe fn symbol(&self, spine: Address) -> Symbol {
+    pub(super) unsafe fn symbol(&self, spine: Address) -> Symbol {
         Symbol(self.field(spine, spine::SYMBOL).read())
     }
 

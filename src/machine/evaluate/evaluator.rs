@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::stack::{Frame, Stack};
 use crate::error::Stop;
 use crate::machine::budget::Account;
-use crate::machine::code::{Mode, Tag, verify};
+use crate::machine::code::{Mode, Symbol, Tag, verify};
 use crate::machine::heap::{Copier, NodeId, Ref};
 use crate::machine::native::Native;
 use crate::machine::optimize::Optimizer;
@@ -54,6 +54,11 @@ impl Evaluator {
             "the plain compiler is at fault"
         );
         Ok(())
+    }
+
+    /// A symbol has gained a meaning or a rule.
+    pub(crate) fn forget_constant(&mut self, core: &Core, symbol: Symbol) {
+        self.native.iter_mut().for_each(|native| native.forget_constant(core, symbol));
     }
 
     /// The code has been swept.

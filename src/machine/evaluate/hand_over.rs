@@ -4,6 +4,7 @@
 
 use super::stack::{Frame, Stack};
 use super::state::{Exit, State, mode_of};
+use crate::machine::code::Mode;
 use crate::machine::heap::{Address, Kind, NodeId, application};
 use crate::machine::native::{Gate, Registers};
 use crate::machine::value::Core;
@@ -78,12 +79,24 @@ impl State<'_> {
     #[inline(always)]
     unsafe fn hand_over(&mut self, gate: &mut Gate<'_>, mut object: Address) -> Address {
         let mut header = self.header(object);
+        if self.mode == Mode::Direct && header.is(Kind::Spine) && !header.is_marked() {
+            if gate.has_constant(self.symbol(object)) {
+                object = self.run_code(gate, None, object);
+                header = self.header(object);
+            }
+            if header.is(Kind::Spine) {
+                self.warm_constant(gate, object);
+            }
+        }
         if !header.is_closure() {
             return object;
         }
         if gate.has_function(header.node()) {
             object = self.run_code(gate, Some(header.node()), object);
             header = self.header(object);
+            if self.mode == Mode::Direct && header.is(Kind::Spine) {
+                self.warm_constant(gate, object);
+            }
             if !header.is_closure() || gate.has_function(header.node()) {
                 return object;
             }
@@ -92,6 +105,17 @@ impl State<'_> {
             self.end_allowance();
         }
         object
+    }
+
+    #[inline(always)]
+    unsafe fn warm_constant(&mut self, gate: &mut Gate<'_>, spine: Address) {
+        let symbol = self.symbol(spine);
+        if !self.header(spine).is_marked()
+            && !gate.has_constant(symbol)
+            && gate.warm_constant(symbol)
+        {
+            self.end_allowance();
+        }
     }
 
     #[inline(always)]
@@ -105,6 +129,9 @@ impl State<'_> {
         let (stack, atoms) = (stack.cast(), atoms.as_ptr());
         let mut registers = Registers { object, heap, free, stack, meter, atoms };
         gate.run(node, &mut registers);
+        if self.mode == Mode::Direct {
+            self.stats.rewrites += gate.take_rewrites();
+        }
         let Registers { object, free, stack, meter, .. } = registers;
         #[cfg(debug_assertions)]
         self.check_progress(free, stack.cast(), meter);

@@ -53,6 +53,23 @@ impl Evaluator {
         Ok(unfolded)
     }
 
+    /// The next folded form of a spine, for conversion. A direct evaluation that is not finished may
+    /// have passed the form that the other side has, so the spine is then unfolded anew.
+    #[inline]
+    pub(crate) fn unfold_folded(&self, core: &mut Core, spine: Ref) -> Result<Ref, Stop> {
+        let mut link = spine;
+        while core.count(link) > 0 {
+            if let Some(known) = core.heap.field(link, spine::UNFOLDED).get() {
+                if !core.heap.inspect(known).1.is_direct_thunk() {
+                    break;
+                }
+                core.heap.forget_result(link);
+            }
+            link = core.heap.field(link, spine::FUNCTION);
+        }
+        self.unfold(core, spine, Mode::Folded)
+    }
+
     /// What direct evaluation goes on with for a spine that is defined, or has a final result.
     /// The spine is marked for the loop to do the same, once the way there can grow no longer.
     pub(crate) fn follow(&self, core: &mut Core, spine: Ref) -> Result<Ref, Stop> {

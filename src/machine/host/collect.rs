@@ -32,10 +32,10 @@ impl Machine {
     fn release_definitions(&mut self) -> Result<bool, Stop> {
         let Some(due) = &mut self.calls.next_release else { return Ok(false) };
         let (live, least) = (self.core.heap.len(), self.core.budget.tuning().release);
-        let is_due = live > *due;
+        // A callback's caller, or a match, has roots of its own.
+        let is_due = live > *due && self.calls.depth == 0 && !self.solver.was_matching();
         *due = (2 * live).max(least).min(if is_due { usize::MAX } else { *due });
-        // A callback's caller, or a comparison, has roots of its own.
-        if !is_due || self.calls.depth > 0 || self.solver.was_matching() {
+        if !is_due {
             return Ok(false);
         }
         let roots: Vec<_> = self

@@ -165,6 +165,7 @@ impl Machine {
         for symbol in changed {
             self.calls.has_outdated_values |= !self.core.is_lazy();
 
+            self.evaluator.forget_constant(&self.core, symbol);
             self.solver.wake(&mut self.core, symbol);
         }
     }

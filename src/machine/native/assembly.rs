@@ -27,6 +27,11 @@ pub(super) struct Context {
     pub(super) entries: usize,
     pub(super) heat: usize,
     pub(super) spills: [u32; SPILLS],
+    /// The code of each symbol's spines, and the address of [`Routines::inert`].
+    pub(super) constants: usize,
+    pub(super) inert: usize,
+    /// The rewrites that have been charged as reductions, and not yet told apart.
+    pub(super) rewrites: u32,
     /// The address of [`Routines::absent`].
     pub(super) absent: usize,
     pub(super) marks: usize,
@@ -41,6 +46,9 @@ const fn before_table(offset: usize) -> i32 {
 pub(super) const ENTRIES: i32 = before_table(offset_of!(Context, entries));
 pub(super) const HEAT: i32 = before_table(offset_of!(Context, heat));
 pub(super) const FIRST_SPILL: i32 = before_table(offset_of!(Context, spills));
+pub(super) const CONSTANTS: i8 = before_table(offset_of!(Context, constants)) as i8;
+pub(super) const INERT: i8 = before_table(offset_of!(Context, inert)) as i8;
+pub(super) const REWRITES: i8 = before_table(offset_of!(Context, rewrites)) as i8;
 pub(super) const ABSENT: i8 = before_table(offset_of!(Context, absent)) as i8;
 pub(super) const MARKS: i8 = before_table(offset_of!(Context, marks)) as i8;
 pub(super) const MOST_ARGUMENTS: i8 = before_table(offset_of!(Context, most_arguments)) as i8;
@@ -89,6 +97,10 @@ pub(super) struct Routines {
     pub(super) cell: usize,
     /// Enters a neutral value.
     pub(super) neutral: usize,
+    /// Enters a spine whose constant never reduces.
+    pub(super) inert: usize,
+    /// Gives a value to a top frame that is neither an argument nor an update.
+    pub(super) bottom: usize,
     /// Gives a value to a top frame that is no argument.
     pub(super) value: usize,
     /// Is called to mark the old word at `ecx`. It changes no other register.
@@ -228,10 +240,10 @@ impl Assembly {
         assemble!(self; jmp BYTE distance);
     }
 
-    /// The rule *update*, if the top frame is one: jumps to `next`. Otherwise it leaves.
+    /// The rule *update*, if the top frame is one: jumps to `next`.
     pub(super) fn update_top(&mut self, next: usize) {
         assemble!(self; mov ecx, [stack - 4]; dec ecx; test cl, 3);
-        self.jump_if_not_zero(self.routines.leave);
+        self.jump_if_not_zero(self.routines.bottom);
         assemble!(self; mov [heap + rcx], object; sub stack, 4; cmp ecx, [BYTE table + OLD_END]);
         let distance = self.distance(next, 6);
         assemble!(self; jae DWORD distance);

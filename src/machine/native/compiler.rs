@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::assembly::{Assembly, Routines};
+use super::constant;
 use super::gate::{Gate, Tables};
 use super::load::Load;
 use super::memory::{Executable, Refused};
@@ -14,7 +15,7 @@ use super::routines::routines;
 use super::translate::Translator;
 use super::tree::Tree;
 use crate::machine::budget::Account;
-use crate::machine::code::{Charge, Mode};
+use crate::machine::code::{Charge, Mode, Symbol};
 use crate::machine::heap::NodeId;
 use crate::machine::options::Tier;
 use crate::machine::tuning::Event;
@@ -80,16 +81,26 @@ impl Native {
                 }
                 Compiler::new(core, mode).map(|compiler| *stage = Stage::Awake(Box::new(compiler)))
             }
-            Stage::Awake(compiler) => match compiler.tables.hot.take() {
-                Some(node) => compiler.compile(core, node),
-                None => return,
-            },
+            Stage::Awake(compiler) => {
+                match (compiler.tables.hot.take(), compiler.tables.hot_constant.take()) {
+                    (Some(node), _) => compiler.compile(core, node),
+                    (None, Some(symbol)) => compiler.compile_constant(core, symbol),
+                    (None, None) => return,
+                }
+            }
             Stage::Refused => return,
         };
         if let Err(Refused) = outcome {
             *stage = Stage::Refused;
         }
         core.budget.set_usage(Account::Native, self.bytes());
+    }
+
+    /// A symbol has gained a meaning or a rule.
+    pub(crate) fn forget_constant(&mut self, core: &Core, symbol: Symbol) {
+        if let Stage::Awake(compiler) = &mut self.stages[Mode::Direct as usize] {
+            compiler.tables.set_constant(symbol, None, core.budget.tuning().native_heat as u32);
+        }
     }
 
     /// The code has been swept.
@@ -123,13 +134,39 @@ impl Compiler {
         let mut memory = Executable::new(code.len() + core.budget.tuning().native_bytes)?;
         memory.append(code)?;
         perf_map::record(memory.address(0), code.len(), || "shared rules");
-        let tables = Tables::new(memory.address(routines.absent), memory.address(routines.enter));
+        let tables = Tables::new(
+            [routines.absent, routines.enter, routines.leave, routines.inert]
+                .map(|offset| memory.address(offset)),
+        );
         let (tree, versions) = Default::default();
         Ok(Self { mode, memory, routines: *routines, tables, tree, versions, is_full: false })
     }
 
     fn bytes(&self) -> usize {
         self.memory.len() + self.tables.bytes()
+    }
+
+    #[cold]
+    fn compile_constant(&mut self, core: &mut Core, symbol: Symbol) -> Result<(), Refused> {
+        let (start, tuning) = (self.memory.len(), *core.budget.tuning());
+        let is_known = core.code.rules().head(symbol).reducible.is_some();
+        let mut address = core.code.rules().is_opaque(symbol).then_some(self.tables.inert);
+        let mut assembly = Assembly::new(start, self.routines);
+        if !self.is_full && fits(core, 0) && constant::function(&mut assembly, core, symbol) {
+            let code = assembly.finish();
+            self.is_full = core.budget.when(code.len() > self.memory.room(), Event::NativeFull);
+            if !self.is_full {
+                self.memory.append(&code)?;
+                address = Some(self.memory.address(start));
+                perf_map::record(self.memory.address(start), code.len(), || {
+                    format!("case {}", symbol.0)
+                });
+                core.note(Event::NativeCase);
+            }
+        }
+        let heat = if is_known { tuning.native_most_heat } else { tuning.native_heat };
+        self.tables.set_constant(symbol, address, heat as u32);
+        Ok(())
     }
 
     #[cold]

@@ -5,7 +5,7 @@
 use std::arch::asm;
 
 use super::assembly::Context;
-use crate::machine::code::Mode;
+use crate::machine::code::{Mode, Symbol};
 use crate::machine::heap::{Address, NodeId};
 use crate::machine::value::Core;
 
@@ -24,13 +24,40 @@ pub(super) struct Tables {
     heat: Vec<u32>,
     /// A node whose heat has run out.
     pub(super) hot: Option<NodeId>,
+    /// By symbol: the address of its spines' code, and the uses until it gets some.
+    constants: Vec<usize>,
+    constant_heat: Vec<u32>,
+    /// The addresses that a symbol has with no code, and if it never reduces.
+    leave: usize,
+    pub(super) inert: usize,
+    /// A symbol whose heat has run out.
+    pub(super) hot_constant: Option<Symbol>,
 }
 
 impl Tables {
     pub(super) const NODE_BYTES: usize = size_of::<usize>() + size_of::<u32>();
 
-    pub(super) fn new(absent: usize, enter: usize) -> Self {
-        Self { addresses: vec![0; CONTEXT], absent, enter, heat: Vec::new(), hot: None }
+    pub(super) fn new([absent, enter, leave, inert]: [usize; 4]) -> Self {
+        let (heat, hot, constants, constant_heat, hot_constant) = Default::default();
+        Self {
+            addresses: vec![0; CONTEXT],
+            absent,
+            enter,
+            heat,
+            hot,
+            constants,
+            constant_heat,
+            leave,
+            inert,
+            hot_constant,
+        }
+    }
+
+    /// Gives a symbol this heat, and the code at an address or none.
+    pub(super) fn set_constant(&mut self, symbol: Symbol, address: Option<usize>, heat: u32) {
+        if let Some(slot) = self.constants.get_mut(symbol.0 as usize) {
+            (*slot, self.constant_heat[symbol.0 as usize]) = (address.unwrap_or(self.leave), heat);
+        }
     }
 
     /// Gives a node this heat, and the function at an address or none.
@@ -40,7 +67,7 @@ impl Tables {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        Self::NODE_BYTES * self.heat.len()
+        Self::NODE_BYTES * (self.heat.len() + self.constants.len())
     }
 
     /// A gate for the code and the heap as they are now.
@@ -56,15 +83,20 @@ impl Tables {
         Gate(self)
     }
 
-    /// Takes in new nodes. The entries move only when there are some.
+    /// Takes in new nodes. The entries move only when there are some, and a new symbol has one too.
     #[cold]
     fn cover(&mut self, core: &mut Core, mode: Mode) {
         core.code.cover(mode);
         self.addresses.resize(CONTEXT + core.code.len(), self.absent);
         self.heat.resize(core.code.len(), core.budget.tuning().native_heat as u32);
         let (heat, absent) = (self.heat.as_mut_ptr().expose_provenance(), self.absent);
+        let symbols = core.code.symbols().next().0 as usize;
+        self.constants.resize(symbols, self.leave);
+        self.constant_heat.resize(symbols, core.budget.tuning().native_heat as u32);
+        let (constants, inert) = (self.constants.as_ptr().expose_provenance(), self.inert);
         let context = self.context();
         (context.heat, context.absent) = (heat, absent);
+        (context.constants, context.inert) = (constants, inert);
         context.entries = core.code.entries(mode).as_ptr().expose_provenance();
         context.most_arguments = core.budget.tuning().arguments as u32;
     }
@@ -107,6 +139,28 @@ impl Gate<'_> {
             false => *heat -= 1,
         }
         is_hot
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_constant(&self, symbol: Symbol) -> bool {
+        self.0.constants[symbol.0 as usize] != self.0.leave
+    }
+
+    /// Counts a use of a symbol that has no code. Tells whether it is due for some.
+    #[inline(always)]
+    pub(crate) fn warm_constant(&mut self, symbol: Symbol) -> bool {
+        let heat = &mut self.0.constant_heat[symbol.0 as usize];
+        *heat = heat.saturating_sub(1);
+        if *heat == 0 {
+            self.0.hot_constant = Some(symbol);
+        }
+        *heat == 0
+    }
+
+    /// The rewrites that native code has made since this was last asked.
+    #[inline(always)]
+    pub(crate) fn take_rewrites(&mut self) -> u64 {
+        std::mem::take(&mut self.0.context().rewrites).into()
     }
 
     /// Takes some steps, or none. If the object is a closure, its `node` saves a jump.

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::assembly::{Assembly, MARKS, MOST_ARGUMENTS, Routines, assemble};
+use super::assembly::{Assembly, CONSTANTS, MARKS, MOST_ARGUMENTS, Routines, assemble};
 use crate::machine::code::{Charge, Mode, Tag};
 use crate::machine::heap::{Header, Kind, application, spine};
 use crate::machine::options::Engine;
@@ -45,6 +45,12 @@ fn write(engine: Engine, mode: Mode, known: Routines) -> (Vec<u8>, Routines) {
         enter: add(|assembly, _| assembly.enter()),
         cell: add(if mode == Mode::Direct { direct_cell } else { cell }),
         neutral: add(neutral),
+        inert: add(inert),
+        bottom: add(if mode == Mode::Direct {
+            return_to_case
+        } else {
+            |assembly, _| assemble!(assembly; ret)
+        }),
         value: add(value),
         mark: add(mark),
     };
@@ -84,9 +90,70 @@ fn direct_cell(assembly: &mut Assembly, engine: Engine) {
     assembly.enter();
     assemble!(assembly; other:; and ecx, NEUTRAL; cmp ecx, RIGID; jne >inert);
     assembly.jump(assembly.routines.neutral);
-    assemble!(assembly; inert:; cmp edx, SPINE; je >leave; cmp edx, APPLY; jae >leave; test BYTE [stack - 4], 3);
+    assemble!(assembly; inert:; cmp edx, SPINE; je >constant; cmp edx, APPLY; jae >leave);
+    assemble!(assembly; test BYTE [stack - 4], 3);
     assembly.jump_if_not_zero(assembly.routines.value);
+    assemble!(assembly
+        ; leave:
+        ; ret
+        ; constant:
+        ; mov ecx, [heap + rax]
+        ; mov edx, [heap + rax + 4 * spine::SYMBOL as i32]
+        ; mov rsi, [BYTE table + CONSTANTS]
+        ; jmp QWORD [rsi + rdx * 8]
+    );
+}
+
+/// The rule *return*, if the top frame is a call.
+fn return_to_case(assembly: &mut Assembly, _: Engine) {
+    assemble!(assembly
+        ; mov ecx, [stack - 4]
+        ; sub ecx, Tag::Call as i32
+        ; test cl, 3
+        ; jnz >leave
+        ; sub stack, 4
+        ; mov object, ecx
+    );
+    assembly.enter();
     assemble!(assembly; leave:; ret);
+}
+
+/// The rule *neutral*, for a spine.
+fn inert(assembly: &mut Assembly, _: Engine) {
+    assemble!(assembly; again:; test BYTE [stack - 4], 3);
+    assembly.jump_if_not_zero(assembly.routines.value);
+    assembly.require_work(spine::ARGUMENTS + application::MAX_ARGUMENTS);
+    assemble!(assembly
+        ; lea rdi, [heap + free]
+        ; mov edx, [heap + rax + 4 * spine::SYMBOL as i32]
+        ; mov esi, [heap + rax + 4 * spine::COUNT as i32]
+        ; mov [rdi + 4 * spine::SYMBOL as i32], edx
+        ; mov DWORD [rdi + 4 * spine::STATE as i32], 0
+        ; mov DWORD [rdi + 4 * spine::UNFOLDED as i32], 0
+        ; mov [rdi + 4 * spine::FUNCTION as i32], object
+        ; mov object, r14d
+        ; xor ecx, ecx
+        ; argument:
+        ; sub stack, 4
+        ; mov edx, [stack]
+        ; mov [rdi + rcx * 4 + 4 * spine::ARGUMENTS as i32], edx
+        ; inc ecx
+        ; test BYTE [stack - 4], 3
+        ; jnz >whole
+        ; cmp ecx, [BYTE table + MOST_ARGUMENTS]
+        ; jb <argument
+        ; whole:
+        ; add esi, ecx
+        ; mov [rdi + 4 * spine::COUNT as i32], esi
+        ; lea edx, [rcx + spine::ARGUMENTS as i32]
+        ; lea free, [free + rdx * 4]
+        ; shl edx, 16
+        ; sub meter, edx
+        ; shl ecx, 8
+        ; add ecx, Header::cell(Kind::Spine, spine::FUNCTION).0 as i32
+        ; mov [rdi], ecx
+        ; jmp <again
+    );
 }
 
 /// The rule *thunk*, with no code.

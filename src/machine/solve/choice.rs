@@ -9,6 +9,7 @@ use super::task::{Depth, Step, Task};
 use super::turn::{Allotment, Choice, Goal, Turn, Way};
 use super::verdicts::Verdict;
 use crate::error::Stop;
+use crate::machine::budget::Effort;
 use crate::machine::code::{Form, Mode};
 use crate::machine::heap::{Kind, Ref};
 use crate::machine::tuning::Event;
@@ -68,7 +69,7 @@ impl Solver {
         }
         let (tuning, schedule) = (core.budget.tuning(), &mut self.run.schedule);
         let mut part = tuning.first_turn;
-        if !has_one_head {
+        if !has_one_head && self.run.turns.is_empty() {
             // In a long comparison, the search for a common form gets less and less time at first.
             part = (part / (1 + schedule.head_choices / tuning.head_choices))
                 .max(part.min(tuning.least_turn / 2))
@@ -76,7 +77,7 @@ impl Solver {
             schedule.head_choices += 1;
         }
         let turn = (!has_one_head || current.share.is_none()).then_some(0);
-        let (copies, part) = ([Ref::NULL; 2], part as u32);
+        let (copies, part) = ([Ref::NULL; 2], current.part.max(part as u64));
         self.start_way(
             core,
             Choice {
@@ -119,9 +120,11 @@ impl Solver {
     fn start_way(&mut self, core: &mut Core, mut choice: Choice) -> Result<Step, Stop> {
         let (schedule, way) = (&mut self.run.schedule, choice.way());
         let (tuning, mut share) = (core.budget.tuning(), schedule.current.share);
+        let mut inner_part = schedule.current.part;
         let length = match choice.turn {
             Some(turn) => {
-                let part = u64::from(choice.part) << (2 * (turn / 3)).min(40);
+                let part = choice.part.saturating_mul(1 << (2 * (turn / 3)).min(40)).min(1 << 52);
+                inner_part = inner_part.max(part / 4);
                 if choice.has_one_head {
                     (share, schedule.spent_shares) = (Some(part / 2), 0);
                 }
@@ -143,7 +146,7 @@ impl Solver {
         self.begin_turn(
             core,
             Goal::Choice(choice),
-            Allotment { ends, share, is_direct: way == Way::Direct },
+            Allotment { ends, share, part: inner_part, is_direct: way == Way::Direct },
         )?;
         Ok(match way {
             Way::Meet if choice.has_one_head => self.compare_spines(core, choice.pair),
@@ -191,6 +194,15 @@ impl Solver {
         }
     }
 
+    /// Ends a direct turn early if it is filling the memory.
+    #[inline]
+    pub(super) fn watch_memory(&mut self, core: &mut Core) {
+        if self.run.schedule.current.is_direct && is_memory_short(core) {
+            self.run.schedule.current.ends = core.budget.effort();
+            self.set_alarm(core);
+        }
+    }
+
     /// A way has used up its time, or `has_failed` with an error.
     pub(super) fn next_way(
         &mut self,
@@ -212,10 +224,10 @@ impl Solver {
                 core.note(Event::TurnEnded);
                 let after = |turn: u8| turn.checked_add(1).unwrap_or(u8::MAX - 5);
                 let next = Choice { turn: Some(after(turn)), ..choice };
-                // A direct turn fills memory fast, and running out would end the other ways too.
-                if next.way() == Way::Direct
-                    && core.budget.memory() > core.budget.limits().memory / 8
-                {
+                // It repeats the work of the other ways, so at every depth it would multiply.
+                let is_outermost =
+                    self.run.turns.is_empty() && self.run.schedule.outer_ends == Effort::NEVER;
+                if next.way() == Way::Direct && (!is_outermost || is_memory_short(core)) {
                     return self.start_way(
                         core,
                         Choice { turn: Some(after(after(turn))), copies: [Ref::NULL; 2], ..choice },
@@ -230,6 +242,11 @@ impl Solver {
             }
         }
     }
+}
+
+/// A direct turn fills memory fast, and running out would end the other ways too.
+fn is_memory_short(core: &Core) -> bool {
+    core.budget.memory() > core.budget.limits().memory / 8
 }
 
 /// Whether a forced value is a leaf, or a function that only picks one of its arguments.

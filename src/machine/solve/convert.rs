@@ -223,7 +223,7 @@ impl Solver {
         });
         for (side, priority) in sides.iter_mut().zip(priorities) {
             if priority.is_some() && priority == priorities[0].max(priorities[1]) {
-                *side = evaluator.unfold(core, *side, Mode::Folded)?;
+                *side = evaluator.unfold_folded(core, *side)?;
             }
         }
         Ok(Step::Compare(sides[0], sides[1]))

@@ -102,6 +102,7 @@ impl Solver {
     }
 
     fn resume(&mut self, core: &mut Core, evaluator: &mut Evaluator) -> Result<Step, Pause> {
+        self.watch_memory(core);
         let start =
             self.run.error.take().map_or(Ok(self.run.step), |error| Err(Pause::Failed(error)));
         self.solve(core, evaluator, start)

@@ -33,7 +33,7 @@ impl Solver {
         }
         match core.reducible(core.symbol_of(value))? {
             Reducible::ByDefinition { .. } if depth == Depth::Definitions => {
-                let next = match self.next_mode(core) {
+                let next = match self.next_mode(core, core.count(value)) {
                     Mode::Folded => evaluator.unfold(core, value, Mode::Folded)?,
                     Mode::Direct => evaluator.follow(core, value)?,
                 };
@@ -46,11 +46,14 @@ impl Solver {
         }
     }
 
-    /// Counts a constant that the call reduces, and tells how its result is to be evaluated.
+    /// Counts a constant that the call reduces, and tells how its result is to be evaluated. A step that
+    /// copies many arguments counts as several.
     #[inline]
-    pub(super) fn next_mode(&mut self, core: &Core) -> Mode {
+    fn next_mode(&mut self, core: &Core, arguments: u32) -> Mode {
         let mode = self.mode(core);
-        self.run.folded.steps += usize::from(mode == Mode::Folded);
+        if mode == Mode::Folded {
+            self.run.folded.steps += 1 + arguments as usize / 16;
+        }
         mode
     }
 
@@ -160,7 +163,10 @@ impl Solver {
     /// How the result of a rewrite is to be evaluated.
     #[inline]
     pub(super) fn result_mode(&mut self, core: &Core, depth: Depth) -> Mode {
-        if depth == Depth::Rules { Mode::Folded } else { self.next_mode(core) }
+        // A direct turn may have come upon the spine that another way has reached.
+        let is_shared = self.run.schedule.current.is_direct
+            && self.run.folded.thunks < core.budget.tuning().folded_thunks;
+        if depth == Depth::Rules || is_shared { Mode::Folded } else { self.next_mode(core, 0) }
     }
 
     /// What a spine has been rewritten to.

@@ -10,7 +10,7 @@
 use super::solver::Solver;
 use super::task::{Meeting, Step, Task};
 use crate::error::Stop;
-use crate::machine::code::{Mode, Reducible};
+use crate::machine::code::Reducible;
 use crate::machine::evaluate::Evaluator;
 use crate::machine::heap::{Kind, Ref, spine};
 use crate::machine::value::Core;
@@ -18,12 +18,12 @@ use crate::machine::value::Core;
 impl Solver {
     /// Answers `Compared(true)`, or `Compared(false)` if it has found nothing.
     pub(super) fn start_meeting(&mut self, forms: [Ref; 2], leader: u8) -> Step {
-        let first_follower = forms[1 - usize::from(leader)];
         self.run.tasks.push(Task::Meeting(Meeting {
             forms,
-            first_follower,
+            pair: forms,
             depths: [0; 2],
             leader,
+            has_swapped: false,
         }));
         Step::Compared(false)
     }
@@ -45,18 +45,34 @@ impl Solver {
                 (next, meeting.depths[follower] + 1);
             return Ok(self.try_forms(core, meeting));
         }
-        (meeting.forms[follower], meeting.depths[follower]) = (meeting.first_follower, 0);
+        (meeting.forms[follower], meeting.depths[follower]) = (meeting.pair[follower], 0);
         let form = core.heap.resolve(meeting.forms[leader]);
         if meeting.depths[leader] == depth || !core.heap.header(form).is(Kind::Spine) {
-            return Ok(Step::Compared(false));
+            return Ok(self.swap_leader(meeting));
         }
         let next = match core.reducible(core.symbol_of(form))? {
-            Reducible::ByDefinition { .. } => Some(evaluator.unfold(core, form, Mode::Folded)?),
+            Reducible::ByDefinition { .. } => Some(evaluator.unfold_folded(core, form)?),
             _ => known_form(core, form),
         };
+        let Some(next) = next else { return Ok(self.swap_leader(meeting)) };
         meeting.depths[leader] += 1;
-        self.run.tasks.extend(next.map(|_| Task::Meeting(meeting)));
-        Ok(next.map_or(Step::Compared(false), Step::Peek))
+        self.run.tasks.push(Task::Meeting(meeting));
+        Ok(Step::Peek(next))
+    }
+
+    /// The leader has no more forms. Starts again with the other side leading, unless that has led.
+    fn swap_leader(&mut self, Meeting { pair, leader, has_swapped, .. }: Meeting) -> Step {
+        if !has_swapped {
+            let meeting = Meeting {
+                forms: pair,
+                pair,
+                depths: [0; 2],
+                leader: 1 - leader,
+                has_swapped: true,
+            };
+            self.run.tasks.push(Task::Meeting(meeting));
+        }
+        Step::Compared(false)
     }
 
     /// Takes the next form of the leader, evaluated.

@@ -46,6 +46,8 @@ impl Solver {
             evaluator.park(core)?;
             tasks.push(Task::Interrupted);
         }
+        // Freezing a deep stack is no part of the round.
+        let started = core.budget.effort();
         let (step, height, stretches) =
             (self.run.step, tasks.len(), VecDeque::from_iter(Some(0..tasks.len())));
         schedule.round = Some(Box::new(Round {
@@ -104,6 +106,7 @@ impl Solver {
         Allotment {
             ends: core.budget.effort().after(length),
             share: Some(length / 2),
+            part: 0,
             is_direct: false,
         }
     }

@@ -161,7 +161,9 @@ impl Matching {
 #[derive(Clone, Copy)]
 pub(super) struct Meeting {
     pub(super) forms: [Ref; 2],
-    pub(super) first_follower: Ref,
+    /// The first forms.
+    pub(super) pair: [Ref; 2],
+    pub(super) has_swapped: bool,
     /// The unfoldings that have led to each form, and the side that is unfolded.
     pub(super) depths: [u8; 2],
     pub(super) leader: u8,
@@ -189,12 +191,9 @@ impl Task {
             | Self::Dissect { variable: object }
             | Self::ContractRest { function: object } => copier.keep(object),
             Self::Sides(pair, _) | Self::Pair(pair) | Self::Hook(pair) => keep_all(copier, pair),
-            Self::Meeting(Meeting {
-                forms: [left, right],
-                first_follower,
-                depths: _,
-                leader: _,
-            }) => keep_all(copier, [left, right, first_follower]),
+            Self::Meeting(Meeting { forms, pair, .. }) => {
+                keep_all(copier, forms.iter_mut().chain(pair))
+            }
             Self::ContractBody { function, variable, is_contracted: _ } => {
                 keep_all(copier, [function, variable]);
             }

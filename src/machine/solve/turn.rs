@@ -46,7 +46,7 @@ pub(super) struct Choice {
     /// How many turns it has had. With `None` it has one share for the arguments, and then unfolds.
     pub(super) turn: Option<u8>,
     /// The effort of which its first turns are multiples.
-    pub(super) part: u32,
+    pub(super) part: u64,
     pub(super) has_one_head: bool,
     /// Whether it goes on taking turns once the heads no longer reduce, and whether they have
     /// stopped in this turn.
@@ -69,12 +69,15 @@ pub(super) struct Allotment {
     pub(super) ends: Effort,
     /// The effort for the next goal inside it. With none, that goal takes turns of its own.
     pub(super) share: Option<u64>,
+    /// The least effort of which the turns of a choice inside it are multiples. Were they to start
+    /// small at every depth, each would cut short all those inside it, again and again.
+    pub(super) part: u64,
     /// Whether it unfolds all that it meets, and so makes no choices.
     pub(super) is_direct: bool,
 }
 
 impl Allotment {
-    const UNLIMITED: Self = Self { ends: Effort::NEVER, share: None, is_direct: false };
+    const UNLIMITED: Self = Self { ends: Effort::NEVER, share: None, part: 0, is_direct: false };
 }
 
 pub(super) struct Schedule {

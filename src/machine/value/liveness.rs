@@ -31,7 +31,7 @@ impl Seen {
 
 impl Core {
     /// Forgets the values of the defined constants that the roots do not reach, through objects or
-    /// through code. Tells whether there were any. A rule or a host function may reach them all.
+    /// through code. Tells whether there were any.
     pub(crate) fn release_definitions(
         &mut self,
         roots: impl Iterator<Item = Ref>,
@@ -55,11 +55,7 @@ impl Core {
                 },
                 Item::Object(object) if object.is_null() || !objects.insert(self.place(object)) => {
                 }
-                Item::Object(object) => {
-                    if !self.add_parts(object, &mut pending)? {
-                        return Ok(false);
-                    }
-                }
+                Item::Object(object) => self.add_parts(object, &mut pending)?,
             }
         }
         let mut has_released = false;
@@ -81,12 +77,12 @@ impl Core {
         self.heap.address(object).0 as usize / 4
     }
 
-    /// Adds what an object refers to. Tells whether that is known.
-    fn add_parts(&mut self, object: Ref, pending: &mut Vec<Item>) -> Result<bool, Stop> {
+    /// Adds what an object refers to. A constant's meaning is among that.
+    fn add_parts(&mut self, object: Ref, pending: &mut Vec<Item>) -> Result<(), Stop> {
         let header = self.heap.header(object);
         if header.is_indirection() {
             pending.push(Item::Object(self.heap.resolve(object)));
-            return Ok(true);
+            return Ok(());
         }
         let fields = header.kind().map_or(1, Kind::first_reference)..self.code.object_size(header);
         pending.extend(fields.map(|field| Item::Object(self.heap.field(object, field))));
@@ -97,7 +93,11 @@ impl Core {
             Some(Kind::Spine) if self.count(object) == 0 => match self
                 .meaning(self.symbol_of(object))
             {
-                Meaning::Rules | Meaning::Host { .. } => return Ok(false),
+                Meaning::Rules => {
+                    let symbol = self.symbol_of(object);
+                    self.reducible(symbol)?;
+                    pending.extend(self.code.rules().right_sides(symbol).map(Item::Node));
+                }
                 Meaning::Defined { .. } if self.heap.field(object, spine::UNFOLDED).is_null() => {
                     let symbol = self.symbol_of(object);
                     pending.push(Item::Node(self.code.import_definition(
@@ -110,6 +110,6 @@ impl Core {
             },
             _ => {}
         }
-        Ok(true)
+        Ok(())
     }
 }
