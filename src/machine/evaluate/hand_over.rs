@@ -24,18 +24,26 @@ pub(super) fn run_natively<const ENGINE: u8, const DIRECT: bool>(
     let (mut object, mut allowance) = (object, allowance);
     // SAFETY: native code takes the steps that the loop would, and so keeps the same invariants.
     let outcome = unsafe {
-        State::lend(core, stack, mode_of(DIRECT), allowance, |state| {
-            if !state.starts_natively(&gate, object) {
-                return (object, Exit::RARE);
-            }
-            (object, allowance) =
-                (state.run_code(&mut gate, None, object), state.meter as usize >> 16);
-            let header = state.header(object);
-            let is_done =
-                state.frame(0) == Frame::BARRIER && header.is_value() && !header.is(Kind::Spine);
-            state.stack = state.stack.sub(is_done.into());
-            (object, if is_done { Exit::DONE } else { Exit::RARE })
-        })
+        State::lend(
+            core,
+            stack,
+            mode_of(DIRECT),
+            allowance,
+            #[inline(always)]
+            |state| {
+                if !state.starts_natively(&gate, object) {
+                    return (object, Exit::RARE);
+                }
+                (object, allowance) =
+                    (state.run_code(&mut gate, None, object), state.meter as usize >> 16);
+                let header = state.header(object);
+                let is_done = state.frame(0) == Frame::BARRIER
+                    && header.is_value()
+                    && !header.is(Kind::Spine);
+                state.stack = state.stack.sub(is_done.into());
+                (object, if is_done { Exit::DONE } else { Exit::RARE })
+            },
+        )
     };
     match outcome.1 {
         Exit::DONE => outcome,

@@ -19,7 +19,7 @@ impl Evaluator {
     /// What a spine has reduced to, or else a thunk for its head's body applied to its arguments.
     ///
     /// Each spine that it extends gets its own thunk, so their other users share the work. The body
-    /// itself is never marked: any later call may want the folded forms in a constant's value.
+    /// itself is marked only in a call that gives the host no value.
     #[inline]
     pub(crate) fn unfold(&self, core: &mut Core, spine: Ref, mode: Mode) -> Result<Ref, Stop> {
         if let Some(known) = core.heap.field(spine, spine::UNFOLDED).get() {
@@ -36,6 +36,11 @@ impl Evaluator {
         let mut unfolded = core.heap.field(link, spine::UNFOLDED);
         if unfolded.is_null() {
             unfolded = core.top_closure(body)?;
+            if mode == Mode::Direct && !core.shows_values() && core.heap.header(unfolded).is_thunk()
+            {
+                core.heap.mark_direct(unfolded);
+                core.heap.set_word(link, spine::STATE, spine::DIRECT);
+            }
             core.heap.set_field(link, spine::UNFOLDED, unfolded);
         }
         let mut taken = 0;
@@ -53,8 +58,9 @@ impl Evaluator {
         Ok(unfolded)
     }
 
-    /// The next folded form of a spine, for conversion. A direct evaluation that is not finished may
-    /// have passed the form that the other side has, so the spine is then unfolded anew.
+    /// The next folded form of a spine. A direct evaluation that is not finished may
+    /// have passed the form that the other side has, so the spine is then unfolded anew. So is a
+    /// constant whose body was evaluated directly, which happens once.
     #[inline]
     pub(crate) fn unfold_folded(&self, core: &mut Core, spine: Ref) -> Result<Ref, Stop> {
         let mut link = spine;
@@ -66,6 +72,9 @@ impl Evaluator {
                 core.heap.forget_result(link);
             }
             link = core.heap.field(link, spine::FUNCTION);
+        }
+        if core.heap.word(link, spine::STATE) == spine::DIRECT {
+            core.heap.forget_result(link);
         }
         self.unfold(core, spine, Mode::Folded)
     }

@@ -151,7 +151,7 @@ impl Heap {
     /// Makes an object keep its folded form when it is evaluated, if it is a thunk. Gives the object.
     #[inline(always)]
     pub(crate) fn keep_folded(&mut self, object: Ref) -> Ref {
-        let (object, header) = self.inspect(object);
+        let header = self.header(object);
         if header.is_direct_thunk() {
             self.set_header(object, header.unmarked());
         }

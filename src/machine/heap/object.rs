@@ -178,15 +178,17 @@ pub(crate) mod spine {
     pub(crate) const SYMBOL: usize = 1;
     /// The number of arguments, those of `FUNCTION` included.
     pub(crate) const COUNT: usize = 2;
-    /// One of the three values below; or why the spine was found irreducible; or 0.
+    /// One of the four values below; or why the spine was found irreducible; or 0.
     pub(crate) const STATE: usize = 3;
     /// It has been rewritten for good, so a collection may put the result in its place.
     pub(crate) const REWRITTEN: u32 = u32::MAX;
     /// It has been rewritten on the word of a hook, which may yet be replaced.
     pub(crate) const BY_HOOK: u32 = u32::MAX - 1;
     /// It has been rewritten, but with more arguments a longer rule could apply instead. So its
-    /// result does not stand for it as a function. This is the least of the three.
+    /// result does not stand for it as a function. Each state from this one up has a result.
     pub(crate) const SHORT: u32 = u32::MAX - 2;
+    /// It is a bare constant whose body was evaluated directly, and so has left no folded forms.
+    pub(crate) const DIRECT: u32 = u32::MAX - 3;
     /// On `Cek`, which has no such states: for a bare primitive, one more than its position.
     pub(crate) const PRIMITIVE: usize = STATE;
     /// What it reduces to, once known. The spine keeps its own form too.

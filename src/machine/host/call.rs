@@ -202,8 +202,7 @@ impl Machine {
             self.calls.needs_tidying = false;
         }
         self.follow_signature();
-        self.solver.start_call();
-        self.core.set_shows_values(true);
+
         if self.calls.has_outdated_values && self.handles.objects().next().is_none() {
             self.calls.has_outdated_values = self.calls.depth > 0;
         }

@@ -155,6 +155,7 @@ impl Machine {
         let (outer_interruption, needs_tidying) =
             (self.calls.interruption.take(), mem::take(&mut self.calls.needs_tidying));
         self.calls.depth += 1;
+        self.core.set_shows_values(true);
         let result = self.scope(|machine| {
             let Self { core, handles, .. } = machine;
             let values: SmallVec<[Value; 4]> =

@@ -10,7 +10,7 @@ use super::machine::{Job, Machine};
 use super::view::{Head, Variable, View};
 use crate::error::Error;
 use crate::machine::budget::Account;
-use crate::machine::code::{Meaning, Mode, Origin};
+use crate::machine::code::{Meaning, Origin};
 use crate::machine::heap::{Kind, Ref, variable};
 use crate::machine::options::Unfold;
 use crate::term::{Id, Name, Term, Terms};
@@ -73,7 +73,7 @@ impl Machine {
                 && let Meaning::Defined { .. } =
                     machine.core.meaning(machine.core.symbol_of(forced))
             {
-                let unfolded = machine.evaluator.unfold(&mut machine.core, forced, Mode::Folded)?;
+                let unfolded = machine.evaluator.unfold_folded(&mut machine.core, forced)?;
                 return Ok(Some(machine.handles.add(machine.core.heap.keep_folded(unfolded))));
             }
             Ok(None)
@@ -142,7 +142,7 @@ impl Machine {
     /// with eta, also together with eta.
     pub fn compare(&mut self, left: Value, right: Value) -> Result<bool, Error> {
         self.call(|machine| {
-            machine.check_supported(Unfold::Definitions)?;
+            machine.start_on_values(Unfold::Definitions)?;
             machine.compare_anew(|machine| Ok([left, right].map(|side| machine.handles.get(side))))
         })
     }
@@ -160,7 +160,7 @@ impl Machine {
         terms: &mut Terms,
     ) -> Result<Term, Error> {
         self.read_value(value, context, terms, |machine, object, terms| {
-            machine.check_supported(unfold)?;
+            machine.start_on_values(unfold)?;
             machine.reader.set_out(object, unfold, terms);
             machine.finish_reading(terms)
         })
@@ -230,12 +230,14 @@ impl Machine {
 
     #[inline]
     fn force_value(&mut self, value: Value, unfold: Unfold) -> Result<Ref, Error> {
-        self.check_supported(unfold)?;
+        self.start_on_values(unfold)?;
         self.force_object(self.handles.get(value), unfold)
     }
 
     #[inline]
-    fn check_supported(&self, unfold: Unfold) -> Result<(), Error> {
+    fn start_on_values(&mut self, unfold: Unfold) -> Result<(), Error> {
+        self.solver.start_call();
+        self.core.set_shows_values(true);
         if unfold == Unfold::Nothing && !self.core.is_lazy() {
             return Err(self.options.engine.refuse("leaving definitions folded"));
         }

@@ -134,7 +134,8 @@ impl Machine {
 
     /// The closure of a whole term, for a call that gives the host no lazy value.
     pub(super) fn program(&mut self, terms: &Terms, root: Id, mode: Mode) -> Result<Ref, Stop> {
-        let Self { core, evaluator, .. } = self;
+        let Self { core, evaluator, solver, .. } = self;
+        solver.start_call();
         core.set_shows_values(false);
         let node = core.code.import(&mut core.heap, &mut core.budget, (terms, root))?;
         let node = evaluator.link(core, node)?;

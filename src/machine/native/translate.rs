@@ -19,6 +19,8 @@ use crate::machine::value::Core;
 pub(super) struct Translator<'a> {
     assembly: &'a mut Assembly,
     mode: Mode,
+    /// Whether a guard looks past a marked spine. With no constants, none would come.
+    follows_spines: bool,
     node: NodeId,
     /// The function's offset, and the heat that its node gets when it is retired.
     start: usize,
@@ -31,12 +33,22 @@ pub(super) struct Translator<'a> {
 impl<'a> Translator<'a> {
     pub(super) fn new(assembly: &'a mut Assembly, (mode, node): (Mode, NodeId), heat: u32) -> Self {
         let start = assembly.here();
-        Self { assembly, mode, node, start, heat, marks: Vec::new(), has_spilled: false }
+        Self {
+            assembly,
+            mode,
+            follows_spines: false,
+            node,
+            start,
+            heat,
+            marks: Vec::new(),
+            has_spilled: false,
+        }
     }
 
     /// `tree` has been read from the node's block for all of its arguments.
     pub(super) fn function(&mut self, core: &Core, tree: &mut Tree) {
         let (node, entry) = (self.node, core.code.entry(self.mode, self.node));
+        self.follows_spines = self.mode == Mode::Direct && core.code.symbols().next().0 > 0;
         let shortages: Vec<_> = (0..entry.arity).map(|_| self.label()).collect();
         for (depth, &shortage) in (1..).zip(&shortages) {
             assemble!(self.assembly; test BYTE [BYTE stack + -4 * depth], 3; jnz =>shortage);
@@ -147,7 +159,7 @@ impl<'a> Translator<'a> {
         assemble!(self.assembly; test cl, 3; jnz BYTE =>other; mov Rd(register), ecx);
         self.assembly.jump(again);
         assemble!(self.assembly; =>other);
-        if self.mode == Mode::Direct {
+        if self.follows_spines {
             const FORWARDED: Header = Header::cell(Kind::Spine, spine::FUNCTION).marked();
             let other = self.label();
             assemble!(self.assembly

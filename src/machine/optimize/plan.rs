@@ -333,7 +333,13 @@ impl Block<'_> {
         }
         let is_too_long = matches!(self.core.code.form(head), Form::Application(..));
         if self.core.budget.when(is_too_long, Event::EagerSpent) || arguments.is_empty() {
-            return self.delay(node, scope);
+            let operand = self.delay(node, scope);
+            if !self.core.shows_values()
+                && let Some((lambda, scope)) = self.constructor(operand, 0)
+            {
+                self.state.set(operand, Plan::Closure(lambda, scope));
+            }
+            return operand;
         }
         let function = self.delay(head, scope);
         let plan =

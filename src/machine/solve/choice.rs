@@ -116,7 +116,7 @@ impl Solver {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start_way(&mut self, core: &mut Core, mut choice: Choice) -> Result<Step, Stop> {
         let (schedule, way) = (&mut self.run.schedule, choice.way());
         let (tuning, mut share) = (core.budget.tuning(), schedule.current.share);
@@ -204,6 +204,7 @@ impl Solver {
     }
 
     /// A way has used up its time, or `has_failed` with an error.
+    #[cold]
     pub(super) fn next_way(
         &mut self,
         core: &mut Core,

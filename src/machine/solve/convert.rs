@@ -78,7 +78,7 @@ impl Solver {
         pair: [Ref; 2],
         side: u8,
     ) -> Result<Ref, Pause> {
-        let [own, other] = [side, 1 - side].map(|side| pair[usize::from(side)]);
+        let (own, other) = if side == 0 { (pair[0], pair[1]) } else { (pair[1], pair[0]) };
         let is_direct = core.heap.header(own).is_marked()
             && (self.run.schedule.current.is_direct || self.is_forced(core, other));
         let mode = if is_direct { Mode::Direct } else { Mode::Folded };

@@ -81,7 +81,7 @@ impl Reasons {
     #[cold]
     fn add(&mut self) -> Reason {
         let number = u64::from(self.first) + self.len() as u64;
-        assert!(number < u64::from(spine::SHORT), "fewer than 2^32 reasons");
+        assert!(number < u64::from(spine::DIRECT), "fewer than 2^32 reasons");
         self.holds.push(true);
         self.unions_of.push(Vec::new());
         Reason(number as u32)
