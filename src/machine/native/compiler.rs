@@ -71,8 +71,8 @@ impl Native {
         let stage = &mut self.stages[mode as usize];
         let outcome = match stage {
             Stage::Asleep => {
-                // Mapping memory, and filling in tables with some bytes for each node, must take
-                // little beside the work so far, since the work may be about to end.
+                // Setting up native code has a fixed cost, and one for each node. It waits until that is
+                // only a few percent of the time already spent.
                 let (nodes, tuning) = (core.code.len(), core.budget.tuning());
                 let cost = nodes + tuning.native_wait * tuning.native_window;
                 let is_due = nodes > 0 && self.load.betas >= (tuning.native_lead * cost) as u64;

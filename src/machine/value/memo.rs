@@ -28,8 +28,9 @@ impl Key for Instance {
 }
 
 impl<const LENGTH: usize> Key for [Address; LENGTH] {
-    // A thunk may become its own part, whose copy is a part of its copy. A call of the host may
-    // become a value with other variables.
+    // These entries are about an object's form, which evaluation changes. If a thunk evaluates to one
+    // of its parts, the thunk's copy is not that part's copy. And a host function may give a value
+    // with other variables than its call has.
     const FOLLOWS: bool = false;
 
     fn objects(&mut self) -> &mut [Address] {
@@ -82,7 +83,8 @@ impl Memo {
                 break;
             }
         }
-        // A product that is far larger than the terms behind the entries is a stream.
+        // If the memo alone keeps far more alive than its entries explain, it is holding a stream. So its
+        // results are allowed to die.
         if copier.copied() - before
             > tuning.memo_words + tuning.memo_words_per_entry * (instances.len() + copies.len())
         {
