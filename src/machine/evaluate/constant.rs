@@ -108,14 +108,7 @@ impl Evaluator {
         taken: usize,
         result: Option<Ref>,
     ) -> Result<Ref, Stop> {
-        let stuck = |core: &mut Core| {
-            let raw = [core.symbol_of(spine).0, core.count(spine) + taken as u32, 0];
-            let mut fields = SmallVec::<[Ref; 8]>::from_slice(&[Ref::NULL, spine]);
-            let arguments = self.stack.arguments(taken).iter().rev();
-            fields.extend(arguments.map(|frame| core.heap.at(frame.object())));
-            core.heap.cell(Kind::Spine, &raw, &fields)
-        };
-        let result = result.map_or_else(|| stuck(core), Ok)?;
+        let Some(result) = result else { return self.extend(core, spine, taken) };
         self.stack.discard(taken);
         Ok(result)
     }

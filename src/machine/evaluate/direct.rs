@@ -66,7 +66,7 @@ impl Evaluator {
     }
 
     /// Moves at most so many arguments from the stack into a longer spine.
-    fn extend(&mut self, core: &mut Core, spine: Ref, most: usize) -> Result<Ref, Stop> {
+    pub(super) fn extend(&mut self, core: &mut Core, spine: Ref, most: usize) -> Result<Ref, Stop> {
         let frames = self.stack.arguments(most).iter().rev();
         let arguments: SmallVec<[Ref; 16]> =
             frames.map(|frame| core.heap.at(frame.object())).collect();

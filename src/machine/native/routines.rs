@@ -131,28 +131,35 @@ fn inert(assembly: &mut Assembly, _: Engine) {
         ; mov DWORD [rdi + 4 * spine::STATE as i32], 0
         ; mov DWORD [rdi + 4 * spine::UNFOLDED as i32], 0
         ; mov [rdi + 4 * spine::FUNCTION as i32], object
+    );
+    take_arguments(assembly, Kind::Spine, spine::ARGUMENTS);
+    assemble!(assembly; add esi, ecx; mov [rdi + 4 * spine::COUNT as i32], esi; jmp <again);
+}
+
+/// Ends the new cell at `rdi` with the arguments on top, from the field `first` on, and pays for it.
+/// Leaves the cell in `object` and their number in `ecx`, and does not change `esi`.
+fn take_arguments(assembly: &mut Assembly, kind: Kind, first: usize) {
+    assemble!(assembly
         ; mov object, r14d
         ; xor ecx, ecx
         ; argument:
         ; sub stack, 4
         ; mov edx, [stack]
-        ; mov [rdi + rcx * 4 + 4 * spine::ARGUMENTS as i32], edx
+        ; mov [BYTE rdi + rcx * 4 + 4 * first as i8], edx
         ; inc ecx
         ; test BYTE [stack - 4], 3
         ; jnz >whole
         ; cmp ecx, [BYTE table + MOST_ARGUMENTS]
         ; jb <argument
         ; whole:
-        ; add esi, ecx
-        ; mov [rdi + 4 * spine::COUNT as i32], esi
-        ; lea edx, [rcx + spine::ARGUMENTS as i32]
+        ; lea edx, [BYTE rcx + first as i8]
         ; lea free, [free + rdx * 4]
         ; shl edx, 16
         ; sub meter, edx
-        ; shl ecx, 8
-        ; add ecx, Header::cell(Kind::Spine, spine::FUNCTION).0 as i32
-        ; mov [rdi], ecx
-        ; jmp <again
+        ; mov edx, ecx
+        ; shl edx, 8
+        ; add edx, Header::cell(kind, first - 1).0 as i32
+        ; mov [rdi], edx
     );
 }
 
@@ -201,30 +208,9 @@ fn neutral(assembly: &mut Assembly, _: Engine) {
     assemble!(assembly; again:; test BYTE [stack - 4], 3);
     assembly.jump_if_not_zero(assembly.routines.value);
     assembly.require_work(application::ARGUMENTS + application::MAX_ARGUMENTS);
-    assemble!(assembly
-        ; lea rdi, [heap + free]
-        ; mov [rdi + 4], object
-        ; mov object, r14d
-        ; xor ecx, ecx
-        ; argument:
-        ; sub stack, 4
-        ; mov edx, [stack]
-        ; mov [rdi + rcx * 4 + 8], edx
-        ; inc ecx
-        ; test BYTE [stack - 4], 3
-        ; jnz >whole
-        ; cmp ecx, [BYTE table + MOST_ARGUMENTS]
-        ; jb <argument
-        ; whole:
-        ; lea edx, [rcx + 2]
-        ; lea free, [free + rdx * 4]
-        ; shl edx, 16
-        ; sub meter, edx
-        ; shl ecx, 8
-        ; add ecx, Header::cell(Kind::Rigid, 1).0 as i32
-        ; mov [rdi], ecx
-        ; jmp <again
-    );
+    assemble!(assembly; lea rdi, [heap + free]; mov [rdi + 4], object);
+    take_arguments(assembly, Kind::Rigid, application::ARGUMENTS);
+    assemble!(assembly; jmp <again);
 }
 
 fn value(assembly: &mut Assembly, engine: Engine) {

@@ -1,6 +1,6 @@
 //! Takes a value whose head is a constant on to weak head form.
 //!
-//! A call reduces its first few constants one at a time, and each spine then points at the next.
+//! A call reduces its first constants one at a time, and each spine then points at the next.
 //! Messages, and the comparisons that follow, mostly need those forms. The rest is evaluated
 //! directly, so the last spine points at the result.
 
@@ -60,7 +60,7 @@ impl Solver {
     #[inline]
     pub(super) fn mode(&self, core: &Core) -> Mode {
         let is_long = self.run.folded.steps >= core.budget.tuning().folded_steps;
-        if is_long && core.is_lazy() { Mode::Direct } else { Mode::Folded }
+        if is_long { core.direct_mode() } else { Mode::Folded }
     }
 
     /// Starts on the question that a direct evaluation has paused with. That is about a thunk which
