@@ -5,7 +5,9 @@ use super::evaluator::Evaluator;
 use super::hand_over::run_natively;
 use super::interpret::interpret;
 use super::stack::Frame;
-use super::state::{CEK, Exit, KN, LAZY, mode_of};
+#[cfg(native_code)]
+use super::state::mode_of;
+use super::state::{CEK, Exit, KN, LAZY};
 use crate::machine::budget::Account;
 use crate::machine::code::{Charge, Mode, Tag};
 use crate::machine::heap::{Address, Ref};
