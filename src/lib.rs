@@ -23,6 +23,7 @@
 //! `native` adds [`Tier::Native`], and `plain-only` leaves the optimiser out.
 
 mod error;
+pub mod graph;
 mod limits;
 mod machine;
 pub mod reference;

@@ -63,6 +63,12 @@ impl Limits {
         self
     }
 
+    /// The bytes that [`memory`](Self::memory) allows, or `usize::MAX`. A host that has two
+    /// evaluators can so give each what the other leaves.
+    pub fn memory_limit(&self) -> usize {
+        self.memory
+    }
+
     pub(crate) fn is_cancelled(&self) -> bool {
         self.monitor.as_ref().is_some_and(Monitor::is_cancelled)
     }

@@ -1,5 +1,6 @@
 //! Terms: de Bruijn nodes in an arena, behind 32-bit handles.
 
+mod arithmetic;
 mod constant;
 mod fold;
 mod hole;
@@ -12,6 +13,7 @@ mod store;
 mod table;
 mod walk;
 
+pub(crate) use arithmetic::{Large, Small, compute_large, compute_small};
 pub use constant::{Constant, Primitive};
 pub(crate) use fold::Fold;
 pub(crate) use hole::Hole;

@@ -10,5 +10,5 @@ mod pool;
 mod queue;
 
 pub use console::{Console, write_line};
-pub use pool::{ThreadError, check};
+pub use pool::{ThreadError, check, check_monitored};
 pub use queue::{Event, Queue, Worker};

@@ -35,6 +35,12 @@ impl fmt::Display for ThreadError {
 
 impl error::Error for ThreadError {}
 
+impl From<io::Error> for ThreadError {
+    fn from(error: io::Error) -> Self {
+        Self(Some(error))
+    }
+}
+
 /// Checks the jobs that `read` queues, up to the first failure in the order of the input.
 ///
 /// `read` runs on one thread, and `new_worker` on each. `observe` runs on the calling thread, and
@@ -79,6 +85,19 @@ pub fn check<W: Worker<Failure: From<ThreadError>>>(
     limits: &Limits,
     new_worker: impl Fn(&Limits) -> W + Sync,
     read: impl FnOnce(&mut Queue<'_, W>) -> Result<(), W::Failure> + Send,
+    observe: impl FnMut(Event<W::Report>) -> Result<(), W::Failure>,
+) -> Result<(), W::Failure> {
+    check_monitored(threads, limits, &Monitor::new(), new_worker, read, observe)
+}
+
+/// [`check`], with the monitor that the limits get if there are several threads. The caller may
+/// cancel it too.
+pub fn check_monitored<W: Worker<Failure: From<ThreadError>>>(
+    threads: NonZeroUsize,
+    limits: &Limits,
+    monitor: &Monitor,
+    new_worker: impl Fn(&Limits) -> W + Sync,
+    read: impl FnOnce(&mut Queue<'_, W>) -> Result<(), W::Failure> + Send,
     mut observe: impl FnMut(Event<W::Report>) -> Result<(), W::Failure>,
 ) -> Result<(), W::Failure> {
     if threads.get() == 1 {
@@ -86,8 +105,7 @@ pub fn check<W: Worker<Failure: From<ThreadError>>>(
             |worker: &mut W, batch: Batch<W>| batch.check(worker).deliver(&mut observe);
         return Queue::fill(new_worker(limits), &mut dispatch, read);
     }
-    let monitor = Monitor::new();
-    let limits = limits.clone().monitor(&monitor);
+    let limits = limits.clone().monitor(monitor);
     let new_worker = &|| new_worker(&limits);
     let (submit, waiting) = mpsc::sync_channel(BATCHES_AHEAD.saturating_mul(threads.get()));
     let (announce, outcomes) = mpsc::channel::<Receiver<Outcome<W>>>();

@@ -4,6 +4,8 @@ use std::mem;
 
 /// The input that one thread takes at a time: enough to make handing it over cheap.
 const BATCH_BYTES: usize = 64 << 10;
+/// Batches grow with the input so far, up to this. Neighbouring jobs share much of their work.
+const MOST_BATCH_BYTES: usize = 1 << 20;
 
 /// The state with which one thread checks jobs, usually a [`lamrho::Machine`] and some caches.
 ///
@@ -74,6 +76,7 @@ pub struct Queue<'d, W: Worker> {
     worker: W,
     dispatch: Dispatch<'d, W>,
     batch: Batch<W>,
+    total_bytes: usize,
 }
 
 impl<'d, W: Worker> Queue<'d, W> {
@@ -83,7 +86,7 @@ impl<'d, W: Worker> Queue<'d, W> {
         dispatch: Dispatch<'d, W>,
         read: impl FnOnce(&mut Self) -> Result<(), W::Failure>,
     ) -> Result<(), W::Failure> {
-        let mut queue = Self { worker, dispatch, batch: Batch::new() };
+        let mut queue = Self { worker, dispatch, batch: Batch::new(), total_bytes: 0 };
         let read = read(&mut queue);
         // A failure in the jobs before the reader's own comes first.
         queue.flush().and(read)
@@ -92,12 +95,14 @@ impl<'d, W: Worker> Queue<'d, W> {
     /// Counts bytes of input as read. They measure progress, and decide when a batch is full.
     pub fn advance(&mut self, bytes: usize) {
         self.batch.bytes += bytes;
+        self.total_bytes = self.total_bytes.saturating_add(bytes);
     }
 
     /// Adds a job, which may wait for others to fill its batch.
     pub fn push(&mut self, job: W::Job) -> Result<(), W::Failure> {
         self.batch.jobs.push(job);
-        if self.batch.bytes >= BATCH_BYTES { self.flush() } else { Ok(()) }
+        let full = (self.total_bytes / 128).clamp(BATCH_BYTES, MOST_BATCH_BYTES);
+        if self.batch.bytes >= full { self.flush() } else { Ok(()) }
     }
 
     /// Ends the batch, so that its jobs do not wait for later ones. It does not wait for them.

@@ -7,13 +7,12 @@ use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use clap::Parser;
 use lamrho::{Limits, Tier};
 use lamrho_driver::{Console, flags};
 
-use crate::run::{self, Settings};
+use crate::run::{self, News, Settings};
 use crate::verdict::{Accepted, Refusal, Verdict};
 
 const REJECTED: u8 = 1;
@@ -90,7 +89,6 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     code.into()
 }
 
-/// Shows progress twice over: through the reading, and through the checking.
 fn check(
     input: impl Read,
     size: Option<u64>,
@@ -104,15 +102,19 @@ fn check(
     if let Some(bytes) = arguments.max_memory {
         limits = limits.memory(bytes);
     }
-    let export = run::read(Counted { input, console: Console::new(size) })?;
-    // The process is about to end, which frees it faster.
-    let export = ManuallyDrop::new(Arc::new(export));
-    let console = Console::new(Some(export.items.iter().map(|item| item.bytes as u64).sum()));
     let Arguments { jobs: threads, tier, trust_arithmetic, .. } = *arguments;
     let settings = Settings { threads, tier, limits, trust_arithmetic };
-    run::check_all(&export, &settings, &console, |note| {
-        _ = console.remark(&format!("{source}: note: {note}"));
-    })
+    // Each byte counts once when it is read, and again when it is checked.
+    let console = Console::new(size.map(|size| 2 * size));
+    let note = |note: String| _ = console.remark(&format!("{source}: note: {note}"));
+    let export = run::run(Counted { input, console: &console }, &settings, &|news| match news {
+        News::Read(export) => run::cut_off_note(export).into_iter().for_each(note),
+        News::Note(text) => note(text),
+        News::Accepted(bytes) => console.advance(bytes),
+        News::Malformed => {}
+    })?;
+    // The process is about to end, which frees it faster.
+    Ok(run::summary(&ManuallyDrop::new(export)))
 }
 
 fn report(accepted: &Accepted, lists_axioms: bool, console: &Console) -> io::Result<()> {
@@ -130,12 +132,12 @@ fn summary(accepted: &Accepted) -> String {
     format!("accepted {all}, including {axioms}")
 }
 
-struct Counted<R> {
+struct Counted<'a, R> {
     input: R,
-    console: Console,
+    console: &'a Console,
 }
 
-impl<R: Read> Read for Counted<R> {
+impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.input.read(buffer).inspect(|&bytes| self.console.advance(bytes))
     }

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use lamrho::{Error, SignatureError, Stop};
+use lamrho::Stop;
 
-/// The size of the largest natural that is computed. Lean itself allows exponents up to 2^24.
-pub(crate) const NATURAL_BITS: usize = 1 << 27;
+/// The size of the largest natural that is computed.
+pub(crate) const NATURAL_BITS: usize = 1 << 28;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -21,8 +21,8 @@ pub(crate) enum Cause {
     Declined(String),
     /// The input could not be read.
     Unreadable(std::io::Error),
-    /// The kernel gave no answer, which is never a verdict.
-    Kernel(Error),
+    /// The kernel has reached a limit, which is never a verdict.
+    Stopped(Stop),
 }
 
 impl Failure {
@@ -52,35 +52,10 @@ macro_rules! require {
 }
 pub(crate) use require;
 
-impl From<Error> for Failure {
+impl From<Stop> for Failure {
     #[cold]
-    fn from(error: Error) -> Self {
-        let error = match error {
-            Error::Host(inner) => match inner.downcast::<Self>() {
-                Ok(failure) => return *failure,
-                Err(other) => Error::Host(other),
-            },
-            other => other,
-        };
-        Self(Box::new(Cause::Kernel(error)))
-    }
-}
-
-/// The way out of a host function or the hook. A stop stays a stop, since the kernel may have
-/// set the deadline itself.
-impl From<Failure> for Error {
-    #[cold]
-    fn from(failure: Failure) -> Self {
-        match *failure.0 {
-            Cause::Kernel(error) => error,
-            _ => Self::Host(Box::new(failure)),
-        }
-    }
-}
-
-impl From<SignatureError> for Failure {
-    fn from(error: SignatureError) -> Self {
-        Self::declined(format!("the kernel cannot hold a definition or rule: {error}"))
+    fn from(stop: Stop) -> Self {
+        Self(Box::new(Cause::Stopped(stop)))
     }
 }
 
@@ -95,12 +70,23 @@ impl fmt::Display for Failure {
         match self.cause() {
             Cause::Rejected(reason) | Cause::Declined(reason) => formatter.write_str(reason),
             Cause::Unreadable(error) => error.fmt(formatter),
-            Cause::Kernel(Error::Stopped(Stop::NaturalSize)) => {
+            Cause::Stopped(Stop::NaturalSize) => {
                 write!(formatter, "a native natural is limited to {NATURAL_BITS} bits")
             }
-            Cause::Kernel(error) => error.fmt(formatter),
+            Cause::Stopped(stop) => write!(formatter, "stopped: {stop}"),
         }
     }
 }
 
 impl std::error::Error for Failure {}
+
+/// `?` for an `Option`, in a function that gives one inside a `Result`.
+macro_rules! some {
+    ($option:expr) => {
+        match $option {
+            Some(value) => value,
+            None => return Ok(None),
+        }
+    };
+}
+pub(crate) use some;

@@ -6,9 +6,8 @@
 //! | --- | --- |
 //! | `universe` | Levels in a canonical form |
 //! | `export`, `reader` | The export in memory, and its NDJSON form |
-//! | `standard` | The declarations that are known by name |
-//! | `encoding` | Expressions as terms, definitions and rewrite rules of the kernel |
-//! | `theory` | The types of values, and the equalities that need them |
+//! | `levels`, `standard` | Levels under values for their parameters, and the declarations that are known by name |
+//! | `theory` | What the kernel is told: rules, definitions, arithmetic, and the equalities that need types |
 //! | `recognition` | Whether a definition of arithmetic is the function that is computed natively |
 //! | `notation` | Terms in messages |
 //! | `typing` | The typing rules |
@@ -17,16 +16,15 @@
 
 mod checker;
 mod command;
-mod encoding;
 mod export;
 mod failure;
 mod inductive;
+mod levels;
 mod notation;
 mod quotient;
 mod reader;
 mod recognition;
 mod run;
-mod stack;
 mod standard;
 mod theory;
 mod typing;

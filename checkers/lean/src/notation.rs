@@ -1,17 +1,17 @@
-//! Terms in Lean's notation, for messages. Every argument is shown, and long terms are cut short.
+//! Values in Lean's notation, for messages. Every argument is shown, and long terms are cut short.
 
-use lamrho::{Limits, Machine, Node, Primitive, Term, Terms, Unfold, Value};
+use lamrho::graph::{Shape, Vertex};
 
-use crate::encoding::{Assignment, Role, Symbols, Type};
-use crate::export::{Entry, Expression, Name, show_component};
-use crate::stack::deeper;
-use crate::theory::Theory;
-use crate::universe::{Universe, enclose, positions};
+use crate::export::{Leaf, show_component};
+use crate::failure::{Failure, Result};
+use crate::theory::value::{arguments, head_symbol};
+use crate::theory::{Kernel, Symbol};
+use crate::universe::{Universe, enclose};
 
 /// How many nodes one term shows.
 const MOST_NODES: usize = 200;
-/// The reductions that may go into tidying a type.
-const FUEL: u64 = 10_000;
+/// The reductions that may go into tidying one part of a type.
+const FUEL: u64 = 100;
 const LONGEST_LITERAL: usize = 80;
 const OMITTED: &str = "⋯";
 
@@ -33,214 +33,168 @@ fn atom(text: impl Into<String>) -> Shown {
     (text.into(), Tightness::Atom)
 }
 
-pub(crate) struct Notation<'a> {
-    theory: &'a Theory,
-    level_names: &'a [Name],
-    /// The name of each variable, and whether it has been shown.
-    variables: Vec<(String, bool)>,
+/// A value as it was written.
+pub(crate) fn show_term(kernel: &mut Kernel, value: Vertex) -> String {
+    show(kernel, value, false)
+}
+
+/// A value without the redexes that substitution has left in it.
+pub(crate) fn show_type(kernel: &mut Kernel, value: Vertex) -> String {
+    show(kernel, value, true)
+}
+
+fn show(kernel: &mut Kernel, value: Vertex, reduces: bool) -> String {
+    let mut notation = Notation { kernel, reduces, variables: Vec::new(), nodes_left: MOST_NODES };
+    notation.term(value).map_or_else(|_| OMITTED.into(), |shown| shown.0)
+}
+
+/// The failure of a term whose type is not what `expected` describes.
+#[cold]
+pub(crate) fn mismatch(
+    kernel: &mut Kernel,
+    term: Vertex,
+    found: Vertex,
+    expected: &str,
+) -> Failure {
+    let (term, found) = (show_term(kernel, term), show_type(kernel, found));
+    Failure::rejected(format!(
+        "type mismatch\n      term: {term}\n  has type: {found}\n  expected: {expected}"
+    ))
+}
+
+/// The name that a binder gives its variable, or that a variable has from its binder.
+pub(crate) fn hint(kernel: &Kernel, value: Vertex) -> String {
+    let export = &kernel.theory().export;
+    let name = kernel.origin(value).map(|binder| export.expressions.binder_name(binder));
+    show_component(name.map_or("x", |name| export.names.hint(name))).into()
+}
+
+struct Notation<'a> {
+    kernel: &'a mut Kernel,
+    reduces: bool,
+    /// Each variable that the term binds, its name, and whether it has been shown.
+    variables: Vec<(Vertex, String, bool)>,
     nodes_left: usize,
 }
 
-impl<'a> Notation<'a> {
-    pub(crate) fn new<'n>(
-        theory: &'a Theory,
-        level_names: &'a [Name],
-        variables: impl Iterator<Item = &'n str>,
-    ) -> Self {
-        let variables = variables.map(|name| (show_component(name).into(), false)).collect();
-        Self { theory, level_names, variables, nodes_left: MOST_NODES }
-    }
-
-    /// This leaves the machine with other limits.
-    pub(crate) fn type_(mut self, machine: &mut Machine, type_: Type, context: &[Value]) -> String {
-        let value = match type_ {
-            Type::Sort(level) => return sort(&self.universe(level)).0,
-            Type::Value(value) => value,
-        };
-        machine.set_limits(Limits::new().fuel(FUEL));
-        let mut terms = Terms::new();
-        let term = machine.read_back(value, context, Unfold::Nothing, &mut terms);
-        match term.or_else(|_| machine.quote(value, context, &mut terms)) {
-            Ok(term) => self.term(&self.theory.encoding().symbols, &terms, term).0,
-            Err(_) => OMITTED.into(),
-        }
-    }
-
-    pub(crate) fn expression(mut self, expression: Expression, assignment: Assignment) -> String {
-        let mut encoding = self.theory.encoding();
-        match encoding.term(expression, assignment) {
-            Ok(term) => self.term(&encoding.symbols, encoding.terms(), term).0,
-            Err(_) => OMITTED.into(),
-        }
-    }
-
+impl Notation<'_> {
     fn universe(&self, level: Universe) -> String {
-        let name = |position: usize| match self.level_names.get(position) {
-            Some(&name) => self.theory.export.names.show(name),
+        let lean = self.kernel.theory();
+        let name = |position: usize| match lean.level_names.get(position) {
+            Some(&name) => lean.export.names.show(name),
             None => "_".into(),
         };
-        self.theory.universes.lock().show(level, name)
+        lean.levels.universes.show(level, name)
     }
 
-    fn level(&mut self, symbols: &Symbols, terms: &Terms, term: Term) -> String {
-        let (head, arguments) = spine(terms, term);
-        match terms.node(head) {
-            Node::Natural(number) => {
-                let level = self.theory.universes.lock().numbered(number);
-                level.map_or(OMITTED.into(), |level| self.universe(level))
-            }
-            Node::Constant(constant) if self.spend() => {
-                let Role::Level(level) = symbols.role(constant) else { return OMITTED.into() };
-                let parameters = self.theory.universes.lock().parameters(level);
-                let shown = arguments.iter().map(|&argument| self.level(symbols, terms, argument));
-                let shown: Vec<_> = positions(parameters).zip(shown).collect();
-                let name = |position| match shown.iter().find(|(own, _)| *own == position) {
-                    Some((_, text)) => enclose(text),
-                    None => "_".into(),
-                };
-                self.theory.universes.lock().show(level, name)
-            }
-            _ => "_".into(),
-        }
-    }
-
-    fn spend(&mut self) -> bool {
+    fn term(&mut self, mut value: Vertex) -> Result<Shown> {
         self.nodes_left = self.nodes_left.saturating_sub(1);
-        self.nodes_left > 0
-    }
-
-    fn term(&mut self, symbols: &Symbols, terms: &Terms, term: Term) -> Shown {
-        if !self.spend() {
-            return atom(OMITTED);
+        if self.nodes_left == 0 {
+            return Ok(atom(OMITTED));
         }
-        let (head, arguments) = spine(terms, term);
-        let (head, rest) = deeper(|| self.head(symbols, terms, head, &arguments));
+        if self.reduces {
+            value = self.kernel.attempt(FUEL, |kernel| kernel.reduce(value))?.unwrap_or(value);
+        }
+        let arguments = arguments(self.kernel, value);
+        let (head, rest) = match (head_symbol(self.kernel, value), &arguments[..]) {
+            (Some(Symbol::Ascription), [_, inner, rest @ ..]) => (self.term(*inner)?, rest),
+            (Some(Symbol::ErasedProof), [_, rest @ ..]) => (atom(OMITTED), rest),
+            (Some(Symbol::Projection { field, .. }), [subject, rest @ ..]) => {
+                let subject = at_least(Tightness::Atom, self.term(*subject)?);
+                (atom(format!("{subject}.{}", u64::from(field) + 1)), rest)
+            }
+            (Some(symbol), all) => (self.symbol(symbol), all),
+            (None, all) => (self.head(self.kernel.head(value))?, all),
+        };
         if rest.is_empty() {
-            return head;
+            return Ok(head);
         }
         let mut text = at_least(Tightness::Application, head);
         for &argument in rest {
             text.push(' ');
-            text += &at_least(Tightness::Atom, self.term(symbols, terms, argument));
+            text += &at_least(Tightness::Atom, self.term(argument)?);
             if self.nodes_left == 0 {
                 break;
             }
         }
-        (text, Tightness::Application)
+        Ok((text, Tightness::Application))
     }
 
-    /// Shows a head with the arguments that belong to its notation, and gives the others.
-    fn head<'t>(
-        &mut self,
-        symbols: &Symbols,
-        terms: &Terms,
-        head: Term,
-        arguments: &'t [Term],
-    ) -> (Shown, &'t [Term]) {
-        let shown = match (terms.node(head), arguments) {
-            (Node::Constant(constant), _) => {
-                return self.constant(symbols, terms, symbols.role(constant), arguments);
+    fn symbol(&self, symbol: Symbol) -> Shown {
+        let lean = self.kernel.theory();
+        match symbol {
+            Symbol::Sort(level) => sort(&self.universe(level)),
+            Symbol::Text(leaf) => {
+                let Leaf::Text(text) = lean.export.expressions.leaf(leaf) else {
+                    return atom(OMITTED);
+                };
+                let mut characters = text.chars();
+                let start: String = characters.by_ref().take(LONGEST_LITERAL).collect();
+                atom(format!("{start:?}{}", characters.next().map_or("", |_| OMITTED)))
             }
-            (Node::Variable(index), _) => match self.variables.iter_mut().rev().nth(index as usize)
-            {
-                Some((name, is_shown)) => {
-                    *is_shown = true;
-                    atom(name.clone())
+            Symbol::Constant(id, levels) => {
+                let levels: Vec<_> =
+                    lean.levels.values(levels).iter().map(|&it| self.universe(it)).collect();
+                match &levels[..] {
+                    [] => atom(lean.export.show(id)),
+                    _ => atom(format!("{}.{{{}}}", lean.export.show(id), levels.join(", "))),
                 }
-                None => atom("_"),
-            },
-            (Node::Natural(number), _) if number.bits() <= 3 * LONGEST_LITERAL => {
-                atom(number.to_string())
-            }
-            (Node::Primitive(Primitive::Successor), _) => atom("Nat.succ"),
-            (Node::Lambda { name, domain: Some(domain), body }, _) => {
-                let domain = self.term(symbols, terms, domain).0;
-                let (name, _, body) = self.under(symbols, terms, name, body);
-                (format!("fun ({name} : {domain}) => {body}"), Tightness::Binder)
-            }
-            (Node::Lambda { name, body, .. }, [value, rest @ ..]) => {
-                let value = self.term(symbols, terms, *value).0;
-                let (name, _, body) = self.under(symbols, terms, name, body);
-                return ((format!("let {name} := {value}; {body}"), Tightness::Binder), rest);
             }
             _ => atom(OMITTED),
-        };
-        (shown, arguments)
-    }
-
-    fn constant<'t>(
-        &mut self,
-        symbols: &Symbols,
-        terms: &Terms,
-        role: Role,
-        arguments: &'t [Term],
-    ) -> (Shown, &'t [Term]) {
-        let export = &self.theory.export;
-        match (role, arguments) {
-            (Role::Sort, [level, rest @ ..]) => (sort(&self.level(symbols, terms, *level)), rest),
-            (Role::Pi, [domain, codomain, rest @ ..]) => {
-                (self.pi(symbols, terms, *domain, *codomain), rest)
-            }
-            (Role::LazySuccessor, _) => (atom("Nat.succ"), arguments),
-            (Role::Expose | Role::Suspended, [inner, rest @ ..]) => {
-                (self.term(symbols, terms, *inner), rest)
-            }
-            (Role::Text, [number, rest @ ..]) => match terms.node(*number) {
-                Node::Natural(number) => {
-                    let entry = Entry(number.to_u64().unwrap_or_default() as u32);
-                    let mut characters = export.expressions.text(entry).chars();
-                    let start: String = characters.by_ref().take(LONGEST_LITERAL).collect();
-                    (atom(format!("{start:?}{}", characters.next().map_or("", |_| OMITTED))), rest)
-                }
-                _ => (atom(OMITTED), rest),
-            },
-            (Role::Projection { field, .. }, [subject, rest @ ..]) => {
-                let subject = at_least(Tightness::Atom, self.term(symbols, terms, *subject));
-                (atom(format!("{subject}.{}", field + 1)), rest)
-            }
-            (Role::Declaration(id), _) => {
-                let (levels, rest) =
-                    arguments.split_at(export[id].levels.len().min(arguments.len()));
-                let levels: Vec<_> =
-                    levels.iter().map(|&level| self.level(symbols, terms, level)).collect();
-                let levels = if levels.is_empty() {
-                    String::new()
-                } else {
-                    format!(".{{{}}}", levels.join(", "))
-                };
-                (atom(export.show(id) + &levels), rest)
-            }
-            _ => (atom(OMITTED), &[]),
         }
     }
 
-    fn pi(&mut self, symbols: &Symbols, terms: &Terms, domain: Term, codomain: Term) -> Shown {
-        let Node::Lambda { name, body, .. } = terms.node(codomain) else { return atom(OMITTED) };
-        let domain = self.term(symbols, terms, domain);
-        let (name, is_used, body) = self.under(symbols, terms, name, body);
-        let domain = match is_used || self.nodes_left == 0 {
-            true => format!("({name} : {})", domain.0),
-            false => at_least(Tightness::Application, domain),
+    fn head(&mut self, value: Vertex) -> Result<Shown> {
+        let text = match self.kernel.shape(value) {
+            Shape::Variable => {
+                return Ok(match self.variables.iter_mut().find(|bound| bound.0 == value) {
+                    Some((_, name, is_shown)) => {
+                        *is_shown = true;
+                        atom(name.clone())
+                    }
+                    None => atom(hint(self.kernel, value)),
+                });
+            }
+            Shape::Lambda => {
+                let domain = self.kernel.domain(value)?;
+                let (shown, (name, _, body)) = (self.term(domain)?.0, self.under(value, domain)?);
+                format!("fun ({name} : {shown}) => {body}")
+            }
+            Shape::Product => {
+                let domain = self.kernel.domain(value)?;
+                let (shown, (name, is_used, body)) =
+                    (self.term(domain)?, self.under(value, domain)?);
+                match is_used || self.nodes_left == 0 {
+                    true => format!("({name} : {}) → {body}", shown.0),
+                    false => format!("{} → {body}", at_least(Tightness::Application, shown)),
+                }
+            }
+            Shape::Let => {
+                let [domain, bound] = self.kernel.binding(value)?;
+                let (shown, (name, _, body)) = (self.term(bound)?.0, self.under(value, domain)?);
+                format!("let {name} := {shown}; {body}")
+            }
+            _ => {
+                let number =
+                    self.kernel.as_natural(value).filter(|it| it.bits() <= 3 * LONGEST_LITERAL);
+                return Ok(atom(number.map_or(OMITTED.into(), |number| number.to_string())));
+            }
         };
-        (format!("{domain} → {body}"), Tightness::Binder)
+        Ok((text, Tightness::Binder))
     }
 
     /// Gives a name that hides no other, whether the body uses it, and the body.
-    fn under(
-        &mut self,
-        symbols: &Symbols,
-        terms: &Terms,
-        hint: &str,
-        body: Term,
-    ) -> (String, bool, String) {
-        let mut name = show_component(if hint.is_empty() { "x" } else { hint }).into_owned();
-        while self.variables.iter().rev().take(MOST_NODES).any(|(other, _)| *other == name) {
+    fn under(&mut self, binder: Vertex, domain: Vertex) -> Result<(String, bool, String)> {
+        let mut name = hint(self.kernel, binder);
+        while self.variables.iter().any(|(_, other, _)| *other == name) {
             name.push('\'');
         }
-        self.variables.push((name, false));
-        let body = self.term(symbols, terms, body).0;
-        let (name, is_used) = self.variables.pop().expect("it was pushed above");
-        (name, is_used, body)
+        let variable = self.kernel.fresh(domain)?;
+        let body = self.kernel.instantiate(binder, variable)?;
+        self.variables.push((variable, name, false));
+        let body = self.term(body)?.0;
+        let (_, name, is_used) = self.variables.pop().expect("it was pushed above");
+        Ok((name, is_used, body))
     }
 }
 
@@ -262,14 +216,4 @@ fn sort(level: &str) -> Shown {
             (text, Tightness::Application)
         }
     }
-}
-
-fn spine(terms: &Terms, mut term: Term) -> (Term, Vec<Term>) {
-    let mut arguments = Vec::new();
-    while let Node::Application(function, argument) = terms.node(term) {
-        arguments.push(argument);
-        term = function;
-    }
-    arguments.reverse();
-    (term, arguments)
 }

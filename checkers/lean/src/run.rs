@@ -1,19 +1,24 @@
 //! Reads an export, and spreads its items over threads.
 
-use std::io::{BufRead, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::num::NonZeroUsize;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::{panic, thread};
 
-use lamrho::{Limits, Tier};
-use lamrho_driver::{Console, Event, Queue, Worker};
+use lamrho::{Limits, Monitor, Tier};
+use lamrho_driver::{Event, Queue, ThreadError, Worker};
 
 use crate::checker::Checker;
-use crate::export::{Export, Item, Kind};
+use crate::export::{Export, Kind};
 use crate::reader;
 use crate::standard::Standard;
 use crate::verdict::{Accepted, Refusal};
 
 const BUFFER_BYTES: usize = 256 << 10;
+/// The least input that is read before the threads that check are told of it.
+const SNAPSHOT_BYTES: usize = 1 << 20;
+/// As much as a main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
 
 /// How to check. Only `trust_arithmetic` can turn one of "accepted" and "rejected" into the other.
 #[derive(Clone, Debug)]
@@ -58,78 +63,157 @@ impl Default for Settings {
 /// # Ok::<(), lamrho_lean::Refusal>(())
 /// ```
 pub fn check(input: impl Read, settings: &Settings) -> Result<Accepted, Refusal> {
-    let (export, mut notes) = (Arc::new(read(input)?), Vec::new());
-    match check_all(&export, settings, &Console::without_progress(), |note| notes.push(note)) {
-        Ok(accepted) => Ok(Accepted { notes, ..accepted }),
+    let notes = Mutex::new(Vec::new());
+    let outcome = run(input, settings, &|news| {
+        let mut notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
+        match news {
+            News::Read(export) => _ = notes.splice(..0, cut_off_note(export)),
+            News::Malformed => notes.clear(),
+            News::Note(note) => notes.push(note),
+            News::Accepted(_) => {}
+        }
+    });
+    let notes = notes.into_inner().unwrap_or_else(PoisonError::into_inner);
+    match outcome {
+        Ok(export) => Ok(Accepted { notes, ..summary(&export) }),
         Err(refusal) => Err(Refusal { notes, ..refusal }),
     }
 }
 
-pub(crate) fn read(input: impl Read) -> Result<Export, Refusal> {
-    let input: &mut dyn BufRead = &mut std::io::BufReader::with_capacity(BUFFER_BYTES, input);
-    reader::read(input).map_err(|fault| Refusal::new(&fault.failure, fault.line, fault.declaration))
-}
-
-/// Advances the console by the bytes of each item that is accepted. Notes go to `note` as they
-/// arise, and not into the result, since one may explain why the check takes long.
-pub(crate) fn check_all(
-    export: &Arc<Export>,
-    settings: &Settings,
-    console: &Console,
-    mut note: impl FnMut(String),
-) -> Result<Accepted, Refusal> {
-    if let Some(line) = export.first_unused_line {
-        note(format!(
-            "no declaration uses the records from line {line} on, so the export may be cut off"
-        ));
-    }
-    let standard = Arc::new(Standard::new(export));
-    let new_worker = |limits: &Limits| Thread {
-        export,
-        checker: Checker::new(
-            Arc::clone(export),
-            Arc::clone(&standard),
-            settings.tier,
-            limits.clone(),
-            settings.trust_arithmetic,
-        ),
-    };
-    let feed = |queue: &mut Queue<'_, _>| {
-        export.items.iter().try_for_each(|item| {
-            queue.advance(item.bytes);
-            queue.push(item)?;
-            // A note is delivered with its batch, and must not wait for a slow use of the operation.
-            if standard.operations.contains_key(&item.first) { queue.flush() } else { Ok(()) }
-        })
-    };
-    lamrho_driver::check(settings.threads, &settings.limits, new_worker, feed, |event| {
-        match event {
-            Event::Progress(bytes) => console.advance(bytes),
-            Event::Report(text) => note(text),
-        }
-        Ok(())
-    })?;
+pub(crate) fn summary(export: &Export) -> Accepted {
     let axioms = export.declarations.iter().filter(|found| matches!(found.kind, Kind::Axiom));
-    Ok(Accepted {
+    Accepted {
         declarations: export.declarations.len(),
         axioms: axioms.map(|axiom| export.names.show(axiom.name)).collect(),
         notes: Vec::new(),
+    }
+}
+
+pub(crate) fn cut_off_note(export: &Export) -> Option<String> {
+    let line = export.first_unused_line?;
+    Some(format!(
+        "no declaration uses the records from line {line} on, so the export may be cut off"
+    ))
+}
+
+/// What a run tells as it goes.
+pub(crate) enum News<'a> {
+    /// The whole input has been read.
+    Read(&'a Export),
+    /// Reading has failed, and the checks so far no longer count.
+    Malformed,
+    /// Items of this many bytes have been accepted.
+    Accepted(usize),
+    /// It comes at once, since it may explain why the check takes long.
+    Note(String),
+}
+
+type Observer<'a> = &'a (dyn Fn(News<'_>) + Sync);
+
+/// Reads and checks an export.
+///
+/// With several threads, items are checked while the reading goes on. The outcome is that of one
+/// thread, which reads everything first: a malformed line goes before any wrong declaration.
+pub(crate) fn run(
+    input: impl Read,
+    settings: &Settings,
+    observe: Observer<'_>,
+) -> Result<Arc<Export>, Refusal> {
+    let monitor = &Monitor::new();
+    let input: &mut dyn BufRead = &mut BufReader::with_capacity(BUFFER_BYTES, input);
+    let mut read = |on_item: &mut dyn FnMut(&Export)| match reader::read(&mut *input, on_item) {
+        Ok(export) => {
+            observe(News::Read(&export));
+            Ok(Arc::new(export))
+        }
+        Err(fault) => Err(Refusal::new(&fault.failure, fault.line, fault.declaration)),
+    };
+    if settings.threads.get() == 1 {
+        let export = read(&mut |_| {})?;
+        return check_all([Arc::clone(&export)], settings, monitor, observe).map(|()| export);
+    }
+    thread::scope(|scope| {
+        let (publish, snapshots) = mpsc::sync_channel(1);
+        let checking = move || check_all(snapshots, settings, monitor, observe);
+        let checking = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, checking);
+        let checking = checking.map_err(ThreadError::from)?;
+        let (mut total, mut due) = (0, SNAPSHOT_BYTES);
+        let export = read(&mut |export| {
+            total += export.items[export.items.len() - 1].bytes;
+            if total >= due && export.is_settled() {
+                // If the last one has not been taken yet, the threads have enough to do.
+                _ = publish.try_send(Arc::new(export.clone()));
+                due = total + SNAPSHOT_BYTES.max(total / 8);
+            }
+        });
+        match &export {
+            Ok(export) => _ = publish.send(Arc::clone(export)),
+            Err(_) => monitor.cancel(),
+        }
+        drop(publish);
+        let checked = checking.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
+        let export = export.inspect_err(|_| observe(News::Malformed))?;
+        checked.map(|()| export)
     })
 }
 
-struct Thread<'e> {
-    export: &'e Export,
-    checker: Checker,
+/// Checks the items of an export, which comes in snapshots that each extend the one before.
+fn check_all(
+    snapshots: impl IntoIterator<Item = Arc<Export>> + Send,
+    settings: &Settings,
+    monitor: &Monitor,
+    observe: Observer<'_>,
+) -> Result<(), Refusal> {
+    let new_worker = |limits: &Limits| Thread { settings, limits: limits.clone(), checker: None };
+    let feed = |queue: &mut Queue<'_, _>| {
+        let mut fed = 0;
+        for export in snapshots {
+            let operations = Standard::new(&export).operations;
+            for position in std::mem::replace(&mut fed, export.items.len())..export.items.len() {
+                let item = &export.items[position];
+                queue.advance(item.bytes);
+                queue.push((Arc::clone(&export), position))?;
+                // A note is delivered with its batch, and must not wait for a slow use of the operation.
+                if operations.iter().any(|&(id, _)| id == item.first) {
+                    queue.flush()?;
+                }
+            }
+        }
+        Ok(())
+    };
+    let Settings { threads, ref limits, .. } = *settings;
+    lamrho_driver::check_monitored(threads, limits, monitor, new_worker, feed, |event| {
+        observe(match event {
+            Event::Progress(bytes) => News::Accepted(bytes),
+            Event::Report(note) => News::Note(note),
+        });
+        Ok(())
+    })
 }
 
-impl<'e> Worker for Thread<'e> {
-    type Job = &'e Item;
+struct Thread<'s> {
+    settings: &'s Settings,
+    limits: Limits,
+    /// It is made for the first item.
+    checker: Option<Checker>,
+}
+
+impl Worker for Thread<'_> {
+    type Job = (Arc<Export>, usize);
     type Report = String;
     type Failure = Refusal;
 
-    fn check(&mut self, item: &Item, notes: &mut Vec<String>) -> Result<(), Refusal> {
-        let refuse =
-            |failure| Refusal::new(&failure, item.line, Some(self.export.show(item.first)));
-        self.checker.check(item, notes).map_err(refuse)
+    fn check(
+        &mut self,
+        (export, position): Self::Job,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Refusal> {
+        let Settings { tier, trust_arithmetic, .. } = *self.settings;
+        let checker = self
+            .checker
+            .get_or_insert_with(|| Checker::new(&export, tier, &self.limits, trust_arithmetic));
+        let item = &export.items[position];
+        let refuse = |failure| Refusal::new(&failure, item.line, Some(export.show(item.first)));
+        checker.check(&export, item, notes).map_err(refuse)
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! A name counts only if its declaration has the standard type, so no value is ever ill typed.
 
-use rustc_hash::FxHashMap;
-
 use crate::export::{Export, Form, Id, Kind, LevelForm, Name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +24,7 @@ pub(crate) enum Operation {
 }
 
 impl Operation {
-    const ALL: [Self; 15] = [
+    pub(crate) const ALL: [Self; 15] = [
         Self::Predecessor,
         Self::Add,
         Self::Subtract,
@@ -65,6 +63,10 @@ impl Operation {
         }
     }
 
+    pub(crate) fn arity(self) -> usize {
+        if self == Self::Predecessor { 1 } else { 2 }
+    }
+
     pub(crate) fn is_test(self) -> bool {
         matches!(self, Self::Equal | Self::LessOrEqual)
     }
@@ -80,10 +82,12 @@ pub(crate) struct Simple {
 pub(crate) struct Standard {
     pub(crate) natural: Option<Simple>,
     pub(crate) boolean: Option<Simple>,
-    /// The definitions with the name and type of an operation. Their bodies may be anything.
-    pub(crate) operations: FxHashMap<Id, Operation>,
+    /// The definitions with the name and type of an operation, in order. Their bodies may be anything.
+    pub(crate) operations: Vec<(Id, Operation)>,
+    /// The function from a list of characters to a string. Lean has called it `String.mk`.
+    pub(crate) text_maker: Option<Id>,
     /// `Lean.reduceBool` and `Lean.reduceNat`, for which Lean runs compiled code.
-    pub(crate) compiled: Vec<Name>,
+    pub(crate) compiled: [Name; 2],
 }
 
 impl Standard {
@@ -93,17 +97,19 @@ impl Standard {
         let operation = |operation: Operation| {
             let (id, number) = (export.find(&format!("Nat.{}", operation.name()))?, natural?.type_);
             let result = if operation.is_test() { boolean?.type_ } else { number };
-            let arity = if operation == Operation::Predecessor { 1 } else { 2 };
-            let has_type = export.has_simple_type(id, &[number; 2][..arity], result);
+            let has_type = export.has_simple_type(id, &[number; 2][..operation.arity()], result);
             (has_type && matches!(export[id].kind, Kind::Definition { .. }))
                 .then_some((id, operation))
         };
-        let compiled = ["Lean.reduceBool", "Lean.reduceNat"].map(|name| export.names.find(name));
+        let compiled = ["Lean.reduceBool", "Lean.reduceNat"].map(|name| export.names.known(name));
+        let mut operations: Vec<_> = Operation::ALL.into_iter().filter_map(operation).collect();
+        operations.sort_unstable_by_key(|&(id, _)| id);
         Self {
             natural,
             boolean,
-            operations: Operation::ALL.into_iter().filter_map(operation).collect(),
-            compiled: compiled.into_iter().flatten().collect(),
+            operations,
+            text_maker: export.find("String.ofList").or(export.find("String.mk")),
+            compiled,
         }
     }
 

@@ -7,7 +7,6 @@
 
 use std::sync::Arc;
 
-use lamrho::Natural;
 use rustc_hash::FxHashMap;
 
 use crate::failure::{Failure, Result};
@@ -28,11 +27,6 @@ impl Universe {
     /// The parameter at a position below [`MAX_PARAMETERS`].
     pub(crate) fn parameter(position: usize) -> Self {
         Self(2 + position as u32)
-    }
-
-    /// The position of the parameter that this level is.
-    pub(crate) fn as_parameter(self) -> Option<usize> {
-        (self.0 as usize).checked_sub(2).filter(|&position| position < MAX_PARAMETERS)
     }
 }
 
@@ -59,7 +53,7 @@ impl Bound {
     }
 }
 
-pub(crate) fn positions(set: u64) -> impl Iterator<Item = usize> {
+fn positions(set: u64) -> impl Iterator<Item = usize> {
     let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
@@ -89,12 +83,6 @@ impl Universes {
             universes.intern(vec![bound]);
         }
         universes
-    }
-
-    /// The level that has this number, if one has.
-    pub(crate) fn numbered(&self, number: &Natural) -> Option<Universe> {
-        let number = number.to_u64().filter(|&number| number < self.bounds.len() as u64)?;
-        Some(Universe(number as u32))
     }
 
     fn bounds(&self, level: Universe) -> &[Bound] {
@@ -157,31 +145,11 @@ impl Universes {
         left: Universe,
         right: Universe,
     ) -> Result<Universe> {
+        if right == Universe::ZERO || left == Universe::ZERO || left == right {
+            return Ok(right);
+        }
         let guarded = self.compute(Operation::Guard(left, right))?;
         self.max(guarded, right)
-    }
-
-    /// Puts a level in the place of the parameter at each position.
-    pub(crate) fn substitute(
-        &mut self,
-        level: Universe,
-        argument: impl Fn(usize) -> Universe,
-    ) -> Result<Universe> {
-        let mut result = Universe::ZERO;
-        for bound in Arc::clone(&self.bounds[level.0 as usize]).iter() {
-            let base = bound.parameter.map_or(Universe::ZERO, |position| argument(position.into()));
-            let mut part = self.compute(Operation::Add(base, bound.offset))?;
-            for position in positions(bound.condition) {
-                part = self.compute(Operation::Guard(part, argument(position)))?;
-            }
-            result = self.max(result, part)?;
-        }
-        Ok(result)
-    }
-
-    /// The set of the parameters on which a level depends.
-    pub(crate) fn parameters(&self, level: Universe) -> u64 {
-        self.bounds(level).iter().fold(0, |set, bound| set | bound.condition)
     }
 
     pub(crate) fn is_never_zero(&self, level: Universe) -> bool {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use lamrho::{Error, Stop};
+use lamrho::Stop;
 use lamrho_driver::ThreadError;
 
 use crate::failure::{Cause, Failure};
@@ -52,11 +52,9 @@ impl Refusal {
         let (verdict, advice) = match failure.cause() {
             Cause::Rejected(_) => (Verdict::Rejected, ""),
             Cause::Unreadable(_) => (Verdict::Unreadable, ""),
-            Cause::Kernel(Error::Stopped(Stop::Fuel)) => (Verdict::Declined, " (see --fuel)"),
-            Cause::Kernel(Error::Stopped(Stop::Memory)) => {
-                (Verdict::Declined, " (see --max-memory)")
-            }
-            Cause::Declined(_) | Cause::Kernel(_) => (Verdict::Declined, ""),
+            Cause::Stopped(Stop::Fuel) => (Verdict::Declined, " (see --fuel)"),
+            Cause::Stopped(Stop::Memory) => (Verdict::Declined, " (see --max-memory)"),
+            Cause::Declined(_) | Cause::Stopped(_) => (Verdict::Declined, ""),
         };
         Self {
             verdict,

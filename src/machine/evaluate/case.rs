@@ -19,8 +19,7 @@ use super::stack::Frame;
 use super::state::{Exit, State};
 use crate::machine::code::{Branch, Case, Charge, Mode, Pattern, Right, Slot, Symbol, Tag};
 use crate::machine::heap::{Address, Header, Kind, spine};
-use crate::machine::value::{Small, compute_small};
-use crate::term::Primitive;
+use crate::term::{Primitive, Small, compute_small};
 
 const SMALL: Header = Header::cell(Kind::Natural, 2);
 /// The results that are followed with no charge. Two lead from any marked spine to its end.

@@ -14,6 +14,5 @@ mod span;
 mod spines;
 mod substitution;
 
-pub(crate) use self::arithmetic::{Small, compute_small};
 pub(crate) use self::core::Core;
 pub(crate) use self::pause::{Callee, Pause, Reply};

@@ -7,6 +7,8 @@ use serde::Deserialize;
 use super::expression::Expression;
 use super::name::Name;
 
+pub(crate) const ABBREVIATION: u32 = u32::MAX;
+
 /// The position of a declaration in the export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Id(pub(crate) u32);
@@ -21,6 +23,7 @@ impl Id {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Declaration {
     pub(crate) name: Name,
     pub(crate) levels: Box<[Name]>,
@@ -28,9 +31,11 @@ pub(crate) struct Declaration {
     pub(crate) kind: Kind,
 }
 
+#[derive(Clone)]
 pub(crate) enum Kind {
     Axiom,
-    /// Of two definitions, conversion first unfolds the one of higher priority.
+    /// Of two definitions, conversion first unfolds the one of higher priority. That of an
+    /// abbreviation is [`ABBREVIATION`].
     Definition {
         value: Expression,
         priority: u32,
@@ -90,6 +95,7 @@ impl Quotient {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Inductive {
     pub(crate) parameters: usize,
     pub(crate) indices: usize,
@@ -100,12 +106,16 @@ pub(crate) struct Inductive {
     pub(crate) is_recursive: bool,
 }
 
+#[derive(Clone)]
 pub(crate) struct Constructor {
     pub(crate) inductive: Id,
+    /// Its position among the constructors of its type.
+    pub(crate) position: usize,
     pub(crate) parameters: usize,
     pub(crate) fields: usize,
 }
 
+#[derive(Clone)]
 pub(crate) struct Recursor {
     pub(crate) parameters: usize,
     pub(crate) motives: usize,
@@ -124,6 +134,7 @@ impl Recursor {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Rule {
     pub(crate) constructor: Id,
     /// A function of the recursor's fixed arguments and the constructor's fields.
@@ -133,6 +144,7 @@ pub(crate) struct Rule {
 }
 
 /// The types, constructors and recursors of one inductive declaration, in that order.
+#[derive(Clone)]
 pub(crate) struct Block {
     pub(crate) types: Range<Id>,
     pub(crate) constructors: Range<Id>,
@@ -140,6 +152,7 @@ pub(crate) struct Block {
 }
 
 /// One line of the export that declares something. Items can be checked in any order.
+#[derive(Clone)]
 pub(crate) struct Item {
     pub(crate) line: u64,
     /// The input since the item before, as a measure of the work.

@@ -3,54 +3,51 @@
 mod declaration;
 mod expression;
 mod name;
-mod table;
 
 use std::ops::Range;
 
-pub(crate) use self::declaration::{
-    Block, Constructor, Declaration, Id, Inductive, Item, Kind, Quotient, Recursor, Rule,
-};
-pub(crate) use self::expression::{
-    Arguments, Binder, Entry, Expression, Expressions, Form, Level, LevelForm,
-};
-pub(crate) use self::name::{Name, Names, Part, show_component};
-pub(crate) use self::table::push;
-use crate::failure::{Failure, Result, require};
+use lamrho::graph::Shelf;
 
-#[derive(Default)]
+pub(crate) use self::declaration::{
+    ABBREVIATION, Block, Constructor, Declaration, Id, Inductive, Item, Kind, Quotient, Recursor,
+    Rule,
+};
+pub(crate) use self::expression::{Expression, Expressions, Form, Leaf, Level, LevelForm};
+pub(crate) use self::name::{Interner, Name, Names, Part, show_component};
+use crate::failure::{Result, require};
+
+/// A clone shares nearly all of its memory, so threads check one while the reader goes on.
+#[derive(Clone)]
 pub(crate) struct Export {
     pub(crate) names: Names,
     pub(crate) expressions: Expressions,
-    pub(crate) declarations: Vec<Declaration>,
-    pub(crate) items: Vec<Item>,
+    pub(crate) declarations: Shelf<Declaration>,
+    pub(crate) items: Shelf<Item>,
     /// The first line after the last declaration that has a record, if any has.
     pub(crate) first_unused_line: Option<u64>,
-    by_name: Vec<Option<Id>>,
+    by_name: Shelf<Option<Id>>,
 }
 
 impl std::ops::Index<Id> for Export {
     type Output = Declaration;
 
+    #[inline]
     fn index(&self, id: Id) -> &Declaration {
         &self.declarations[id.index()]
     }
 }
 
 impl Export {
-    /// The value of a theorem, or of a definition whose type is spelt as a proposition.
-    pub(crate) fn proof(&self, id: Id) -> Option<Expression> {
-        let nodes = &self.expressions;
-        match self[id].kind {
-            Kind::Theorem { value } => Some(value),
-            Kind::Definition { value, .. } => {
-                let (head, arguments) = nodes.spine(nodes.telescope(self[id].type_).1);
-                let Form::Constant(name, _) = nodes.form(head) else { return None };
-                let (binders, sort) = nodes.telescope(self[self.lookup(name)?].type_);
-                let is_proposition = matches!(nodes.form(sort), Form::Sort(Level::ZERO));
-                (is_proposition && binders.len() == arguments.len()).then_some(value)
-            }
-            _ => None,
-        }
+    pub(crate) fn new(interner: &mut Interner) -> Self {
+        let (expressions, declarations, items, by_name) = Default::default();
+        let names = Names::new(interner);
+        Self { names, expressions, declarations, items, first_unused_line: None, by_name }
+    }
+
+    /// Whether no later line can change what a declaration so far means. A string literal is spelt
+    /// with `String.mk` only if the whole export has no `String.ofList`.
+    pub(crate) fn is_settled(&self) -> bool {
+        !self.expressions.has_text() || self.find("String.ofList").is_some()
     }
 
     /// The position that the next declaration will have.
@@ -61,10 +58,10 @@ impl Export {
     pub(crate) fn declare(&mut self, declaration: Declaration) -> Result<()> {
         let name = declaration.name;
         require!(self.lookup(name).is_none(), "`{}` is already declared", self.names.show(name));
-        if self.by_name.len() <= name.index() {
-            self.by_name.resize(name.index() + 1, None);
+        while self.by_name.len() <= name.index() {
+            self.by_name.push(None);
         }
-        self.by_name[name.index()] = Some(self.next());
+        *self.by_name.entry_mut(name.index()) = Some(self.next());
         self.declarations.push(declaration);
         Ok(())
     }
@@ -74,21 +71,9 @@ impl Export {
         self.by_name.get(name.index()).copied().flatten()
     }
 
-    /// The declaration that a constant with so many levels refers to.
-    pub(crate) fn constant(&self, name: Name, levels: usize) -> Result<Id> {
-        let id = self.declared(name)?;
-        let count = self[id].levels.len();
-        require!(levels == count, "`{}` takes {count} levels, and has {levels}", self.show(id));
-        Ok(id)
-    }
-
-    pub(crate) fn declared(&self, name: Name) -> Result<Id> {
-        let missing = || Failure::rejected(format!("`{}` is not declared", self.names.show(name)));
-        self.lookup(name).ok_or_else(missing)
-    }
-
+    /// The declaration of a name that the checker knows.
     pub(crate) fn find(&self, dotted: &str) -> Option<Id> {
-        self.lookup(self.names.find(dotted)?)
+        self.lookup(self.names.known(dotted))
     }
 
     pub(crate) fn show(&self, id: Id) -> String {
@@ -145,7 +130,7 @@ impl Export {
     /// Whether an expression is this constant, with no levels.
     pub(crate) fn is_constant(&self, expression: Expression, id: Id) -> bool {
         matches!(self.expressions.form(expression), Form::Constant(name, levels)
-            if name == self[id].name && self.expressions.level_list(levels).is_empty())
+            if name == self[id].name && levels.is_empty())
     }
 
     /// Whether a declaration has no level parameter, and a type that is spelt with just these

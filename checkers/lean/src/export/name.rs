@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use lamrho::graph::Shelf;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
-
-use super::table::push;
 
 /// The most components, and the most characters of each, that a message shows.
 const SHOWN_PARTS: usize = 64;
@@ -30,47 +30,65 @@ pub(crate) enum Part {
     Number(u64),
 }
 
+/// The names that the checker knows. They come first in every table of names.
+const KNOWN: &str = "Nat.zero Nat.succ Nat.pred Nat.add Nat.sub Nat.mul Nat.div.go Nat.mod \
+    Nat.modCore.go Nat.beq Nat.ble Nat.pow Nat.gcd Nat.land Nat.lor Nat.xor Nat.shiftLeft \
+    Nat.shiftRight WellFounded.Nat.fix.go Bool.false Bool.true String.ofList String.mk Char.ofNat \
+    List.nil List.cons Eq Quot.mk Quot.lift Quot.ind Lean.reduceBool Lean.reduceNat";
+
+#[derive(Clone)]
 pub(crate) struct Names {
     /// The prefix and last component of each name.
-    parts: Vec<(Name, Part)>,
+    parts: Shelf<(Name, Part)>,
+    /// Those in [`KNOWN`] and their prefixes, by their spelling.
+    known: Arc<FxHashMap<&'static str, Name>>,
+}
+
+/// Finds a name by its parts. Only the reader has one.
+#[derive(Default)]
+pub(crate) struct Interner {
     /// Each name but the anonymous one, with its hash, so that growing looks at no text.
     numbers: HashTable<(Name, u32)>,
 }
 
-impl Default for Names {
-    fn default() -> Self {
-        Self { parts: vec![(Name::ANONYMOUS, Part::Number(0))], numbers: HashTable::new() }
-    }
-}
-
-impl Names {
-    pub(crate) fn add(&mut self, prefix: Name, part: Part) -> Name {
+impl Interner {
+    pub(crate) fn add(&mut self, names: &mut Names, prefix: Name, part: Part) -> Name {
         let key = (prefix, part);
         let hash = FxBuildHasher.hash_one(&key) as u32;
-        self.look_up(&key, hash).unwrap_or_else(|| {
-            let name = Name(push(&mut self.parts, key));
+        let is_it = |&(name, own): &(Name, u32)| own == hash && names.parts[name.index()] == key;
+        let found = self.numbers.find(widen(hash), is_it).map(|&(name, _)| name);
+        found.unwrap_or_else(|| {
+            let name = Name(names.parts.push(key));
             self.numbers.insert_unique(widen(hash), (name, hash), |&(_, hash)| widen(hash));
             name
         })
     }
+}
 
-    pub(crate) fn child(&self, prefix: Name, text: &str) -> Option<Name> {
-        let key = (prefix, Part::Text(text.into()));
-        self.look_up(&key, FxBuildHasher.hash_one(&key) as u32)
+impl Names {
+    pub(crate) fn new(interner: &mut Interner) -> Self {
+        let (mut names, mut known) =
+            (Self { parts: Shelf::default(), known: Arc::default() }, FxHashMap::default());
+        names.parts.push((Name::ANONYMOUS, Part::Number(0)));
+        for dotted in KNOWN.split_whitespace() {
+            let (mut name, mut length) = (Name::ANONYMOUS, 0);
+            for text in dotted.split('.') {
+                name = interner.add(&mut names, name, Part::Text(text.into()));
+                known.insert(&dotted[..length + text.len()], name);
+                length += text.len() + 1;
+            }
+        }
+        Self { known: Arc::new(known), ..names }
     }
 
-    fn look_up(&self, key: &(Name, Part), hash: u32) -> Option<Name> {
-        let is_it = |&(name, own): &(Name, u32)| own == hash && self.parts[name.index()] == *key;
-        self.numbers.find(widen(hash), is_it).map(|&(name, _)| name)
+    /// A name that the checker knows, spelt with dots, such as `Nat.add`.
+    pub(crate) fn known(&self, dotted: &str) -> Name {
+        *self.known.get(dotted).expect("the name is listed")
     }
 
-    /// The name that is spelt with dots, such as `Nat.add`.
-    pub(crate) fn find(&self, dotted: &str) -> Option<Name> {
-        dotted.split('.').try_fold(Name::ANONYMOUS, |prefix, text| self.child(prefix, text))
-    }
-
-    pub(crate) fn prefix(&self, name: Name) -> Name {
-        self.parts[name.index()].0
+    /// Whether a name is `prefix.text`.
+    pub(crate) fn is_child(&self, name: Name, prefix: Name, text: &str) -> bool {
+        matches!(&self.parts[name.index()], (own, Part::Text(last)) if *own == prefix && **last == *text)
     }
 
     /// A short name for a bound variable. One that a macro made has no use for a reader.

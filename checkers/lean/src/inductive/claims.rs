@@ -14,8 +14,8 @@ pub(super) fn recursor(export: &Export, block: &Block, member: usize) -> Result<
         None => (Id(block.types.start.0 + member as u32), "rec".into()),
         Some(nested) => (block.types.start, format!("rec_{}", nested + 1)),
     };
-    let id = export.names.child(export[type_].name, &suffix).and_then(|name| export.lookup(name));
-    id.filter(|id| block.recursors.contains(id)).ok_or_else(|| {
+    let is_it = |&id: &Id| export.names.is_child(export[id].name, export[type_].name, &suffix);
+    Id::each(&block.recursors).find(is_it).ok_or_else(|| {
         Failure::rejected(format!("the recursor `{}.{suffix}` is missing", export.show(type_)))
     })
 }

@@ -7,32 +7,33 @@ mod recursor;
 
 use self::family::Family;
 use self::recursor::Derived;
-use crate::encoding::LevelList;
 use crate::export::{Block, Export, Form, Id};
 use crate::failure::{Result, require};
-use crate::typing::Context;
+use crate::levels::LevelList;
+use crate::theory::{Kernel, value};
+use crate::typing;
 use crate::universe::Universe;
 
-pub(crate) fn check(context: &mut Context<'_>, block: &Block) -> Result<()> {
-    let export = context.export;
+pub(crate) fn check(kernel: &mut Kernel, export: &Export, block: &Block) -> Result<()> {
     for part in [&block.types, &block.constructors] {
-        context.kernel.reveal(part.start);
+        kernel.theory_mut().visible = part.start;
         for id in Id::each(part) {
-            context.start(id);
-            context.infer_level(export[id].type_)?;
+            let levels = kernel.theory_mut().start(id);
+            let type_ = value::evaluate(kernel, export[id].type_, levels)?;
+            typing::infer_level(kernel, type_)?;
         }
     }
-    context.kernel.reveal(block.recursors.start);
+    kernel.theory_mut().visible = block.recursors.start;
 
     // The levels are numbered as the recursors number them, after the level of the motives.
     let claims = || Id::each(&block.recursors).filter_map(|id| export.recursor(id));
     let offset = usize::from(claims().any(|recursor| recursor.is_large));
     let count = export[block.types.start].levels.len();
     let levels: LevelList = (offset..offset + count).map(Universe::parameter).collect();
-    let family = family::analyse(context, block, &levels)?;
+    let family = family::analyse(kernel, export, block, &levels)?;
     check_flags(export, block, &family)?;
 
-    let is_large = eliminates_into_any_sort(context, &family);
+    let is_large = eliminates_into_any_sort(kernel, &family);
     require!(
         claims().all(|recursor| recursor.is_large == is_large),
         "its recursors must eliminate into {}",
@@ -42,24 +43,25 @@ pub(crate) fn check(context: &mut Context<'_>, block: &Block) -> Result<()> {
     let has_k = family.level == Universe::ZERO
         && family.members.len() == 1
         && matches!(&family.cases[..], [case] if case.fields.is_empty());
-    let derived = Derived::new(context, block, &family, level)?;
+    let derived = Derived::new(kernel, export, block, &family, level)?;
     for member in 0..family.members.len() {
-        derived.check_type(context, member, has_k)?;
+        derived.check_type(kernel, member, has_k)?;
     }
-    context.kernel.reveal(block.recursors.end);
-    (0..family.members.len()).try_for_each(|member| derived.check_rules(context, member))
+    kernel.theory_mut().visible = block.recursors.end;
+    (0..family.members.len()).try_for_each(|member| derived.check_rules(kernel, member))
 }
 
 /// What may be a proposition can give data only if a proof tells nothing that its type does not.
-fn eliminates_into_any_sort(context: &Context<'_>, family: &Family) -> bool {
-    if context.theory.universes.lock().is_never_zero(family.level) {
+fn eliminates_into_any_sort(kernel: &Kernel, family: &Family) -> bool {
+    let export = &kernel.theory().export;
+    if kernel.theory().levels.universes.is_never_zero(family.level) {
         return true;
     }
-    let nodes = &context.export.expressions;
+    let nodes = &export.expressions;
     match (&family.members[..], &family.cases[..]) {
         ([_], []) => true,
         ([_], [case]) => {
-            let (_, result) = nodes.telescope(context.export[case.constructor].type_);
+            let (_, result) = nodes.telescope(export[case.constructor].type_);
             let (_, arguments) = nodes.spine(result);
             let is_index = |field: u32| {
                 (arguments.iter()).any(|&argument| matches!(nodes.form(argument), Form::Variable(index) if index == field))

@@ -8,8 +8,8 @@ use std::ops::Range;
 use super::record::{self, DeclarationRecord, Header, Hints, Index, Safety};
 use super::tables::Tables;
 use crate::export::{
-    Block, Constructor, Declaration, Expression, Form, Id, Inductive, Item, Kind, Name, Recursor,
-    Rule,
+    ABBREVIATION, Block, Constructor, Declaration, Expression, Form, Id, Inductive, Item, Kind,
+    Name, Recursor, Rule,
 };
 use crate::failure::{Failure, Result, require};
 use crate::universe::MAX_PARAMETERS;
@@ -42,8 +42,8 @@ pub(super) fn add(
             }
             let priority = match definition.hints {
                 Hints::Opaque => 0,
-                Hints::Regular(height) => height.saturating_add(1),
-                Hints::Abbrev => u32::MAX,
+                Hints::Regular(height) => height.min(ABBREVIATION - 3) + 1,
+                Hints::Abbrev => ABBREVIATION,
             };
             let value = value(definition.value, &definition.all)?;
             (definition.header(), Kind::Definition { value, priority })
@@ -56,7 +56,7 @@ pub(super) fn add(
         }
         DeclarationRecord::Quotient(part) => {
             let (header, name, count) = (part.header(), part.kind.name(), part.kind.level_count());
-            let is_named = tables.export.names.find(name) == Some(tables.names.get(header.name)?);
+            let is_named = tables.export.names.known(name) == tables.names.get(header.name)?;
             require!(is_named, "a quotient declaration of this kind must be named `{name}`");
             require!(header.levels.len() == count, "it must have {count} level parameters");
             (header, Kind::Quotient(part.kind))
@@ -73,8 +73,8 @@ pub(super) fn add(
 }
 
 fn closed(tables: &Tables, index: Index) -> Result<Expression> {
-    let expression = tables.expressions.get(index)?;
-    let is_closed = tables.export.expressions.loose_depth(expression) == 0;
+    let expression = tables.expression(index)?;
+    let is_closed = tables.export.expressions.syntax.loose_depth(expression) == 0;
     require!(is_closed, "expression {index} has a variable that nothing binds");
     Ok(expression)
 }
@@ -124,17 +124,17 @@ fn add_block(tables: &mut Tables, record: &record::Block) -> Result<Block> {
     }
     for (id, type_) in Id::each(&block.types).zip(&record.types) {
         let kind = Kind::Inductive(Box::new(inductive(tables, &block, id, type_)?));
-        tables.export.declarations[id.index()].kind = kind;
+        tables.export.declarations.entry_mut(id.index()).kind = kind;
     }
     let listed: usize = record.types.iter().map(|type_| type_.ctors.len()).sum();
     require!(listed == record.ctors.len(), "the types do not list the constructors given");
     for (id, record) in Id::each(&block.constructors).zip(&record.ctors) {
         let kind = Kind::Constructor(Box::new(constructor(tables, &block, id, record)?));
-        tables.export.declarations[id.index()].kind = kind;
+        tables.export.declarations.entry_mut(id.index()).kind = kind;
     }
     for (id, record) in Id::each(&block.recursors).zip(&record.recs) {
         let kind = Kind::Recursor(Box::new(recursor(tables, &block, id, record)?));
-        tables.export.declarations[id.index()].kind = kind;
+        tables.export.declarations.entry_mut(id.index()).kind = kind;
     }
     Ok(block)
 }
@@ -209,7 +209,7 @@ fn constructor(
         "the type of `{name}` does not end in `{}`",
         export.show(inductive)
     );
-    Ok(Constructor { inductive, parameters, fields })
+    Ok(Constructor { inductive, position: record.cidx as usize, parameters, fields })
 }
 
 fn recursor(tables: &Tables, block: &Block, id: Id, record: &record::Recursor) -> Result<Recursor> {

@@ -25,9 +25,19 @@ pub(crate) struct Fault {
     pub(crate) failure: Failure,
 }
 
-pub(crate) fn read(mut input: impl BufRead) -> std::result::Result<Export, Fault> {
-    let mut reader =
-        Reader { tables: Tables::new(), line: 1, bytes: 0, format: None, declaration: None };
+/// Reads an export. `on_item` sees it after each line that declares something.
+pub(crate) fn read(
+    mut input: impl BufRead,
+    on_item: &mut dyn FnMut(&Export),
+) -> std::result::Result<Export, Fault> {
+    let mut reader = Reader {
+        tables: Tables::new(),
+        line: 1,
+        bytes: 0,
+        format: None,
+        declaration: None,
+        on_item,
+    };
     match reader.read_all(&mut input) {
         Ok(()) => Ok(reader.tables.export),
         Err(failure) => {
@@ -44,7 +54,7 @@ enum Format {
     ThreeTwo,
 }
 
-struct Reader {
+struct Reader<'a> {
     tables: Tables,
     line: u64,
     /// How much has been read since the last declaration.
@@ -52,9 +62,10 @@ struct Reader {
     format: Option<Format>,
     /// The name that the current line declares.
     declaration: Option<record::Index>,
+    on_item: &'a mut dyn FnMut(&Export),
 }
 
-impl Reader {
+impl Reader<'_> {
     fn read_all(&mut self, input: &mut impl BufRead) -> Result<()> {
         let mut line = Vec::new();
         loop {
@@ -161,6 +172,7 @@ impl Reader {
                     std::mem::take(&mut self.bytes),
                 )?;
                 (self.declaration, tables.export.first_unused_line) = (None, None);
+                (self.on_item)(&tables.export);
                 Ok(())
             }
             (Some(Record::Meta(_)), _) => Err(Failure::rejected("a second `meta` record")),

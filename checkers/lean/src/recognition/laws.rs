@@ -11,9 +11,6 @@
 /// The definitions that recurse on fuel. Their last arguments are the fuel, a state and a proof.
 pub(super) const LOOPS: [&str; 3] = ["Nat.div.go", "Nat.modCore.go", "WellFounded.Nat.fix.go"];
 
-/// The functions that laws have facts about.
-pub(super) const TESTS: [&str; 3] = ["ble", "beq", "mod"];
-
 /// The functions that laws mention and that are not native, with their numbers of operands.
 pub(super) const AUXILIARIES: [(&str, usize); 1] = [("modCore", 2)];
 

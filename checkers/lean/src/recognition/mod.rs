@@ -7,72 +7,66 @@
 mod laws;
 mod prover;
 
-use lamrho::{Error, Limits, Machine, Stop};
+use lamrho::Stop;
 
 use self::laws::{AUXILIARIES, Law};
 use self::prover::{Functions, Prover};
 use crate::export::{Id, Kind};
 use crate::failure::{Cause, Result};
-use crate::standard::Operation;
-use crate::theory::Theory;
+use crate::theory::Lean;
 
 pub(crate) struct Recogniser {
-    /// The operations that are not decided yet, the last one first.
-    waiting: Vec<(Id, Operation)>,
+    trusts_all: bool,
+    /// The operations before this have been decided.
+    decided: Id,
     /// The functions that have been shown to be right.
     functions: Functions,
-    /// It is made when it is first needed.
-    prover: Option<Prover>,
 }
 
 impl Recogniser {
-    pub(crate) fn new(theory: &Theory, trusts_all: bool) -> Self {
-        let operations = theory.standard.operations.iter().map(|(&id, &operation)| (id, operation));
-        let mut waiting: Vec<_> = operations.collect();
-        waiting.sort_unstable_by_key(|&(id, _)| std::cmp::Reverse(id));
-        if trusts_all {
-            theory.encoding().symbols.native.extend(waiting.drain(..));
-        }
-        Self { waiting, functions: Functions::default(), prover: None }
+    pub(crate) fn new(trusts_all: bool) -> Self {
+        Self { trusts_all, decided: Id(0), functions: Functions::default() }
     }
 
     /// Decides the operations that are declared before `end`. Gives a note on each that is not native.
-    pub(crate) fn advance(
-        &mut self,
-        theory: &Theory,
-        limits: &Limits,
-        end: Id,
-    ) -> Result<Vec<String>> {
+    pub(crate) fn advance(&mut self, lean: &mut Lean, end: Id) -> Result<Vec<String>> {
         let mut notes = Vec::new();
-        while let Some((id, operation)) = self.waiting.pop_if(|&mut (id, _)| id < end) {
-            let prover = match &mut self.prover {
-                Some(prover) => prover,
-                empty => empty.insert(Prover::new(theory, limits)?),
+        while let Some(&(id, operation)) =
+            lean.standard.operations.iter().find(|it| (self.decided..end).contains(&it.0))
+        {
+            self.decided = Id(id.0 + 1);
+            let failed = match self.trusts_all {
+                true => None,
+                false => self.first_failure(lean, operation.name(), id)?,
             };
-            let (mut machine, functions) = (prover.machine(id), &mut self.functions);
-            for (name, arity) in AUXILIARIES {
-                let found = auxiliary(theory, name, arity).filter(|&own| own < id);
-                if let Some(own) = found.filter(|_| !functions.contains_key(name)) {
-                    admit(prover, &mut machine, functions, name, own)?;
-                }
-            }
-            match admit(prover, &mut machine, functions, operation.name(), id)? {
-                None => _ = theory.encoding().symbols.native.insert(id, operation),
+            match failed {
+                None => lean.native[operation as usize] = Some(id),
                 Some(law) => notes.push(format!(
                     "`{}` is computed by its definition, which can be slow, since that was not shown \
                      to obey `{}` (see --trust-arithmetic)",
-                    theory.export.show(id),
+                    lean.export.show(id),
                     law.replace('\'', "")
                 )),
             }
         }
         Ok(notes)
     }
+
+    fn first_failure(&mut self, lean: &Lean, name: &'static str, id: Id) -> Result<Option<String>> {
+        let mut prover = Prover::new(lean, id);
+        for (name, arity) in AUXILIARIES {
+            let found = auxiliary(lean, name, arity).filter(|&own| own < id);
+            if let Some(own) = found.filter(|_| !self.functions.contains_key(name)) {
+                admit(&mut prover, &mut self.functions, name, own)?;
+            }
+        }
+        admit(&mut prover, &mut self.functions, name, id)
+    }
 }
 
 /// The definition `Nat.name`, if it takes so many naturals and gives one.
-fn auxiliary(theory: &Theory, name: &str, arity: usize) -> Option<Id> {
-    let (export, natural) = (&theory.export, theory.standard.natural?.type_);
+fn auxiliary(lean: &Lean, name: &str, arity: usize) -> Option<Id> {
+    let (export, natural) = (&lean.export, lean.standard.natural?.type_);
     export.find(&format!("Nat.{name}")).filter(|&id| {
         matches!(export[id].kind, Kind::Definition { .. })
             && export.has_simple_type(id, &vec![natural; arity], natural)
@@ -81,8 +75,7 @@ fn auxiliary(theory: &Theory, name: &str, arity: usize) -> Option<Id> {
 
 /// Adds a definition to `functions` if it obeys its laws. Otherwise gives the first that fails.
 fn admit(
-    prover: &Prover,
-    machine: &mut Machine,
+    prover: &mut Prover,
     functions: &mut Functions,
     name: &'static str,
     id: Id,
@@ -90,11 +83,9 @@ fn admit(
     let mut with_it = functions.clone();
     with_it.insert(name, id);
     for law in laws::of(name).expect("each operation and auxiliary has laws") {
-        match prover.prove(machine, &Law::new(&law), &with_it) {
+        match prover.prove(&Law::new(&law), &with_it) {
             Ok(true) => {}
-            Err(failure)
-                if matches!(failure.cause(), Cause::Kernel(Error::Stopped(Stop::Cancelled))) =>
-            {
+            Err(failure) if matches!(failure.cause(), Cause::Stopped(Stop::Cancelled)) => {
                 return Err(failure);
             }
             // What is not shown is not used, whatever the reason.

@@ -1,160 +1,90 @@
-//! Proves a law by conversion, in a signature where nothing is native.
+//! Proves a law by conversion, in a kernel where nothing is native.
 //!
 //! Every helper of a definition is unfolded, so none is trusted for its name. A name only says
 //! where to look for a loop.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use lamrho::{Limits, Machine, Tier, Value};
+use lamrho::graph::Vertex;
 use rustc_hash::FxHashMap;
 
-use super::laws::{Call, LOOPS, Law, TESTS};
-use crate::encoding::{Assignment, Type};
+use super::laws::{Call, LOOPS, Law};
 use crate::export::{Id, Kind};
-use crate::failure::Result;
-use crate::theory::{Applied, Bound, Contents, Kernel, Theory};
+use crate::failure::{Result, some};
+use crate::theory::value::{self, Applied, as_constant, as_product};
+use crate::theory::{self, Contents, Fact, Kernel, Lean, contents, result_type};
 
 /// The limits for one question. They are not the user's, which must not change a verdict.
-const FUEL: u64 = 1 << 20;
+const FUEL: u64 = 1 << 17;
 const MEMORY: usize = 256 << 20;
 
 /// The functions that a law may mention, by the last component of their names.
 pub(super) type Functions = FxHashMap<&'static str, Id>;
 
-/// That a function gives `result` for these operands.
-#[derive(Clone, Copy)]
-struct Fact {
-    function: Id,
-    operands: [Value; 2],
-    result: Value,
-}
-
-/// What is assumed in the law that is being proved.
-#[derive(Clone, Default)]
-struct Facts(Arc<Mutex<Vec<Fact>>>);
-
-impl Facts {
-    fn lock(&self) -> MutexGuard<'_, Vec<Fact>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn look_up(&self, machine: &mut Machine, id: Id, operands: &[Value]) -> Result<Option<Value>> {
-        // A comparison may come back here, so the lock is not held.
-        let facts = self.lock().clone();
-        for fact in facts.iter().filter(|fact| fact.function == id) {
-            if machine.compare(fact.operands[0], operands[0])?
-                && machine.compare(fact.operands[1], operands[1])?
-            {
-                return Ok(Some(fact.result));
-            }
-        }
-        Ok(None)
-    }
-}
-
-pub(super) struct Prover {
-    kernel: Kernel,
-    limits: Limits,
-    facts: Facts,
-    /// These stay folded, so that evaluating a function shows how it starts its loop.
-    loops: Vec<Id>,
-}
+pub(super) struct Prover(Kernel);
 
 impl Prover {
-    pub(super) fn new(theory: &Theory, limits: &Limits) -> Result<Self> {
-        let (export, standard) = (&theory.export, &theory.standard);
-        let (kernel, facts) =
-            (Kernel::new(Arc::clone(export), Arc::clone(standard)), Facts::default());
-        for (&id, operation) in &standard.operations {
-            if let Some(value) = export[id].value().filter(|_| TESTS.contains(&operation.name())) {
-                let facts = facts.clone();
-                kernel.intercept(id, 2, move |theory, machine, operands| {
-                    if let Some(result) = facts.look_up(machine, id, operands)? {
-                        return Ok(result);
-                    }
-                    let body =
-                        theory.encoding().evaluate(machine, value, Assignment::EMPTY, &[])?;
-                    Ok(machine.apply(body, operands)?)
-                })?;
-            }
-        }
-        let mut loops: Vec<_> = LOOPS.iter().filter_map(|name| export.find(name)).collect();
-        loops.retain(|&id| matches!(export[id].kind, Kind::Definition { .. }));
-        for &id in &loops {
-            kernel.theory.encoding().symbols.withhold(id);
-        }
-        Ok(Self { kernel, limits: limits.clone().fuel(FUEL).memory(MEMORY), facts, loops })
-    }
-
-    /// Gets ready for the laws of the definitions up to `last`, which must not go down.
-    pub(super) fn machine(&self, last: Id) -> Machine {
-        self.kernel.reveal(last);
-        self.kernel.machine(Tier::Plain, &self.limits)
+    /// A prover for the laws of the definitions up to `last`.
+    pub(super) fn new(lean: &Lean, last: Id) -> Self {
+        let export = &lean.export;
+        let mut kernel =
+            theory::new_kernel(export, None, &lean.limits.clone().fuel(FUEL).memory(MEMORY));
+        // The loops stay folded, so that evaluating a function shows how it starts its own.
+        let loops = LOOPS.iter().filter_map(|name| export.find(name));
+        let loops = loops.filter(|&id| matches!(export[id].kind, Kind::Definition { .. }));
+        let own = kernel.theory_mut();
+        (own.visible, own.withheld) = (Id(last.0 + 1), loops.collect());
+        Self(kernel)
     }
 
     /// All of `functions` but the one that the law is about must be known to be right.
-    pub(super) fn prove(
-        &self,
-        machine: &mut Machine,
-        law: &Law<'_>,
-        functions: &Functions,
-    ) -> Result<bool> {
-        let theory = &*self.kernel.theory;
-        let Some(natural) = theory.standard.natural else { return Ok(false) };
-        let natural = theory.apply(machine, natural.type_, &[], &[])?;
-        let [m, n, fuel] = ["m", "n", "fuel"].map(|name| machine.fresh(name, Some(natural)));
-        let (variables, fuel) = ([m?, n?], fuel?);
-        self.facts.lock().clear();
-        let mut proof = Proof { prover: self, theory, machine, functions, natural, variables };
-        Ok(proof.conclude(law, fuel)?.unwrap_or(false))
+    pub(super) fn prove(&mut self, law: &Law<'_>, functions: &Functions) -> Result<bool> {
+        let kernel = &mut self.0;
+        // What was worked out for another law rests on its facts.
+        theory::clear(kernel);
+        let Some(natural) = kernel.theory().standard.natural else { return Ok(false) };
+        let natural = value::constant(kernel, natural.type_, &[], &[])?;
+        let [m, n, fuel] = [(); 3].map(|()| kernel.fresh(natural));
+        let mut proof = Proof { kernel, functions, natural, variables: [m?, n?] };
+        Ok(proof.conclude(law, fuel?)?.unwrap_or(false))
     }
 }
 
 /// The work on one law. Each method gives `None` if something that it needs is not there.
 struct Proof<'a> {
-    prover: &'a Prover,
-    theory: &'a Theory,
-    machine: &'a mut Machine,
+    kernel: &'a mut Kernel,
     functions: &'a Functions,
-    natural: Value,
+    natural: Vertex,
     /// `m` and `n`.
-    variables: [Value; 2],
-}
-
-/// `?` for an `Option` inside a `Result`.
-macro_rules! some {
-    ($option:expr) => {
-        match $option {
-            Some(value) => value,
-            None => return Ok(None),
-        }
-    };
+    variables: [Vertex; 2],
 }
 
 impl Proof<'_> {
-    fn conclude(&mut self, law: &Law<'_>, fuel: Value) -> Result<Option<bool>> {
+    fn conclude(&mut self, law: &Law<'_>, fuel: Vertex) -> Result<Option<bool>> {
         for [call, result] in &law.facts {
             let function = *some!(self.functions.get(call.head));
             let operands = some!(some!(self.values(&call.arguments, fuel)?).try_into().ok());
             let result = some!(self.value(result, fuel)?);
-            self.prover.facts.lock().push(Fact { function, operands, result });
+            self.assume(Fact { function, operands, result });
         }
         let more = some!(self.apply("succ", &[fuel])?);
         let left = some!(self.value(&law.sides[0], more)?);
         let right = some!(self.value(&law.sides[1], fuel)?);
-        Ok(Some(self.machine.compare(left, right)?))
+        self.kernel.compare(left, right).map(Some)
     }
 
-    fn values(&mut self, calls: &[Call<'_>], fuel: Value) -> Result<Option<Vec<Value>>> {
+    fn assume(&mut self, fact: Fact) {
+        self.kernel.theory_mut().passing.facts.push(fact);
+    }
+
+    fn values(&mut self, calls: &[Call<'_>], fuel: Vertex) -> Result<Option<Vec<Vertex>>> {
         calls.iter().map(|call| self.value(call, fuel)).collect()
     }
 
-    fn value(&mut self, call: &Call<'_>, fuel: Value) -> Result<Option<Value>> {
+    fn value(&mut self, call: &Call<'_>, fuel: Vertex) -> Result<Option<Vertex>> {
         let operands = some!(self.values(&call.arguments, fuel)?);
         match (call.head, call.head.strip_suffix('\''), call.head.parse::<u64>()) {
             ("m", ..) => Ok(Some(self.variables[0])),
             ("n", ..) => Ok(Some(self.variables[1])),
-            (_, _, Ok(number)) => Ok(Some(self.machine.natural(number)?)),
+            (_, _, Ok(number)) => Ok(Some(self.kernel.small(number)?)),
             (_, Some(function), _) => {
                 let entry = some!(self.entry(function, &operands)?);
                 self.refuel(&entry, fuel)
@@ -163,65 +93,64 @@ impl Proof<'_> {
         }
     }
 
-    fn apply(&mut self, function: &str, operands: &[Value]) -> Result<Option<Value>> {
-        let standard = &self.theory.standard;
+    fn apply(&mut self, function: &str, operands: &[Vertex]) -> Result<Option<Vertex>> {
+        let standard = &self.kernel.theory().standard;
         let id = some!(match function {
             "succ" => standard.successor(),
             "false" => standard.boolean.map(|boolean| boolean.constructors[0]),
             "true" => standard.boolean.map(|boolean| boolean.constructors[1]),
             _ => self.functions.get(function).copied(),
         });
-        self.theory.apply(self.machine, id, &[], operands).map(Some)
+        value::constant(self.kernel, id, &[], operands).map(Some)
     }
 
     /// The call of a loop that a function comes to. Its fuel is the first operand and one more.
-    fn entry(&mut self, function: &str, operands: &[Value]) -> Result<Option<Applied>> {
+    fn entry(&mut self, function: &str, operands: &[Vertex]) -> Result<Option<Applied>> {
         let enough = some!(self.apply("succ", &operands[..1])?);
         // Lean has the fuel evaluated, by comparing it with itself.
         if let Some(&function) = self.functions.get("beq") {
             let result = some!(self.apply("true", &[])?);
-            self.prover.facts.lock().push(Fact { function, operands: [enough; 2], result });
+            self.assume(Fact { function, operands: [enough; 2], result });
         }
         let call = some!(self.apply(function, operands)?);
-        let entry = some!(self.theory.as_constant(self.machine, Type::Value(call))?);
-        let &[.., fuel, _, _] = entry.arguments() else { return Ok(None) };
-        let fits = self.prover.loops.contains(&entry.id) && self.machine.compare(fuel, enough)?;
+        let entry = some!(as_constant(self.kernel, call)?);
+        let [.., fuel, _, _] = entry.arguments[..] else { return Ok(None) };
+        let fits = self.kernel.theory().withheld.contains(&entry.id)
+            && self.kernel.compare(fuel, enough)?;
         Ok(fits.then_some(entry))
     }
 
     /// The same call with other fuel, and with its loop unfolded. Its proof becomes a variable, and
     /// the types are checked, so that the result is well typed whatever the loop is.
-    fn refuel(&mut self, entry: &Applied, fuel: Value) -> Result<Option<Value>> {
-        let (theory, machine) = (self.theory, &mut *self.machine);
-        let (fixed, &[old_fuel, state, _]) = some!(entry.arguments().split_last_chunk());
-        let levels = theory.levels(machine, entry)?;
-        let next = |machine: &mut Machine, given: &[Value]| {
-            let type_ =
-                theory.constant_type(machine, entry.id, &levels, &[fixed, given].concat())?;
-            Ok(theory.as_pi(machine, some!(type_))?.map(|(domain, _)| domain)) as Result<_>
+    fn refuel(&mut self, entry: &Applied, fuel: Vertex) -> Result<Option<Vertex>> {
+        let kernel = &mut *self.kernel;
+        let (fixed, &[old_fuel, state, _]) = some!(entry.arguments.split_last_chunk());
+        let general = value::declared_type(kernel, entry.id, &entry.levels)?;
+        let type_ = some!(result_type(kernel, general, fixed)?);
+        let next = |kernel: &mut Kernel, given: &[Vertex]| {
+            let rest = some!(result_type(kernel, type_, given)?);
+            let product = some!(as_product(kernel, rest)?);
+            kernel.domain(product).map(Some)
         };
-        let pairs = [
-            (some!(next(machine, &[])?), self.natural),
-            (some!(next(machine, &[fuel])?), some!(next(machine, &[old_fuel])?)),
-        ];
-        for (found, expected) in pairs {
-            if !machine.compare(found, expected)? {
-                return Ok(None);
-            }
+        let counter = some!(next(kernel, &[])?);
+        if !kernel.compare(counter, self.natural)? {
+            return Ok(None);
         }
-        let statement = some!(next(machine, &[fuel, state])?);
-        let proof = Bound::new(machine, "h", statement)?;
-        let arguments = [fixed, &[fuel, state, proof.value]].concat();
-        let result = some!(theory.constant_type(machine, entry.id, &levels, &arguments)?);
-        if theory.contents(machine, Type::Value(statement))? != Contents::Proofs
-            || !theory.are_equal(machine, result, Type::Value(self.natural))?
+        let states = [some!(next(kernel, &[fuel])?), some!(next(kernel, &[old_fuel])?)];
+        if !kernel.compare(states[0], states[1])? {
+            return Ok(None);
+        }
+        let statement = some!(next(kernel, &[fuel, state])?);
+        let last = [fuel, state, kernel.fresh(statement)?];
+        let result = some!(result_type(kernel, type_, &last)?);
+        if contents(kernel, statement)? != Contents::Proofs
+            || !kernel.compare(result, self.natural)?
         {
             return Ok(None);
         }
-        let mut encoding = theory.encoding();
-        let assignment = encoding.assign(entry.id, &levels);
+        let levels = kernel.theory_mut().assign(entry.id, &entry.levels);
         let body =
-            encoding.evaluate(machine, some!(theory.export[entry.id].value()), assignment, &[])?;
-        Ok(Some(machine.apply(body, &arguments)?))
+            value::evaluate(kernel, some!(kernel.theory().export[entry.id].value()), levels)?;
+        Ok(Some(kernel.apply(body, &[fixed, &last].concat())?))
     }
 }

@@ -1,109 +1,127 @@
-//! The equalities that need types. The kernel asks about each two weak head forms that differ.
+//! The equalities that are Lean's own.
 //!
 //! ```text
-//! p, q : P : Prop                     p ≡ q
-//! s, t : S, a structure with no field s ≡ t
-//! s : S, a structure                  s ≡ S.mk s.1 … s.n
+//! p, q : P : Prop                      p ≡ q
+//! f : (x : A) → B                      f ≡ fun x => f x
+//! s, t : S, a structure with no field  s ≡ t
+//! s : S, a structure                   s ≡ S.mk s.1 … s.n
 //! ```
 //!
 //! The two sides are not assumed to have one type. Under two projections, they need not.
 
-use lamrho::{Machine, Primitive, Terms, Value};
+use lamrho::graph::{Shape, Shortcut, Vertex};
 
-use super::shape::{Shape, Theory};
-use super::type_of::Contents;
+use super::arithmetic::cancel_offsets;
+use super::eliminator::{constructed, has_eta};
+use super::state::{Kernel, Values};
+use super::symbol::Symbol;
+use super::type_of::type_of;
+use super::value::{self, as_product, head_constant, head_symbol};
+use crate::export::Leaf;
 use crate::failure::Result;
 
-impl Theory {
-    pub(super) fn equate(&self, machine: &mut Machine, left: Value, right: Value) -> Result<bool> {
-        let shapes = [self.shape(machine, left)?, self.shape(machine, right)?];
-        match &shapes {
-            // The kernel has compared their arguments already, as it has those of like successors.
-            [Shape::Suspended(_), Shape::Suspended(_)] => return Ok(false),
-            [Shape::Suspended(left), _] => return Ok(machine.compare(*left, right)?),
-            [_, Shape::Suspended(right)] => return Ok(machine.compare(left, *right)?),
-            [Shape::Successor { is_lazy, .. }, Shape::Successor { is_lazy: other, .. }]
-                if is_lazy == other =>
-            {
-                return Ok(false);
-            }
-            [Shape::Successor { predecessor, .. }, Shape::Successor { predecessor: other, .. }] => {
-                return Ok(machine.compare(*predecessor, *other)?);
-            }
-            [Shape::Literal(_), Shape::Successor { .. }] => {
-                return self.count_down(machine, left, right);
-            }
-            [Shape::Successor { .. }, Shape::Literal(_)] => {
-                return self.count_down(machine, right, left);
-            }
-            _ if !shapes.iter().all(|shape| self.may_be_equated(shape)) => return Ok(false),
-            _ => {}
+#[inline]
+pub(super) fn shortcut(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<Shortcut> {
+    match [left, right].map(|side| (head_symbol(kernel, side), kernel.arguments(side))) {
+        [(Some(first @ Symbol::Projection { .. }), &[left]), (Some(second), &[right])]
+            if first == second =>
+        {
+            meet(kernel, left, right)
         }
-        let Some(type_) = self.type_of_shape(machine, left, &shapes[0])? else { return Ok(false) };
-        let have_one_type =
-            |machine: &mut Machine| match self.type_of_shape(machine, right, &shapes[1])? {
-                Some(other) => self.are_equal(machine, type_, other),
-                None => Ok(false),
-            };
-        match self.contents(machine, type_)? {
-            Contents::Proofs => return have_one_type(machine),
-            Contents::Unknown => return Ok(false),
-            Contents::Data => {}
+        [(Some(Symbol::Text(first)), []), (Some(Symbol::Text(second)), [])] => {
+            let texts = [first, second].map(|leaf| kernel.theory().export.expressions.leaf(leaf));
+            Ok(Shortcut::Verdict(
+                matches!(texts, [Leaf::Text(first), Leaf::Text(second)] if first == second),
+            ))
         }
-        let Some(structure) = self.as_constant(machine, type_)?.map(|type_| type_.id) else {
-            return Ok(false);
-        };
-        let Some((maker, constructor)) = self.export.structure(structure) else { return Ok(false) };
-        let fields = shapes.each_ref().map(|shape| match shape {
-            Shape::Constant(applied) if applied.id == maker => {
-                applied.arguments().get(constructor.parameters..)
-            }
-            _ => None,
-        });
-        let (fields, other) = match fields {
-            _ if constructor.fields == 0 => return have_one_type(machine),
-            [Some(fields), None] => (fields, right),
-            [None, Some(fields)] => (fields, left),
-            _ => return Ok(false),
-        };
-        if !have_one_type(machine)? {
-            return Ok(false);
-        }
-        for (position, &field) in (0..).zip(fields) {
-            let projection = self.encoding().project(machine, structure, position, other)?;
-            if !machine.compare(field, projection)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        _ => cancel_offsets(kernel, left, right),
     }
+}
 
-    /// Whether a value may be a proof or a structure. A function has been applied to a variable
-    /// already, and that result asked about.
-    fn may_be_equated(&self, shape: &Shape) -> bool {
-        match shape {
-            Shape::Constant(applied) => self.export.inductive(applied.id).is_none(),
-            Shape::Variable(_) | Shape::Projection { .. } | Shape::Exposed(_) => true,
-            _ => false,
+/// The subjects of two projections may come to one form long before either is a constructor.
+fn meet(kernel: &mut Kernel, mut left: Vertex, mut right: Vertex) -> Result<Shortcut> {
+    loop {
+        if kernel.is_congruent(left, right)? {
+            return Ok(Shortcut::Verdict(true));
         }
+        let reduced = (kernel.reduce(left)?, kernel.reduce(right)?);
+        if constructed(kernel, reduced.0).or(constructed(kernel, reduced.1)).is_some() {
+            return Ok(Shortcut::None);
+        }
+        (left, right) = match reduced == (left, right) {
+            false => reduced,
+            true => match kernel.unfold_either(left, right)? {
+                Some(unfolded) => unfolded,
+                None => return Ok(Shortcut::None),
+            },
+        };
     }
+}
 
-    /// Whether a chain of successors is as long as a literal.
-    fn count_down(
-        &self,
-        machine: &mut Machine,
-        mut literal: Value,
-        mut chain: Value,
-    ) -> Result<bool> {
-        let terms = Terms::new();
-        let decrement = machine.evaluate(&terms, terms.primitive(Primitive::Predecessor), &[])?;
-        while let Shape::Successor { predecessor, .. } = self.shape(machine, chain)? {
-            if !matches!(self.shape(machine, literal)?, Shape::Literal(number) if number.bits() > 0)
-            {
-                return Ok(false);
-            }
-            (literal, chain) = (machine.apply(decrement, &[literal])?, predecessor);
-        }
-        Ok(machine.compare(literal, chain)?)
+pub(super) fn equate(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<bool> {
+    if kernel.is_irrelevant(left)? {
+        return have_one_type(kernel, left, right);
     }
+    match [left, right].map(|side| kernel.shape(side)) {
+        [Shape::Lambda, _] => function_eta(kernel, left, right),
+        [_, Shape::Lambda] => function_eta(kernel, right, left),
+        [Shape::Natural | Shape::Product, _] | [_, Shape::Natural | Shape::Product] => Ok(false),
+        _ => structure_eta(kernel, left, right),
+    }
+}
+
+fn have_one_type(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<bool> {
+    match (type_of(kernel, left)?, type_of(kernel, right)?) {
+        (Some(left), Some(right)) => kernel.compare(left, right),
+        _ => Ok(false),
+    }
+}
+
+fn function_eta(kernel: &mut Kernel, lambda: Vertex, other: Vertex) -> Result<bool> {
+    let Some(type_) = type_of(kernel, other)? else { return Ok(false) };
+    let Some(product) = as_product(kernel, type_)? else { return Ok(false) };
+    let (entered, domain) = (kernel.enter(lambda, other)?, kernel.domain(product)?);
+    let applied = kernel.apply(other, &[entered.variable])?;
+    Ok(kernel.compare(entered.domain, domain)? && kernel.compare(entered.body, applied)?)
+}
+
+fn structure_eta(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<bool> {
+    let export = &kernel.theory().export;
+    let is_type = |side| match head_symbol(kernel, side) {
+        Some(Symbol::Constant(id, _)) => export.inductive(id).is_some(),
+        symbol => matches!(symbol, Some(Symbol::Sort(_))),
+    };
+    let (whole, other, (id, fields)) = match (constructed(kernel, left), constructed(kernel, right))
+    {
+        (Some(_), Some(_)) => return Ok(false),
+        (Some(found), None) => (left, right, found),
+        (None, Some(found)) => (right, left, found),
+        _ if is_type(left) || is_type(right) => return Ok(false),
+        (None, None) => return are_units(kernel, left, right),
+    };
+    let structure = export.constructor(id).expect("it is a constructor").inductive;
+    let fields = Values::from_slice(fields);
+    if !has_eta(kernel, structure, other)? || !have_one_type(kernel, whole, other)? {
+        return Ok(false);
+    }
+    for (field, own) in (0..).zip(fields) {
+        // The types are equal, since the fields before it are.
+        if kernel.is_irrelevant(own)? {
+            continue;
+        }
+        let projection = value::make(kernel, Symbol::Projection { structure, field }, &[other])?;
+        if !kernel.compare(projection, own)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+fn are_units(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<bool> {
+    let Some(type_) = type_of(kernel, left)? else { return Ok(false) };
+    let type_ = kernel.force(type_)?;
+    let structure =
+        head_constant(kernel, type_).and_then(|id| kernel.theory().export.structure(id));
+    Ok(structure.is_some_and(|(_, constructor)| constructor.fields == 0)
+        && have_one_type(kernel, left, right)?)
 }

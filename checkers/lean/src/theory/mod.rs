@@ -1,88 +1,63 @@
-//! What Lean's theory says about values, and the callbacks that tell the kernel.
+//! What Lean's theory says about values, as the callbacks of the kernel's graph.
 
+mod arithmetic;
+mod computation;
+mod definition;
+mod eliminator;
 mod equality;
-mod expose;
-mod shape;
+mod machine;
+mod rules;
+mod state;
+mod symbol;
 mod text;
+mod translate;
 mod type_of;
+pub(crate) mod value;
 
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Weak};
+use lamrho::graph::{Acceleration, Leaf, Shortcut, Theory, Unfolding, Vertex};
 
-use lamrho::{Limits, Machine, Options, Signature, Tier, Value};
+pub(crate) use self::state::{Fact, Kernel, Lean, clear, follow, new_kernel};
+pub(crate) use self::symbol::Symbol;
+pub(crate) use self::text::allow_text;
+pub(crate) use self::type_of::{
+    Contents, contents, field_type, let_body, level_of, result_type, type_of,
+};
+use crate::failure::{Failure, Result};
+use crate::levels::Assignment;
 
-pub(crate) use self::shape::{Applied, Bound, Theory};
-pub(crate) use self::type_of::Contents;
-use crate::export::{Export, Id};
-use crate::failure::{NATURAL_BITS, Result};
-use crate::standard::Standard;
+impl Theory for Lean {
+    type Error = Failure;
 
-/// A theory, joined to the signature that calls it.
-pub(crate) struct Kernel {
-    pub(crate) theory: Arc<Theory>,
-    signature: Signature,
-    /// The first declaration that the one being checked may not use.
-    visible: Arc<AtomicU32>,
-}
-
-impl Kernel {
-    pub(crate) fn new(export: Arc<Export>, standard: Arc<Standard>) -> Self {
-        let signature = Signature::new();
-        let theory = Arc::new(Theory::new(export, standard, &signature));
-        let visible = Arc::new(AtomicU32::new(0));
-
-        // The theory holds the signature, so the signature must not hold the theory.
-        let weak = Arc::downgrade(&theory);
-        let expose = signature.define_host(theory.builtins.expose, 1, move |machine, arguments| {
-            Ok(upgrade(&weak).expose(machine, arguments[0])?)
-        });
-        let (weak, limit) = (Arc::downgrade(&theory), Arc::clone(&visible));
-        let text = signature.define_host(theory.builtins.text, 1, move |machine, arguments| {
-            let visible = Id(limit.load(Ordering::Relaxed));
-            Ok(upgrade(&weak).expand_text(machine, arguments[0], visible)?)
-        });
-        expose.and(text).expect("the constants are new");
-        Self { theory, signature, visible }
+    fn leaf(&mut self, leaf: u32, instance: u32) -> Result<Leaf> {
+        self.leaf_value(leaf, Assignment(instance))
     }
 
-    /// Makes a host function the meaning of a declaration that has not been mentioned.
-    pub(crate) fn intercept(
-        &self,
-        id: Id,
-        arity: usize,
-        function: impl Fn(&Theory, &mut Machine, &[Value]) -> Result<Value> + Send + Sync + 'static,
-    ) -> Result<()> {
-        let (constant, weak) =
-            (self.theory.encoding().symbols.withhold(id), Arc::downgrade(&self.theory));
-        Ok(self.signature.define_host(constant, arity, move |machine, arguments| {
-            Ok(Some(function(&upgrade(&weak), machine, arguments)?))
-        })?)
+    fn rewrite(kernel: &mut Kernel, value: Vertex) -> Result<Option<Vertex>> {
+        eliminator::rewrite(kernel, value)
     }
 
-    /// A new machine, which takes the place of the one before.
-    pub(crate) fn machine(&self, tier: Tier, limits: &Limits) -> Machine {
-        self.theory.encoding().forget_values();
-        let mut machine =
-            Machine::with_options(&self.signature, Options::new().eta(true).tier(tier));
-        machine.set_limits(limits.clone().natural_bits(NATURAL_BITS));
-        let theory = Arc::clone(&self.theory);
-        machine.set_hook(move |machine, left, right| Ok(theory.equate(machine, left, right)?));
-        machine
+    fn unfold(kernel: &mut Kernel, value: Vertex, is_forced: bool) -> Result<Unfolding> {
+        definition::unfold(kernel, value, is_forced)
     }
 
-    pub(crate) fn visible(&self) -> Id {
-        Id(self.visible.load(Ordering::Relaxed))
+    fn is_irrelevant(kernel: &mut Kernel, value: Vertex) -> Result<bool> {
+        type_of::is_proof(kernel, value)
     }
 
-    /// # Panics
-    ///
-    /// If fewer would be visible than before. What has been checked is remembered.
-    pub(crate) fn reveal(&self, visible: Id) {
-        let before = self.visible.swap(visible.0, Ordering::Relaxed);
-        assert!(before <= visible.0, "declarations are checked in order");
+    #[inline]
+    fn has_typed_arguments(kernel: &Kernel, head: Vertex) -> bool {
+        !matches!(kernel.words(head).map(Symbol::new), Some(Symbol::Projection { .. }))
     }
-}
 
-fn upgrade(theory: &Weak<Theory>) -> Arc<Theory> {
-    theory.upgrade().expect("the hook of the machine that calls keeps the theory")
+    fn shortcut(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<Shortcut> {
+        equality::shortcut(kernel, left, right)
+    }
+
+    fn equate(kernel: &mut Kernel, left: Vertex, right: Vertex) -> Result<bool> {
+        equality::equate(kernel, left, right)
+    }
+
+    fn accelerate(kernel: &mut Kernel, goals: &[Vertex], budget: u64) -> Result<Acceleration> {
+        computation::accelerate(kernel, goals, budget)
+    }
 }

@@ -235,7 +235,7 @@ fn a_long_sum_of_small_literals_is_compared_with_one_of_others() {
 fn a_number_that_is_too_large_is_declined() {
     for large in [
         "Nat.pow 2 1099511627776",
-        "Nat.pow 18446744073709551616 4000000",
+        "Nat.pow 18446744073709551616 5000000",
         "Nat.shiftLeft 1 1099511627776",
     ] {
         let source = format!("{DEFINITIONS} def a (F : Nat -> Type) (x : F 0) : F ({large}) := x");

@@ -58,7 +58,7 @@ fn arithmetic_is_trusted_only_on_request() {
 #[test]
 fn limits_decline() {
     let source = "def a (F : Nat -> Type) (x : F 0) : F (Nat.rec.{1} (fun (n : Nat) => Nat) 0
-                    (fun (n r : Nat) => Nat.succ r) 1000000000000) := x";
+                    (fun (n r : Nat) => Nat.add r r) 1000000000000) := x";
     for (flag, value) in [("--fuel", "1000"), ("--max-memory", "16M")] {
         let (code, _, message) = run(source, &format!("{flag} {value} -"));
         assert!(

@@ -6,19 +6,19 @@
 
 mod nested;
 
-use lamrho::{Head, Machine, Unfold, Value};
+use lamrho::graph::Vertex;
 
 use super::claims;
 use super::occurrence::mentions;
-use crate::encoding::{LevelList, Type};
-use crate::export::{Block, Id, Inductive};
+use crate::export::{Block, Export, Id, Inductive};
 use crate::failure::{Failure, Result, require};
-use crate::theory::{Applied, Bound};
-use crate::typing::Context;
+use crate::levels::LevelList;
+use crate::theory::value::{Applied, as_constant, as_product, as_sort, declared_type};
+use crate::theory::{Kernel, level_of};
 use crate::universe::Universe;
 
 pub(super) struct Family {
-    pub(super) parameters: Vec<Bound>,
+    pub(super) parameters: Vec<Vertex>,
     pub(super) members: Vec<Member>,
     /// The constructors of each member in turn.
     pub(super) cases: Vec<Case>,
@@ -29,19 +29,19 @@ pub(super) struct Family {
 pub(super) struct Member {
     pub(super) inductive: Id,
     pub(super) levels: LevelList,
-    pub(super) parameters: Vec<Value>,
-    pub(super) indices: Vec<Bound>,
+    pub(super) parameters: Vec<Vertex>,
+    pub(super) indices: Vec<Vertex>,
 }
 
 /// A member at some indices.
 pub(super) struct Target {
     pub(super) member: usize,
-    pub(super) indices: Vec<Value>,
+    pub(super) indices: Vec<Vertex>,
 }
 
 pub(super) struct Case {
     pub(super) constructor: Id,
-    pub(super) fields: Vec<Bound>,
+    pub(super) fields: Vec<Vertex>,
     /// Whether each field is a proof.
     pub(super) are_proofs: Vec<bool>,
     pub(super) recursions: Vec<Recursion>,
@@ -51,13 +51,14 @@ pub(super) struct Case {
 /// A field whose type is `(binders) → target`.
 pub(super) struct Recursion {
     pub(super) field: usize,
-    pub(super) binders: Vec<Bound>,
+    pub(super) binders: Vec<Vertex>,
     pub(super) target: Target,
 }
 
 /// The types and constructors must have been checked to be types.
 pub(super) fn analyse(
-    context: &mut Context<'_>,
+    kernel: &mut Kernel,
+    export: &Export,
     block: &Block,
     levels: &[Universe],
 ) -> Result<Family> {
@@ -67,9 +68,9 @@ pub(super) fn analyse(
         cases: Vec::new(),
         level: Universe::ZERO,
     };
-    let mut analysis = Analysis { context, block, family, nested: Vec::new(), scope: Vec::new() };
+    let mut analysis = Analysis { kernel, export, block, family, nested: Vec::new() };
     analysis.open_parameters(levels)?;
-    let parameters = analysis.scope.clone();
+    let parameters = analysis.family.parameters.clone();
     for id in Id::each(&block.types) {
         analysis.add_member(id, levels.into(), parameters.clone())?;
     }
@@ -85,49 +86,39 @@ pub(super) fn analyse(
     Ok(analysis.family)
 }
 
-struct Analysis<'c, 'a> {
-    context: &'c mut Context<'a>,
-    block: &'c Block,
+struct Analysis<'a> {
+    kernel: &'a mut Kernel,
+    export: &'a Export,
+    block: &'a Block,
     family: Family,
     /// The recursor of each nested member.
     nested: Vec<Id>,
-    /// The variables that values may mention, the parameters first.
-    scope: Vec<Value>,
 }
 
-impl<'a> Analysis<'_, 'a> {
+impl<'a> Analysis<'a> {
     fn claims(&self, id: Id) -> &'a Inductive {
-        self.context.export.inductive(id).expect("a member is an inductive type")
+        self.export.inductive(id).expect("a member is an inductive type")
     }
 
-    fn declared_type(&mut self, id: Id, levels: &[Universe]) -> Result<Type> {
-        let mut encoding = self.context.theory.encoding();
-        let assignment = encoding.assign(id, levels);
-        encoding.evaluate_type(self.context.machine, self.context.export[id].type_, assignment, &[])
+    /// If the type is a Π, makes it its codomain at a new variable. Gives that and its type.
+    fn open(&mut self, type_: &mut Vertex) -> Result<Option<[Vertex; 2]>> {
+        let Some(product) = as_product(self.kernel, *type_)? else { return Ok(None) };
+        let domain = self.kernel.domain(product)?;
+        let variable = self.kernel.fresh(domain)?;
+        *type_ = self.kernel.instantiate(product, variable)?;
+        Ok(Some([variable, domain]))
     }
 
-    /// If the type is a Π, makes it its codomain at a new variable.
-    fn open(&mut self, type_: &mut Type) -> Result<Option<Bound>> {
-        let machine = &mut *self.context.machine;
-        let Some((domain, codomain)) = self.context.theory.as_pi(machine, *type_)? else {
-            return Ok(None);
-        };
-        let variable = Bound::new(machine, "x", domain)?;
-        *type_ = Type::Value(machine.apply(codomain, &[variable.value])?);
-        self.scope.push(variable.value);
-        Ok(Some(variable))
-    }
-
-    fn mentions_family(&mut self, value: Value) -> Result<bool> {
-        mentions(self.context.theory, self.context.machine, value, &self.scope, &self.block.types)
+    fn mentions_family(&mut self, value: Vertex) -> Result<bool> {
+        mentions(self.kernel, value, &self.block.types)
     }
 
     fn open_parameters(&mut self, levels: &[Universe]) -> Result<()> {
         let first = self.block.types.start;
         let (mut type_, count) =
-            (self.declared_type(first, levels)?, self.claims(first).parameters);
+            (declared_type(self.kernel, first, levels)?, self.claims(first).parameters);
         for _ in 0..count {
-            let Some(parameter) = self.open(&mut type_)? else {
+            let Some([parameter, _]) = self.open(&mut type_)? else {
                 return Err(Failure::rejected(format!(
                     "its type does not have {count} parameters"
                 )));
@@ -138,26 +129,29 @@ impl<'a> Analysis<'_, 'a> {
     }
 
     /// The type of a member or of one of its constructors, after the parameters.
-    fn instantiate(&mut self, id: Id, levels: &[Universe], parameters: &[Value]) -> Result<Type> {
-        let mut type_ = self.declared_type(id, levels)?;
-        let (theory, machine) = (self.context.theory, &mut *self.context.machine);
+    fn instantiate(
+        &mut self,
+        id: Id,
+        levels: &[Universe],
+        parameters: &[Vertex],
+    ) -> Result<Vertex> {
+        let mut type_ = declared_type(self.kernel, id, levels)?;
         // The parameters of a nested type were checked with the field in which it occurs.
         let is_own = id >= self.block.types.start;
-        for (position, &parameter) in parameters.iter().enumerate() {
-            type_ = match theory.as_pi(machine, type_)? {
-                Some((domain, codomain))
-                    if !is_own
-                        || machine.compare(domain, self.family.parameters[position].type_)? =>
-                {
-                    Type::Value(machine.apply(codomain, &[parameter])?)
-                }
-                _ => {
-                    let name = self.context.export.show(id);
-                    return Err(Failure::rejected(format!(
-                        "`{name}` does not start with the parameters of the declaration"
-                    )));
-                }
-            };
+        let misfit = || {
+            let name = self.export.show(id);
+            Failure::rejected(format!(
+                "`{name}` does not start with the parameters of the declaration"
+            ))
+        };
+        for &parameter in parameters {
+            let product = as_product(self.kernel, type_)?.ok_or_else(misfit)?;
+            let [domain, codomain] = self.kernel.split(product, parameter)?;
+            if is_own {
+                let own = self.kernel.variable_domain(parameter).ok_or_else(misfit)?;
+                self.kernel.compare(domain, own)?.then_some(()).ok_or_else(misfit)?;
+            }
+            type_ = codomain;
         }
         Ok(type_)
     }
@@ -166,25 +160,23 @@ impl<'a> Analysis<'_, 'a> {
         &mut self,
         inductive: Id,
         levels: LevelList,
-        parameters: Vec<Value>,
+        parameters: Vec<Vertex>,
     ) -> Result<()> {
-        let (name, claims) = (self.context.export.show(inductive), self.claims(inductive));
+        let (name, claims) = (self.export.show(inductive), self.claims(inductive));
         require!(
             claims.parameters == parameters.len(),
             "`{name}` has the wrong number of parameters"
         );
-        let outer = self.scope.len();
         let mut type_ = self.instantiate(inductive, &levels, &parameters)?;
         let mut indices = Vec::new();
-        while let Some(index) = self.open(&mut type_)? {
+        while let Some([index, domain]) = self.open(&mut type_)? {
             require!(
-                !self.mentions_family(index.type_)?,
+                !self.mentions_family(domain)?,
                 "an index of `{name}` is of a type being declared"
             );
             indices.push(index);
         }
-        self.scope.truncate(outer);
-        let Some(level) = self.context.theory.as_sort(self.context.machine, type_)? else {
+        let Some(level) = as_sort(self.kernel, type_)? else {
             return Err(Failure::rejected(format!("the type of `{name}` does not end in a sort")));
         };
         require!(indices.len() == claims.indices, "`{name}` has {} indices", indices.len());
@@ -201,7 +193,7 @@ impl<'a> Analysis<'_, 'a> {
     }
 
     fn case(&mut self, member: usize, constructor: Id) -> Result<Case> {
-        let (export, theory) = (self.context.export, self.context.theory);
+        let export = self.export;
         let Member { levels, parameters, .. } = self.family.members[member].clone();
         let mut type_ = self.instantiate(constructor, &levels, &parameters)?;
         let calls = match self.nested.is_empty() {
@@ -211,26 +203,27 @@ impl<'a> Analysis<'_, 'a> {
             }
         };
         let (mut fields, mut are_proofs, mut recursions) = (Vec::new(), Vec::new(), Vec::new());
-        while let Some(field) = self.open(&mut type_)? {
+        while let Some([field, domain]) = self.open(&mut type_)? {
             let position = fields.len();
             let place = || format!("field {} of `{}`", position + 1, export.show(constructor));
-            let level = theory.level_of(self.context.machine, Type::Value(field.type_))?;
+            let level = level_of(self.kernel, domain)?;
             let limit = self.family.level;
-            let fits =
-                |level| limit == Universe::ZERO || theory.universes.lock().is_at_most(level, limit);
+            let fits = |level| {
+                limit == Universe::ZERO
+                    || self.kernel.theory().levels.universes.is_at_most(level, limit)
+            };
             require!(level.is_some_and(fits), "{} is in too large a universe", place());
             let callee = calls.get(position).copied().flatten();
             let claimed = self.nested.iter().position(|&recursor| Some(recursor) == callee);
             let claimed = claimed.map(|nested| self.declared_count() + nested);
-            recursions.extend(self.recursion(position, field.type_, claimed, &place)?);
+            recursions.extend(self.recursion(position, domain, claimed, &place)?);
             are_proofs.push(level == Some(Universe::ZERO));
             fields.push(field);
         }
-        let result = match theory.as_constant(self.context.machine, type_)? {
+        let result = match as_constant(self.kernel, type_)? {
             Some(applied) => self.as_member(member, &applied)?,
             None => None,
         };
-        self.scope.truncate(self.family.parameters.len());
         let Some(result) = result else {
             return Err(Failure::rejected(format!(
                 "`{}` must give its type at the same levels and parameters, and at indices that do not mention it",
@@ -247,25 +240,20 @@ impl<'a> Analysis<'_, 'a> {
     fn recursion(
         &mut self,
         field: usize,
-        type_: Value,
+        type_: Vertex,
         claimed: Option<usize>,
         place: &impl Fn() -> String,
     ) -> Result<Option<Recursion>> {
         if claimed.is_none() && !self.mentions_family(type_)? {
             return Ok(None);
         }
-        let (outer, mut type_, mut binders) = (self.scope.len(), Type::Value(type_), Vec::new());
-        while let Some(binder) = self.open(&mut type_)? {
-            require!(
-                !self.mentions_family(binder.type_)?,
-                "{} has a non-positive occurrence",
-                place()
-            );
+        let (mut type_, mut binders) = (type_, Vec::new());
+        while let Some([binder, domain]) = self.open(&mut type_)? {
+            require!(!self.mentions_family(domain)?, "{} has a non-positive occurrence", place());
             binders.push(binder);
         }
-        let result = self.context.theory.value(self.context.machine, type_)?;
-        let result = self.context.machine.force(result, Unfold::Definitions)?;
-        let applied = self.context.theory.as_constant(self.context.machine, type_)?;
+        let result = self.kernel.force(type_)?;
+        let applied = as_constant(self.kernel, type_)?;
         let mut target = match (&applied, claimed) {
             (Some(applied), Some(member)) => self.as_member(member, applied)?,
             _ => None,
@@ -273,7 +261,6 @@ impl<'a> Analysis<'_, 'a> {
         if target.is_none() && self.mentions_family(result)? {
             target = Some(self.target(applied.as_ref(), place)?);
         }
-        self.scope.truncate(outer);
         Ok(target.map(|target| Recursion { field, binders, target }))
     }
 
@@ -286,7 +273,7 @@ impl<'a> Analysis<'_, 'a> {
                     return Ok(target);
                 }
             }
-            let export = self.context.export;
+            let export = self.export;
             if applied.id < self.block.types.start && export.inductive(applied.id).is_some() {
                 reason +=
                     &format!(", or its nesting in `{}` has no recursor", export.show(applied.id));
@@ -296,19 +283,19 @@ impl<'a> Analysis<'_, 'a> {
     }
 
     fn as_member(&mut self, member: usize, applied: &Applied) -> Result<Option<Target>> {
-        let (own, machine) = (&self.family.members[member], &mut *self.context.machine);
+        let own = &self.family.members[member];
         if own.inductive != applied.id
-            || applied.arguments().len() != own.parameters.len() + own.indices.len()
-            || self.context.theory.levels(machine, applied)? != own.levels
+            || applied.arguments.len() != own.parameters.len() + own.indices.len()
+            || applied.levels != own.levels
         {
             return Ok(None);
         }
-        let (parameters, indices) = applied.arguments().split_at(own.parameters.len());
+        let (parameters, indices) = applied.arguments.split_at(own.parameters.len());
         for (&found, &expected) in parameters.iter().zip(&own.parameters) {
             // A declared type takes the very parameters, and not just equal terms.
             let fits = match self.block.types.contains(&own.inductive) {
-                true => is_same_variable(machine, found, expected)?,
-                false => machine.compare(found, expected)?,
+                true => self.kernel.reduce(found)? == expected,
+                false => self.kernel.compare(found, expected)?,
             };
             if !fits {
                 return Ok(None);
@@ -321,15 +308,4 @@ impl<'a> Analysis<'_, 'a> {
         }
         Ok(Some(Target { member, indices: indices.to_vec() }))
     }
-}
-
-fn is_same_variable(machine: &mut Machine, left: Value, right: Value) -> Result<bool> {
-    let (left, right) =
-        (machine.view(left, Unfold::Nothing)?, machine.view(right, Unfold::Nothing)?);
-    Ok(match (left.head(), right.head()) {
-        (Head::Variable(first), Head::Variable(second)) => {
-            first == second && left.arguments().is_empty()
-        }
-        _ => false,
-    })
 }
