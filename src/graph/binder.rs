@@ -40,12 +40,37 @@ impl<T: Theory> Graph<T> {
             let variable = self.variable(beyond, domain)?;
             return Ok(Entered { domain, variable, body: self.instantiate(binder, variable)? });
         }
+        if let Some(last) = self.last_entered(binder)
+            && self.store.depth(last.variable) == beyond + 1
+        {
+            return Ok(last);
+        }
         let node = self.load_binder(binder);
         let domain = self.value(Expression(node.first))?;
         let variable = self.variable(beyond, domain)?;
         self.store.set(variable, Slot::Next, binder);
+        self.open(binder, node, variable).map(|body| Entered { domain, variable, body })
+    }
+
+    /// Evaluates the body of the binder that is loaded, at a variable of its domain. A binder is a
+    /// weak head form, so two of its slots are free to remember this.
+    #[inline(always)]
+    fn open(&mut self, binder: Vertex, node: Node, variable: Vertex) -> Result<Vertex, T::Error> {
         self.bind(variable);
-        Ok(Entered { domain, variable, body: self.value(node.second)? })
+        let body = self.value(node.second)?;
+        self.store.set(binder, Slot::Next, variable);
+        self.store.set(binder, Slot::Forced, body);
+        Ok(body)
+    }
+
+    #[inline(always)]
+    fn last_entered(&self, binder: Vertex) -> Option<Entered> {
+        if !matches!(self.store.kind(binder), Kind::Lambda | Kind::Product) {
+            return None;
+        }
+        let (variable, body) =
+            (self.store.slot(binder, Slot::Next)?, self.store.slot(binder, Slot::Forced)?);
+        Some(Entered { domain: self.store.part(variable, 1), variable, body })
     }
 
     /// The domain of a lambda or a Π type.
@@ -63,8 +88,14 @@ impl<T: Theory> Graph<T> {
         if self.store.kind(binder) == Kind::Abstraction {
             return Ok([self.store.part(binder, 0), self.instantiate(binder, argument)?]);
         }
+        if let Some(last) = self.last_entered(binder).filter(|last| last.variable == argument) {
+            return Ok([last.domain, last.body]);
+        }
         let node = self.load_binder(binder);
         let domain = self.value(Expression(node.first))?;
+        if self.variable_domain(argument) == Some(domain) {
+            return Ok([domain, self.open(binder, node, argument)?]);
+        }
         self.bind(argument);
         Ok([domain, self.value(node.second)?])
     }
@@ -168,7 +199,6 @@ impl<T: Theory> Graph<T> {
             (body, taken) = (node.second, taken + 1);
             node = self.syntax.node(body);
         }
-        let body = self.value(body)?;
-        Ok(self.apply(body, &arguments[taken..])?)
+        self.applied(body, &arguments[taken..])
     }
 }

@@ -100,7 +100,10 @@ impl<T: Theory> Graph<T> {
     }
 
     fn best_known(&self, value: Vertex) -> Vertex {
-        self.store.slot(value, Slot::Forced).unwrap_or(value)
+        self.store
+            .slot(value, Slot::Forced)
+            .filter(|_| !self.store.has(value, flag::INERT))
+            .unwrap_or(value)
     }
 
     #[inline(always)]

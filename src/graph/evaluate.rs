@@ -11,7 +11,7 @@
 
 use super::state::Graph;
 use super::store::{Kind, Vertex, flag};
-use super::syntax::{Expression, Node, Tag};
+use super::syntax::{Class, Expression, Node, Tag};
 use super::theory::{Leaf, Theory};
 use super::uses::{Indices, bits};
 use super::value::NORMAL;
@@ -118,34 +118,48 @@ impl<T: Theory> Graph<T> {
         let far = store.part(near, 2);
         let is_even = length(rest) - length(near) == length(near) - length(far);
         let parts = [value, rest, if is_even { far } else { rest }, Vertex(length(rest) + 1)];
-        store.intern(Kind::Link, &parts, |store| (store.deepest(&parts[..2]), 0))
+        store.intern(Kind::Link, &parts, 0..2, |store| (store.deepest(&parts[..2]), 0))
     }
 
     /// The value of an expression in the frame.
     #[inline(always)]
     pub(super) fn value(&mut self, expression: Expression) -> Result<Vertex, T::Error> {
-        let node = self.syntax.node(expression);
-        match node.tag() {
-            Tag::Variable => Ok(self.look_up(node.first)),
-            _ => self.compound(expression, node),
+        self.classified(expression, self.syntax.node(expression).class())
+    }
+
+    #[inline(always)]
+    fn classified(&mut self, expression: Expression, class: Class) -> Result<Vertex, T::Error> {
+        let stamp = match class {
+            Class::Constant => 1,
+            Class::Polymorphic => self.frame.instance + 1,
+            Class::OpenApplication => return self.open_value(expression),
+            Class::Open => {
+                let node = self.syntax.node(expression);
+                return match node.tag() {
+                    Tag::Variable => Ok(self.look_up(node.first)),
+                    _ => self.open_value(expression),
+                };
+            }
+        };
+        match self.closed.get(expression.0, stamp) {
+            Some(known) => Ok(Vertex(known)),
+            None => self.closed_value(expression, stamp),
         }
     }
 
     #[inline(never)]
-    fn compound(&mut self, expression: Expression, node: Node) -> Result<Vertex, T::Error> {
-        if node.uses().is_closed() {
-            let stamp = self.instance_of(node) + 1;
-            if let Some(known) = self.closed.get(expression.0, stamp) {
-                return Ok(Vertex(known));
-            }
-            let value = self.deeper(|graph| graph.build(expression, node))?;
-            self.closed.add(expression.0, stamp, value.0)?;
-            return Ok(value);
-        }
+    fn closed_value(&mut self, expression: Expression, stamp: u32) -> Result<Vertex, T::Error> {
+        let value = self.deeper(|graph| graph.build(expression))?;
+        self.closed.add(expression.0, stamp, value.0)?;
+        Ok(value)
+    }
+
+    #[inline(never)]
+    fn open_value(&mut self, expression: Expression) -> Result<Vertex, T::Error> {
         if let Some(known) = self.frame.known.get(expression.0, self.frame.stamp) {
             return Ok(Vertex(known));
         }
-        let value = self.deeper(|graph| graph.build(expression, node))?;
+        let value = self.deeper(|graph| graph.build(expression))?;
         self.frame.known.add(expression.0, self.frame.stamp, value.0)?;
         Ok(value)
     }
@@ -155,11 +169,19 @@ impl<T: Theory> Graph<T> {
         if node.uses().is_polymorphic() { self.frame.instance } else { 0 }
     }
 
+    #[inline(always)]
+    fn build(&mut self, expression: Expression) -> Result<Vertex, T::Error> {
+        match self.syntax.node(expression).tag() {
+            Tag::Application => self.application(expression, &[]),
+            _ => self.build_other(expression),
+        }
+    }
+
     #[inline(never)]
-    fn build(&mut self, expression: Expression, node: Node) -> Result<Vertex, T::Error> {
+    fn build_other(&mut self, expression: Expression) -> Result<Vertex, T::Error> {
+        let node = self.syntax.node(expression);
         let kind = match node.tag() {
-            Tag::Application => return self.application(node),
-            Tag::Variable => return Ok(self.look_up(node.first)),
+            Tag::Application | Tag::Variable => unreachable!("it has been seen to"),
             Tag::Leaf => return self.leaf(node.first, self.instance_of(node)),
             Tag::Operation => {
                 let (operator, operand) = (self.leaf(node.first, 0)?, self.value(node.second)?);
@@ -211,24 +233,29 @@ impl<T: Theory> Graph<T> {
             _ => 0,
         };
         let count = parts.len();
-        let closure = self.store.intern(kind, parts, |store| (store.deepest(&parts[2..]), flags));
+        let closure =
+            self.store.intern(kind, parts, 2..count, |store| (store.deepest(&parts[2..]), flags));
         self.parts.truncate(start);
         self.work(count)?;
         closure
     }
 
-    #[inline(always)]
-    fn application(&mut self, mut node: Node) -> Result<Vertex, T::Error> {
-        let (start, is_closed) = (self.parts.len(), node.uses().is_closed());
+    #[inline(never)]
+    fn application(&mut self, expression: Expression, more: &[Vertex]) -> Result<Vertex, T::Error> {
+        let (start, mut node) = (self.parts.len(), self.syntax.node(expression));
+        let is_closed = node.uses().is_closed();
+        more.iter().rev().for_each(|&argument| self.parts.push(argument));
         let function = loop {
-            let argument = self.value(node.second)?;
+            let (function, [class, argument_class]) = (Expression(node.first), node.classes());
+            let argument = self.classified(node.second, argument_class)?;
             self.parts.push(argument);
-            let function = Expression(node.first);
-            node = self.syntax.node(function);
             // The closed start of an open application is remembered as a whole.
-            if node.tag() != Tag::Application || node.uses().is_closed() != is_closed {
-                break self.value(function)?;
+            if class != Class::OpenApplication
+                && !(is_closed && self.syntax.node(function).tag() == Tag::Application)
+            {
+                break self.classified(function, class)?;
             }
+            node = self.syntax.node(function);
         };
         match self.store.kind(function) {
             Kind::Application => self.parts.extend(self.store.parts(function).iter().rev()),
@@ -236,6 +263,22 @@ impl<T: Theory> Graph<T> {
         }
         self.parts[start..].reverse();
         Ok(self.finish_application(start)?)
+    }
+
+    /// The value of an expression in the frame, applied to more arguments.
+    #[inline]
+    pub(super) fn applied(
+        &mut self,
+        expression: Expression,
+        more: &[Vertex],
+    ) -> Result<Vertex, T::Error> {
+        match self.syntax.node(expression).class() {
+            Class::OpenApplication => self.application(expression, more),
+            class => {
+                let function = self.classified(expression, class)?;
+                Ok(self.apply(function, more)?)
+            }
+        }
     }
 
     #[inline(never)]

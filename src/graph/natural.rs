@@ -31,7 +31,7 @@ impl<T> Graph<T> {
     #[inline(always)]
     fn with_digits(&mut self, digits: &[Vertex]) -> Result<Vertex, Stop> {
         self.work(digits.len())?;
-        self.store.intern(Kind::Natural, digits, |_| (0, NORMAL | flag::RIGID))
+        self.store.intern(Kind::Natural, digits, 0..0, |_| (0, NORMAL | flag::RIGID))
     }
 
     /// The number that a value is, as it stands.

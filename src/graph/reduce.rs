@@ -79,6 +79,11 @@ impl<T: Theory> Graph<T> {
         if self.store.has(value, flag::INERT) {
             return Ok(None);
         }
+        if let Some(next) = self.store.slot(value, Slot::Next)
+            && self.store.kind(next) == Kind::Lambda
+        {
+            return Ok(Some(next));
+        }
         self.call(|graph| match graph.expand(value, false)? {
             Some(next) => graph.reduce(next).map(Some),
             None => Ok(None),

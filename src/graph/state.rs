@@ -17,7 +17,7 @@ const SEGMENT: usize = 4 << 20;
 /// With no memory limit, so much stack is taken for a recursion that never ends.
 const MOST_STACK: usize = 4000 << 20;
 /// [`Graph::clear`] keeps room for so many bytes of vertices.
-const KEPT_BYTES: usize = 4 << 20;
+const KEPT_BYTES: usize = 32 << 20;
 
 /// The thresholds of a graph. None changes an answer.
 #[derive(Clone, Copy, Debug)]
@@ -191,8 +191,8 @@ impl<T> Graph<T> {
     pub fn clear(&mut self) {
         assert!(self.clock.nesting == 0, "a graph is not cleared from a callback");
         self.store.clear(KEPT_BYTES);
-        self.closed.clear(KEPT_BYTES / 16);
-        self.verdicts.clear(KEPT_BYTES / 16);
+        self.closed.clear(self.closed.used().min(KEPT_BYTES / 8));
+        self.verdicts.clear(self.verdicts.used().min(KEPT_BYTES / 8));
         self.frame.known.clear(0);
         (self.frame.stamp, self.frame.highest_stamp, self.deepest) = (1, 1, 0);
         (self.frame.values, self.parts, self.trail, self.goals, self.costs) = Default::default();

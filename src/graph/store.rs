@@ -11,6 +11,12 @@
 //! | Link | a value, the link before it, a link further back, and the length of the list |
 //!
 //! The words before the parts are no part of a record's identity. They hold what is known of it.
+//!
+//! A look-up in a large hash table misses the processor's cache, and most records are new. So the
+//! first record that is built on a part is kept in that part, which has just been used. Only the
+//! later ones go into the table.
+
+use std::ops::Range;
 
 use crate::error::Stop;
 
@@ -54,6 +60,8 @@ pub(super) enum Slot {
     Forced = 3,
     /// The host's.
     Note = 4,
+    /// The first record that had it as its youngest part.
+    Parent = 5,
 }
 
 /// The bits that share a word with the depth.
@@ -76,12 +84,12 @@ pub(super) mod flag {
 
 const FLAG_BITS: u32 = 8;
 const KIND_BITS: u32 = 4;
-const HEADER: usize = 5;
+const HEADER: usize = 6;
 const FIRST_TABLE: usize = 1 << 8;
 pub(super) const MOST_DEPTH: u32 = u32::MAX >> FLAG_BITS;
 
 pub(super) struct Store {
-    /// Each record: its length and kind, its depth and flags, three slots, and its parts.
+    /// Each record: its length and kind, its depth and flags, four slots, and its parts.
     words: Vec<Vertex>,
     /// Open addressing. An entry has a hash in its high half and a vertex in its low half.
     table: Vec<u64>,
@@ -100,7 +108,8 @@ impl Store {
     pub(super) fn clear(&mut self, kept: usize) {
         self.words.truncate(HEADER + 4);
         self.words.shrink_to(kept / size_of::<Vertex>());
-        self.table.truncate((kept / 16).next_power_of_two().max(FIRST_TABLE));
+        let needed = 2 * (self.table.len() / 2 - self.room);
+        self.table.truncate(needed.min(kept / 64).next_power_of_two().max(FIRST_TABLE));
         self.table.shrink_to_fit();
         self.table.fill(0);
         self.room = self.table.len() / 2;
@@ -200,51 +209,82 @@ impl Store {
         values.iter().fold(0, |most, &value| most.max(self.word(value, 1))) >> FLAG_BITS
     }
 
-    /// The vertex with these parts. `describe` gives the depth and the flags of a new one.
+    /// The vertex with these parts, of which those at `values` are vertices. `describe` gives
+    /// the depth and the flags of a new one.
     #[inline(always)]
     pub(super) fn intern(
         &mut self,
         kind: Kind,
         parts: &[Vertex],
+        values: Range<usize>,
         describe: impl FnOnce(&Self) -> (u32, u32),
     ) -> Result<Vertex, Stop> {
         let header = (parts.len() as u32) << KIND_BITS | kind as u32;
-        let mix = |hash: u64, part: &Vertex| (hash ^ u64::from(part.0)).wrapping_mul(MULTIPLIER);
-        let hash = (parts
-            .iter()
-            .fold(u64::from(header) << 32, |hash, part| mix(hash.rotate_left(23), part))
-            >> 32) as u32;
-        let mask = self.table.len() - 1;
-        let mut place = hash as usize & mask;
-        loop {
-            let entry = self.table[place];
-            if entry == 0 {
-                break;
-            }
-            let found = Vertex(entry as u32);
-            if (entry >> 32) as u32 == hash && self.word(found, 0) == header {
-                let own = &self.words[found.0 as usize + HEADER..][..parts.len()];
-                if own.iter().zip(parts).all(|(own, part)| own == part) {
-                    self.raise(found, flag::REBUILT);
-                    return Ok(found);
-                }
-            }
-            place = (place + 1) & mask;
-        }
+        let youngest = parts[values].iter().fold(Vertex::NONE, |most, &part| most.max(part));
+        let vacancy = match self.slot(youngest, Slot::Parent) {
+            None if youngest != Vertex::NONE => None,
+            Some(first) if self.is_record(first, header, parts) => return Ok(self.rebuilt(first)),
+            _ => match self.find(header, parts) {
+                Ok(found) => return Ok(self.rebuilt(found)),
+                Err(vacancy) => Some(vacancy),
+            },
+        };
         let (depth, flags) = describe(self);
         if self.words.capacity() - self.words.len() < HEADER + parts.len() {
             self.grow_words(parts.len())?;
         }
         let vertex = Vertex(self.words.len() as u32);
-        self.words.extend_from_slice(&[header, depth << FLAG_BITS | flags, 0, 0, 0].map(Vertex));
+        self.words.extend_from_slice(&[header, depth << FLAG_BITS | flags, 0, 0, 0, 0].map(Vertex));
         self.words.extend(parts.iter().copied());
+        match vacancy {
+            None => self.set(youngest, Slot::Parent, vertex),
+            Some((place, hash)) => self.enter(place, hash, vertex)?,
+        }
+        Ok(vertex)
+    }
+
+    #[inline(always)]
+    fn rebuilt(&mut self, vertex: Vertex) -> Vertex {
+        self.raise(vertex, flag::REBUILT);
+        vertex
+    }
+
+    #[inline(always)]
+    fn is_record(&self, vertex: Vertex, header: u32, parts: &[Vertex]) -> bool {
+        let own = || &self.words[vertex.0 as usize + HEADER..][..parts.len()];
+        self.word(vertex, 0) == header && own().iter().zip(parts).all(|(own, part)| own == part)
+    }
+
+    /// A record in the table, or else the place and the hash for it.
+    #[inline(always)]
+    fn find(&self, header: u32, parts: &[Vertex]) -> Result<Vertex, (usize, u32)> {
+        let mix = |hash: u64, part: &Vertex| {
+            (hash.rotate_left(23) ^ u64::from(part.0)).wrapping_mul(MULTIPLIER)
+        };
+        let hash = (parts.iter().fold(u64::from(header) << 32, mix) >> 32) as u32;
+        let mask = self.table.len() - 1;
+        let mut place = hash as usize & mask;
+        loop {
+            let entry = self.table[place];
+            if entry == 0 {
+                return Err((place, hash));
+            }
+            if (entry >> 32) as u32 == hash && self.is_record(Vertex(entry as u32), header, parts) {
+                return Ok(Vertex(entry as u32));
+            }
+            place = (place + 1) & mask;
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, mut place: usize, hash: u32, vertex: Vertex) -> Result<(), Stop> {
         if self.room == 0 {
             self.grow_table()?;
             place = vacancy(&self.table, hash);
         }
         self.room -= 1;
         self.table[place] = u64::from(hash) << 32 | u64::from(vertex.0);
-        Ok(vertex)
+        Ok(())
     }
 
     #[cold]

@@ -50,12 +50,23 @@ pub(super) enum Tag {
     Let,
 }
 
+/// What the value of an expression depends on. An application knows this of its parts, so one that
+/// has been evaluated before is never fetched from memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Constant,
+    Polymorphic,
+    OpenApplication,
+    Open,
+}
+
 /// A binder has its body second. A `let` has a position in [`Syntax::lets`] first.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     pub(super) first: u32,
     pub(super) second: Expression,
-    /// The tag in the low three bits, and the uses above it.
+    /// The tag in the low three bits, the classes of an application's parts in the next four, and
+    /// the uses above those.
     packed: u64,
 }
 
@@ -75,7 +86,28 @@ impl Node {
 
     #[inline(always)]
     pub(super) fn uses(self) -> Uses {
-        Uses(self.packed & !7)
+        Uses(self.packed & !0x7f)
+    }
+
+    #[inline(always)]
+    pub(super) fn class(self) -> Class {
+        match self.uses() {
+            uses if !uses.is_closed() && self.tag() == Tag::Application => Class::OpenApplication,
+            uses if !uses.is_closed() => Class::Open,
+            uses if uses.is_polymorphic() => Class::Polymorphic,
+            _ => Class::Constant,
+        }
+    }
+
+    /// The classes of the function and the argument of an application.
+    #[inline(always)]
+    pub(super) fn classes(self) -> [Class; 2] {
+        [3, 5].map(|shift| match self.packed >> shift & 3 {
+            0 => Class::Constant,
+            1 => Class::Polymorphic,
+            2 => Class::OpenApplication,
+            _ => Class::Open,
+        })
     }
 }
 
@@ -128,6 +160,7 @@ impl Syntax {
     /// Adds an expression.
     #[inline(always)]
     pub fn add(&mut self, form: Form) -> Expression {
+        let mut classes = 0;
         let (tag, first, second, uses) = match form {
             Form::Variable(index) => {
                 assert!(index < 1 << 31, "an index is below 2^31");
@@ -138,7 +171,9 @@ impl Syntax {
             }
             Form::Operation(leaf, operand) => (Tag::Operation, leaf, operand, self.uses(operand)),
             Form::Application(function, argument) => {
-                let uses = self.lists.union(self.uses(function), self.uses(argument));
+                let parts = [self.node(function), self.node(argument)];
+                let uses = self.lists.union(parts[0].uses(), parts[1].uses());
+                classes = (parts[0].class() as u64) << 3 | (parts[1].class() as u64) << 5;
                 (Tag::Application, function.0, argument, uses)
             }
             Form::Lambda(domain, body) => {
@@ -152,7 +187,7 @@ impl Syntax {
                 (Tag::Let, self.lets.push([domain, value]), body, self.binder_uses(outer, body))
             }
         };
-        Expression(self.nodes.push(Node { first, second, packed: uses.0 | tag as u64 }))
+        Expression(self.nodes.push(Node { first, second, packed: uses.0 | classes | tag as u64 }))
     }
 
     #[inline(always)]
@@ -194,6 +229,13 @@ impl Syntax {
     #[inline]
     pub fn may_use_innermost(&self, expression: Expression) -> bool {
         self.lists.may_have_innermost(self.uses(expression))
+    }
+
+    /// Brings so many expressions, up to `last`, into the processor's cache. Those of a declaration
+    /// lie together, and reading them in order is far faster than missing each when it is evaluated.
+    pub fn prefetch(&self, last: Expression, count: usize) {
+        let positions = (last.index().saturating_sub(count)..last.index()).step_by(4);
+        std::hint::black_box(positions.fold(0, |all, position| all | self.nodes[position].first));
     }
 
     #[inline(always)]

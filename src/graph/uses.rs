@@ -5,16 +5,16 @@ use smallvec::SmallVec;
 use super::shelf::Shelf;
 
 /// The indices below this fit a mask.
-const NEAR: u32 = 56;
+const NEAR: u32 = 54;
 /// Copying more variables than this into each closure would make deep terms quadratic.
 const MOST_LISTED: usize = 256;
 
-const POLYMORPHIC: u64 = 1 << 3;
-const LISTED: u64 = 1 << 4;
-const WIDE: u64 = 1 << 5;
+const POLYMORPHIC: u64 = 1 << 7;
+const LISTED: u64 = 1 << 8;
+const WIDE: u64 = 1 << 9;
 const SHIFT: u32 = u64::BITS - NEAR;
 
-/// A set of loose indices, and whether a leaf depends on the instance. The low three bits are zero.
+/// A set of loose indices, and whether a leaf depends on the instance. The low seven bits are zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Uses(pub(super) u64);
 

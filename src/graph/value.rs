@@ -127,7 +127,7 @@ impl<T> Graph<T> {
             Behaviour::Abbreviation(priority) => (rank::ABBREVIATION, priority, flag::REDUCED),
         };
         self.work(5)?;
-        self.store.intern(Kind::Atom, &[a, b, c, rank, priority].map(Vertex), |_| (0, flags))
+        self.store.intern(Kind::Atom, &[a, b, c, rank, priority].map(Vertex), 0..0, |_| (0, flags))
     }
 
     /// The rank and the priority of an atom.
@@ -151,7 +151,7 @@ impl<T> Graph<T> {
         self.work(2)?;
         self.deepest = self.deepest.max(beyond + 1);
         let parts = [Vertex(beyond + 1), domain];
-        self.store.intern(Kind::Variable, &parts, |_| (beyond + 1, NORMAL | flag::RIGID))
+        self.store.intern(Kind::Variable, &parts, 1..2, |_| (beyond + 1, NORMAL | flag::RIGID))
     }
 
     /// `function` applied to `arguments`. Nothing is reduced.
@@ -174,7 +174,7 @@ impl<T> Graph<T> {
     pub(super) fn finish_application(&mut self, start: usize) -> Result<Vertex, Stop> {
         let parts = &self.parts[start..];
         let count = parts.len();
-        let application = self.store.intern(Kind::Application, parts, |store| {
+        let application = self.store.intern(Kind::Application, parts, 0..count, |store| {
             let head = parts[0];
             let flags = match store.kind(head) {
                 _ if store.has(head, flag::RIGID) => NORMAL | flag::RIGID,
@@ -211,7 +211,7 @@ impl<T> Graph<T> {
         self.work(3)?;
         let parts = [domain, bound, body];
         let describe = |store: &Store| (store.deepest(&parts), NORMAL | flag::RIGID);
-        self.store.intern(Kind::Abstraction, &parts, describe)
+        self.store.intern(Kind::Abstraction, &parts, 0..3, describe)
     }
 }
 

@@ -15,7 +15,12 @@ pub(super) fn unfold(kernel: &mut Kernel, value: Vertex, is_forced: bool) -> Res
     let arguments = arguments(kernel, value);
     let result = match (head_symbol(kernel, value), &arguments[..]) {
         (Some(Symbol::Constant(id, levels)), _) => {
-            return unfold_constant(kernel, id, levels, &arguments, is_forced);
+            // Only what takes two naturals or fewer may be arithmetic.
+            if arguments.is_empty() || (levels == Assignment::EMPTY && arguments.len() <= 2) {
+                return unfold_constant(kernel, id, levels, &arguments, is_forced);
+            }
+            let function = kernel.unfold(kernel.head(value))?;
+            function.map(|function| kernel.beta(function, &arguments)).transpose()?
         }
         (Some(Symbol::Projection { structure, field }), _) => {
             eliminator::project(kernel, structure, field, &arguments)?
@@ -39,7 +44,7 @@ fn unfold_constant(
         return Ok(arithmetic::count_up(kernel, operand)?.map_or(Unfolding::Inert, Unfolding::To));
     };
     let mut outcome: fn(Vertex) -> Unfolding = Unfolding::To;
-    if levels == Assignment::EMPTY && arguments.len() <= 2 {
+    if levels == Assignment::EMPTY {
         if let Some(result) = assumed(kernel, id, arguments)? {
             return Ok(Unfolding::To(result));
         }
