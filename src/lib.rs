@@ -15,6 +15,7 @@
 //! | [`Terms`] | An arena of de Bruijn terms |
 //! | [`Signature`] | Constants: opaque, defined, or given by rewrite rules or host functions |
 //! | [`Machine`] | Normalises, compares and runs terms, and works on lazy [`Value`]s for a checker |
+//! | [`graph`] | Values with identities, for a checker that asks millions of small questions |
 //! | [`Limits`] | Fuel, memory and cancellation; reaching one is an [`Error`], never a verdict |
 //! | [`syntax`] | Readers and printers |
 //! | [`mod@reference`] | The oracle that the machines are tested against, strategies and traces |
@@ -44,6 +45,10 @@ pub use term::{Branch, Constant, Natural, NaturalError, Node, Primitive, Term, T
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct Embedding;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/graph.md")]
+struct Graphs;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -6,8 +6,8 @@ use super::store::{Slot, Vertex, flag};
 use super::theory::Theory;
 use crate::error::Stop;
 
-/// The host's reductions for each of the graph's. A machine then gets about nine tenths of the time,
-const HOST_SHARE: u64 = 192;
+/// The host's reductions for each of the graph's. A machine then gets over nine tenths of the time,
+const HOST_SHARE: u64 = 384;
 /// or about a tenth, while remembered results spare [`HIGH_REUSE`] times the work that is done.
 const SMALL_HOST_SHARE: u64 = 2;
 const HIGH_REUSE: f64 = 32.0;

@@ -10,6 +10,7 @@ mod definitions;
 mod exhaustive;
 mod fairness;
 mod fixture;
+mod graph;
 mod handles;
 pub mod harness;
 mod history;

@@ -91,6 +91,19 @@ fn the_tiers_agree() {
 }
 
 #[test]
+fn the_graph_agrees_with_the_oracle() {
+    let floors = [
+        ("normalised", 100),
+        ("equal", 30),
+        ("different", 50),
+        ("instantiated", 30),
+        ("stopped", 10),
+        ("helped", 10),
+    ];
+    hold(check::graph, 1_000, seeded_bytes(2_000), &floors);
+}
+
+#[test]
 fn conversion_keeps_its_laws() {
     let floors = [("equal", 100), ("different", 100), ("chained", 30), ("closed", 100)];
     hold(check::laws, 500, bytes(2_000), &floors);

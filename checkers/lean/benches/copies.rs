@@ -22,9 +22,9 @@ const SHARED: &str = "Nat.pred Nat.add Nat.sub Nat.mul Nat.div Nat.mod Nat.beq N
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Role {
     Expression,
-    /// The name of a declaration, or of a binder.
+    /// The name of a declaration.
     Name,
-    /// A name in a line that defines one.
+    /// A binder's name, or one in a line that defines a name.
     Spelling,
 }
 
@@ -45,6 +45,7 @@ fn indices(line: &str) -> Vec<(Role, usize, Range<usize>)> {
                 "ie" | "fn" | "arg" | "body" | "type" | "value" | "struct" | "rhs" => {
                     Role::Expression
                 }
+                "name" if line.contains("\"body\":") => Role::Spelling,
                 "name" | "all" | "ctor" | "ctors" | "induct" | "typeName" => Role::Name,
                 "in" | "pre" => Role::Spelling,
                 _ => continue,

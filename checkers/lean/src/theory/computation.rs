@@ -144,8 +144,8 @@ impl Turn<'_> {
         };
         let constructor = kernel.theory().export.constructor(id).expect("it is a constructor");
         let count = constructor.parameters;
-        let fits = constructor.inductive == family.id
-            && view.arguments().len() == count + constructor.fields;
+        let fits =
+            constructor.inductive == family.id && view.arguments().len() == constructor.fields;
         let Some(parameters) = family.arguments.get(..count).filter(|_| fits) else {
             return Ok(Outcome::Impossible);
         };
@@ -154,7 +154,7 @@ impl Turn<'_> {
             return Ok(Outcome::Impossible);
         };
         let mut arguments = Values::from_slice(parameters);
-        for &field in &view.arguments()[count..] {
+        for &field in view.arguments() {
             let Some(product) = as_product(kernel, rest)? else { return Ok(Outcome::Impossible) };
             let domain = kernel.domain(product)?;
             let field = match contents(kernel, domain)? {

@@ -84,22 +84,21 @@ impl Rules<'_> {
     fn projection(&mut self, kernel: &mut Kernel, structure: Id, field: u32) -> Result<Option<()>> {
         let (id, constructor) = some!(self.export.only_constructor(structure));
         let mut translator = Translator::new(self.computer, self.allowance);
-        let parts =
-            unused(&mut self.next, &translator, constructor.parameters + constructor.fields);
-        let right = *some!(parts.get(constructor.parameters + field as usize));
+        let parts = unused(&mut self.next, &translator, constructor.fields);
+        let right = *some!(parts.get(field as usize));
         let maker = translator.constructor(kernel, id)?;
         let subject = translator.terms.apply_all(maker, parts);
         Ok(add(&mut translator, self.constant, vec![subject], right))
     }
 
-    /// `Quot.lift α r β f h (Quot.mk _ _ a) ⟶ f a`.
+    /// `Quot.lift α r β f h (Quot.mk a) ⟶ f a`.
     fn lift(&mut self, kernel: &mut Kernel) -> Result<Option<()>> {
         let mut translator = Translator::new(self.computer, self.allowance);
         let maker =
             translator.constructor(kernel, some!(self.export.quotient(Quotient::Constructor)))?;
         let mut left = unused(&mut self.next, &translator, Quotient::Lift.major_position());
-        let parts = unused(&mut self.next, &translator, 3);
-        let right = translator.terms.apply(left[3], parts[2]);
+        let parts = unused(&mut self.next, &translator, 1);
+        let right = translator.terms.apply(left[3], parts[0]);
         left.push(translator.terms.apply_all(maker, parts));
         Ok(add(&mut translator, self.constant, left, right))
     }
@@ -137,8 +136,6 @@ impl Rules<'_> {
             return Ok(add(&mut translator, self.constant, left, right));
         }
         left.extend(unused(&mut self.next, &translator, recursor.indices));
-        let mut parts = unused(&mut self.next, &translator, constructor.parameters);
-        parts.extend(fields);
         let maker = match kernel.theory().standard.natural.map(|natural| natural.constructors) {
             Some([zero, _]) if rule.constructor == zero => translator.terms.natural(0),
             Some([_, successor]) if rule.constructor == successor => {
@@ -146,7 +143,7 @@ impl Rules<'_> {
             }
             _ => translator.constructor(kernel, rule.constructor)?,
         };
-        left.push(translator.terms.apply_all(maker, parts));
+        left.push(translator.terms.apply_all(maker, fields));
         Ok(add(&mut translator, self.constant, left, right))
     }
 }

@@ -4,6 +4,7 @@
 //! a proof                         one constant, which no rule matches
 //! a value with no bound variable  a constant, so that it is evaluated once
 //! (x : A) → B                     product A (λx. B)
+//! a constructor                   a constant that takes just the fields
 //! Nat.succ, Nat.add, …            the primitives
 //! a recursor, a projection        rules, with a repeated variable for K
 //! ```
@@ -19,7 +20,7 @@ use super::machine::Computer;
 use super::state::Kernel;
 use super::symbol::Symbol;
 use super::text;
-use super::value::{self, arguments, head_symbol};
+use super::value::{self, arguments, head_constant, head_symbol};
 use crate::export::{Id, Kind, Quotient};
 use crate::failure::{Result, some};
 use crate::levels::Assignment;
@@ -70,8 +71,8 @@ impl<'a> Translator<'a> {
             self.terms.natural(number)
         } else if let Some(primitive) = self.primitive(kernel, value) {
             primitive
-        } else if let Some(id) = as_constructor(kernel, value) {
-            self.constructor(kernel, id)?
+        } else if kernel.shape(value) == Shape::Atom && as_constructor(kernel, value).is_some() {
+            some!(self.application(kernel, value)?)
         } else if kernel.is_closed(value) || kernel.shape(value) == Shape::Variable {
             self.constant(value)
         } else {
@@ -99,19 +100,7 @@ impl<'a> Translator<'a> {
     pub(super) fn spell(&mut self, kernel: &mut Kernel, value: Vertex) -> Result<Option<Term>> {
         *self.allowance = some!(self.allowance.checked_sub(1));
         Ok(Some(match kernel.shape(value) {
-            Shape::Application => {
-                let arguments = arguments(kernel, value);
-                let (head, arguments) = match (head_symbol(kernel, value), &arguments[..]) {
-                    (Some(Symbol::Ascription), [_, inner, rest @ ..]) => (*inner, rest),
-                    (_, all) => (kernel.head(value), all),
-                };
-                let mut term = some!(self.term(kernel, head)?);
-                for &argument in arguments {
-                    let argument = some!(self.term(kernel, argument)?);
-                    term = self.terms.apply(term, argument);
-                }
-                term
-            }
+            Shape::Application => some!(self.application(kernel, value)?),
             Shape::Lambda => some!(self.function(kernel, value)?),
             Shape::Product => {
                 let domain = kernel.domain(value)?;
@@ -135,6 +124,29 @@ impl<'a> Translator<'a> {
             }
             _ => some!(self.term(kernel, value)?),
         }))
+    }
+
+    fn application(&mut self, kernel: &mut Kernel, value: Vertex) -> Result<Option<Term>> {
+        let arguments = arguments(kernel, value);
+        let (mut term, rest) = match (as_constructor(kernel, value), &arguments[..]) {
+            (Some((id, parameters)), all) => {
+                let maker = self.constructor(kernel, id)?;
+                let function =
+                    (all.len()..parameters).fold(maker, |body, _| self.terms.lambda("", body));
+                (function, all.get(parameters..).unwrap_or_default())
+            }
+            (_, [_, inner, rest @ ..])
+                if head_symbol(kernel, value) == Some(Symbol::Ascription) =>
+            {
+                (some!(self.term(kernel, *inner)?), rest)
+            }
+            (_, all) => (some!(self.term(kernel, kernel.head(value))?), all),
+        };
+        for &argument in rest {
+            let argument = some!(self.term(kernel, argument)?);
+            term = self.terms.apply(term, argument);
+        }
+        Ok(Some(term))
     }
 
     fn function(&mut self, kernel: &mut Kernel, binder: Vertex) -> Result<Option<Term>> {
@@ -208,17 +220,23 @@ impl<'a> Translator<'a> {
         Ok(self.computer.machine.signature().define(constant, &self.terms, function).ok())
     }
 
-    /// The one constant for a constructor at all levels. Values of one type have the same levels.
+    /// The one constant for a constructor at all levels and parameters, which its type fixes.
     pub(super) fn constructor(&mut self, kernel: &mut Kernel, id: Id) -> Result<Term> {
         let atom = value::make(kernel, Symbol::Constant(id, Assignment::EMPTY), &[])?;
         Ok(self.constant(atom))
     }
 }
 
-fn as_constructor(kernel: &Kernel, value: Vertex) -> Option<Id> {
-    let Symbol::Constant(id, _) = Symbol::new(kernel.words(value)?) else { return None };
-    let kind = &kernel.theory().export[id].kind;
-    matches!(kind, Kind::Constructor(_) | Kind::Quotient(Quotient::Constructor)).then_some(id)
+/// The constructor at the head of a value, and how many parameters it has. `Nat.succ` is none.
+fn as_constructor(kernel: &Kernel, value: Vertex) -> Option<(Id, usize)> {
+    let (id, lean) = (head_constant(kernel, value)?, kernel.theory());
+    match &lean.export[id].kind {
+        Kind::Constructor(found) if lean.standard.successor() != Some(id) => {
+            Some((id, found.parameters))
+        }
+        Kind::Quotient(Quotient::Constructor) => Some((id, 2)),
+        _ => None,
+    }
 }
 
 /// A variable that no other binder has, and the body of a binder at it.

@@ -3,6 +3,7 @@
 mod conversion;
 mod costs;
 mod evaluation;
+mod graph;
 mod laws;
 mod numerals;
 mod patterns;
@@ -16,6 +17,7 @@ mod tiers;
 pub use conversion::conversion;
 pub use costs::costs;
 pub use evaluation::{by_value, normalize};
+pub use graph::graph;
 pub use laws::laws;
 pub use numerals::numerals;
 pub use patterns::patterns;
