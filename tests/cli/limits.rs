@@ -131,3 +131,26 @@ fn ctrl_c_exits_130() {
     crate::harness::interrupt(&child);
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+#[test]
+fn a_bare_size_is_said_to_be_bytes() {
+    lamrho("nf -e '2 2' --max-memory 512").fails(3, "is 512 bytes");
+}
+
+/// The watchdog and the main thread both find the limit, and either may be first.
+#[test]
+fn a_stop_always_has_its_message() {
+    for size in ["20M", "30M", "40M", "50M"] {
+        let term = r"'10000 (\n s z.s n (n s z)) (\s z.z)'";
+        lamrho(&format!("nf -e {term} --to shared --max-memory {size}"))
+            .exits(3)
+            .says("--max-memory");
+    }
+}
+
+#[test]
+#[ignore = "takes a gibibyte"]
+fn a_stop_at_a_large_limit_has_its_message() {
+    let line = r"nf -e '10000 (\n s z.s n (n s z)) (\s z.z)' --to shared --max-memory 1G";
+    lamrho(line).exits(3).says("1 GiB (--max-memory)");
+}

@@ -27,7 +27,7 @@ fn defines_normalises_and_compares() {
 #[test]
 fn steps_through_a_reduction() {
     pipe("repl", ":step I a\n:step\n:step\n:step")
-        .exits(0)
+        .exits(2)
         .prints("[I] a\n[(\\x.x) a]\na")
         .says("this is the result")
         .says("there is no step to take");
@@ -46,7 +46,7 @@ fn a_failed_entry_keeps_the_definitions() {
     let entries = format!(
         "a = b\na = (c\n:nope\n:load missing\n:machine x\n{OMEGA}\nf = \\x.x x\n:run f #1\na"
     );
-    let run = pipe("repl --timeout 0.5", entries).exits(0).prints("b");
+    let run = pipe("repl --timeout 0.5", entries).exits(2).prints("b");
     let parts =
         ["never closed", "not a command", "cannot read", "not one of", "--timeout", "<entry>:1:8"];
     parts.into_iter().fold(run, |run, part| run.says(part));
@@ -56,7 +56,7 @@ fn a_failed_entry_keeps_the_definitions() {
 fn an_unfinished_definition_takes_the_indented_lines() {
     let entries = "/* one\ntwo */\ntwo = \\f x.\n  f (f\n   x\n)\na = b; c = two\n:to nat\nc c";
     pipe("repl", entries).gives("nat\n4");
-    pipe("repl", "a = \\x.").exits(0).says("expected a term");
+    pipe("repl", "a = \\x.").exits(2).says("expected a term");
 }
 
 #[test]
@@ -79,4 +79,18 @@ fn ctrl_c_stops_the_computation_and_keeps_the_definitions() {
     assert_eq!(errors.last().unwrap(), "error: interrupted");
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stdout[..]), (Some(0), &b"b\n"[..]));
+}
+
+#[test]
+fn a_script_exits_as_its_first_failed_entry() {
+    pipe("repl", ":load missing.lam").fails(2, "cannot read");
+    pipe("repl --fuel 9", format!("{OMEGA}\n:nope\na")).exits(3).prints("a");
+}
+
+/// Each search for a near name passes all definitions, so a script gets only so many.
+#[test]
+fn a_long_script_does_not_search_its_definitions_at_each_entry() {
+    let entries: String = (0..8_000).map(|it| format!("d{it} = \\x.x\nd{it} nott\n")).collect();
+    let run = pipe("repl", entries).exits(0).prints(&["nott"; 8_000].join("\n"));
+    assert_eq!(run.errors.matches("did you mean `not`?").count(), 64);
 }

@@ -1,11 +1,11 @@
 //! Checks entries on one machine, each against the signature as it was just before that entry.
 
 use lamrho::{Limits, Machine, Options, Revision, Term, Terms};
-use lamrho_driver::Worker;
+use lamrho_driver::{Board, Worker};
 
-use crate::command;
+use crate::command::{self, Output};
 use crate::context::{Context, Lasting};
-use crate::failure::{Cause, Failure, Result};
+use crate::failure::{Cause, Failure, Place, Result};
 use crate::library::Library;
 use crate::rule::{OpenRule, Rigour};
 use crate::settings::Theory;
@@ -21,7 +21,7 @@ pub(crate) struct Job {
 
 pub(crate) enum Report {
     /// A line printed by a command.
-    Output(String),
+    Output(Output, Place),
     /// A remark that does not affect the verdict.
     Note(String),
 }
@@ -30,6 +30,7 @@ pub(crate) struct Checker<'l> {
     machine: Machine,
     lasting: Lasting<'l>,
     options: Options,
+    board: &'l Board,
 }
 
 impl Worker for Checker<'_> {
@@ -37,7 +38,42 @@ impl Worker for Checker<'_> {
     type Report = Report;
     type Failure = Failure;
 
-    fn check(&mut self, mut job: Job, reports: &mut Vec<Report>) -> Result<()> {
+    fn check(&mut self, job: Job, reports: &mut Vec<Report>) -> Result<()> {
+        let board = self.board;
+        board.at(job.entry.place.clone(), || self.check_entry(job, reports))?;
+        board.advance(1);
+        Ok(())
+    }
+}
+
+impl<'l> Checker<'l> {
+    pub(crate) fn new(
+        library: &'l Library,
+        theory: Theory,
+        options: &Options,
+        limits: &Limits,
+        board: &'l Board,
+    ) -> Self {
+        let options = options.clone().eta(theory.eta);
+        let mut machine = Machine::with_options(&library.signature, options.clone());
+        machine.set_limits(limits.clone());
+        Self { machine, lasting: Lasting::new(library, theory, limits.clone()), options, board }
+    }
+
+    /// The type of a definition's body, in a store of its own.
+    pub(crate) fn infer(&mut self, job: &Job, body: Term) -> Result<(Terms, Term)> {
+        let (board, place) = (self.board, &job.entry.place);
+        let infer = |context: &mut Context| {
+            let typed = context.infer(body)?;
+            context.refuse_kind(body, typed)?;
+            let mut terms = Terms::new();
+            let type_ = context.machine.quote(context.type_of(typed), &[], &mut terms)?;
+            Ok((terms, type_))
+        };
+        board.at(place.clone(), || self.within(job, infer)).map_err(|failure| failure.at(place))
+    }
+
+    fn check_entry(&mut self, mut job: Job, reports: &mut Vec<Report>) -> Result<()> {
         let unseen = &mut Vec::new();
         let reports = if job.entry.place.file.is_named { reports } else { unseen };
         reports.extend(job.entry.notes.drain(..).map(Report::Note));
@@ -62,38 +98,12 @@ impl Worker for Checker<'_> {
         }
         .map_err(|failure| failure.at(&job.entry.place))
     }
-}
-
-impl<'l> Checker<'l> {
-    pub(crate) fn new(
-        library: &'l Library,
-        theory: Theory,
-        options: &Options,
-        limits: &Limits,
-    ) -> Self {
-        let options = options.clone().eta(theory.eta);
-        let mut machine = Machine::with_options(&library.signature, options.clone());
-        machine.set_limits(limits.clone());
-        Self { machine, lasting: Lasting::new(library, theory, limits.clone()), options }
-    }
-
-    /// The type of a definition's body, in a store of its own.
-    pub(crate) fn infer(&mut self, job: &Job, body: Term) -> Result<(Terms, Term)> {
-        self.within(job, |context| {
-            let typed = context.infer(body)?;
-            context.refuse_kind(body, typed)?;
-            let mut terms = Terms::new();
-            let type_ = context.machine.quote(context.type_of(typed), &[], &mut terms)?;
-            Ok((terms, type_))
-        })
-        .map_err(|failure| failure.at(&job.entry.place))
-    }
 
     fn run(&mut self, job: &Job, command: &Command, reports: &mut Vec<Report>) -> Result<()> {
         let mut note =
             |note: &str| reports.push(Report::Note(format!("{}: {note}", job.entry.place)));
         let output = self.within(job, |context| command::run(context, command, &mut note))?;
-        reports.extend(output.map(Report::Output));
+        reports.extend(output.map(|output| Report::Output(output, job.entry.place.clone())));
         Ok(())
     }
 
@@ -115,10 +125,12 @@ impl<'l> Checker<'l> {
         // The verdict is known, so a hint is not worth a computation that may never end.
         let Lasting { library, theory, ref limits, .. } = self.lasting;
         let mut bounded =
-            Self::new(library, theory, &self.options, &limits.clone().fuel(HINT_FUEL));
+            Self::new(library, theory, &self.options, &limits.clone().fuel(HINT_FUEL), self.board);
         if bounded.check_rule_with(job, rule, Rigour::Lax).is_ok() {
-            failure.message += "\n--lax-rules accepts this rule by assuming what `dk` does, such as \
-                that a repeated variable has one type; that can break typing";
+            failure = failure.with_line(
+                "--lax-rules accepts this rule by assuming what `dk` does, such as \
+                that a repeated variable has one type; that can break typing",
+            );
         }
         Err(failure)
     }
@@ -145,7 +157,13 @@ impl<'l> Checker<'l> {
 
     /// A checker whose machine remembers nothing, and will be forgotten.
     fn scratch(&self) -> Self {
-        Self::new(self.lasting.library, self.lasting.theory, &self.options, &self.lasting.limits)
+        Self::new(
+            self.lasting.library,
+            self.lasting.theory,
+            &self.options,
+            &self.lasting.limits,
+            self.board,
+        )
     }
 
     fn within<'t, T>(

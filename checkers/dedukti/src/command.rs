@@ -9,12 +9,25 @@ use crate::syntax::{Claim, Command, Reduction, heads};
 /// A normal form is a graph, and can be far larger as text than in memory.
 const MAX_PRINTED_NODES: u64 = 1 << 25;
 
+/// A line that a command prints.
+pub(crate) enum Output {
+    Text(String),
+    /// It becomes text only as it is written.
+    Term(Box<Terms>, Term),
+}
+
+impl From<&str> for Output {
+    fn from(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+}
+
 /// Runs a command, and gives the line that it prints.
 pub(crate) fn run(
     context: &mut Context,
     command: &Command,
     note: &mut dyn FnMut(&str),
-) -> Result<Option<String>> {
+) -> Result<Option<Output>> {
     match *command {
         Command::Evaluate(term, reduction) => {
             context.infer(term)?;
@@ -32,11 +45,12 @@ pub(crate) fn run(
                 (_, _, false) => Ok(Some("NO".into())),
                 (None, true, true) => Err(Failure::invalid("the assertion fails: the claim holds")),
                 (Some(reason), false, true) => {
-                    Err(Failure::invalid(format!("the assertion fails: {reason}")))
+                    let message = format!("the assertion fails: {}", reason.message);
+                    Err(Failure { cause: Cause::Invalid, message, ..reason })
                 }
             }
         }
-        Command::Print(ref text) => Ok(Some(text.clone())),
+        Command::Print(ref text) => Ok(Some(text.as_str().into())),
         Command::Ignored(ref text) => {
             note(text);
             Ok(None)
@@ -45,7 +59,7 @@ pub(crate) fn run(
 }
 
 /// Why a claim is false, if it is. As in `dk`, a side of `==` that has no type is an error.
-fn refute(context: &mut Context, claim: Claim) -> Result<Option<String>> {
+fn refute(context: &mut Context, claim: Claim) -> Result<Option<Failure>> {
     let outcome = match claim {
         Claim::HasType(term, type_) => match context.check_type(type_) {
             Ok(expected) => context.check(term, expected),
@@ -62,15 +76,15 @@ fn refute(context: &mut Context, claim: Claim) -> Result<Option<String>> {
                         return Ok(());
                     }
                     let (left, right) = (context.show_term(left), context.show_term(right));
-                    Err(Failure::ill_typed(format!(
-                        "not convertible\n   left: {left}\n  right: {right}"
-                    )))
+                    Err(Failure::ill_typed("not convertible")
+                        .with_line(&format!("   left: {left}"))
+                        .with_line(&format!("  right: {right}")))
                 },
             )
         }
     };
     match outcome {
-        Err(failure) if failure.cause == Cause::IllTyped => Ok(Some(failure.message)),
+        Err(failure) if failure.cause == Cause::IllTyped => Ok(Some(failure)),
         outcome => outcome.map(|()| None),
     }
 }
@@ -91,7 +105,7 @@ fn reduce(
     value: Value,
     reduction: Reduction,
     note: &mut dyn FnMut(&str),
-) -> Result<String> {
+) -> Result<Output> {
     if reduction.has_strategy {
         note("the strategy is ignored");
     }
@@ -116,7 +130,7 @@ fn reduce(
     if !is_printable(&terms, term) {
         return Err(Failure::limit(format!("a printed term is over {MAX_PRINTED_NODES} nodes")));
     }
-    Ok(context.printer().print(&terms, term, usize::MAX))
+    Ok(Output::Term(Box::new(terms), term))
 }
 
 fn weak_head_form(context: &mut Context, value: Value, terms: &mut Terms) -> Result<Term> {

@@ -240,13 +240,13 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
         }
     }
 
-    pub(crate) fn printer(&self) -> Printer<'_> {
+    fn printer(&self) -> Printer<'_> {
         Printer { library: self.library, module: self.module, context: &self.names }
     }
 
     /// A term of the entry, for an error message.
     pub(crate) fn show_term(&self, term: Term) -> String {
-        self.printer().print(self.terms, term, DISPLAY_NODES)
+        self.printer().display(self.terms, term, DISPLAY_NODES).to_string()
     }
 
     /// A value with its definitions folded, for an error message.
@@ -260,7 +260,7 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
             _ => self.machine.quote(value, &self.variables, &mut terms),
         };
         match term {
-            Ok(term) => self.printer().print(&terms, term, DISPLAY_NODES),
+            Ok(term) => self.printer().display(&terms, term, DISPLAY_NODES).to_string(),
             Err(error) => format!("(not shown: {error})"),
         }
     }
@@ -269,8 +269,6 @@ impl<'a, 't, 'l> Context<'a, 't, 'l> {
     #[cold]
     pub(crate) fn mismatch(&mut self, term: Term, found: Value, expected: &str) -> Failure {
         let (term, found) = (self.show_term(term), self.show(found));
-        Failure::ill_typed(format!(
-            "type mismatch\n      term: {term}\n  has type: {found}\n  expected: {expected}"
-        ))
+        Failure::mismatch(&format!("      term: {term}"), &found, expected)
     }
 }

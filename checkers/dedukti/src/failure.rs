@@ -4,7 +4,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use lamrho::Stop;
+use lamrho_command::input;
+use lamrho_command::text::escape;
 use lamrho_driver::ThreadError;
+
+/// The exit status for [`Cause::Undecided`].
+pub(crate) const UNDECIDED: u8 = 3;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
 
@@ -23,28 +29,48 @@ pub(crate) enum Cause {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Failure {
     pub(crate) cause: Cause,
+    /// Its only line ends are those that [`Self::with_line`] has added.
     pub(crate) message: String,
+    /// The kernel's limit, if that is what the message ends with.
+    pub(crate) stop: Option<Stop>,
 }
 
 impl Failure {
-    pub(crate) fn ill_typed(message: impl Into<String>) -> Self {
-        Self { cause: Cause::IllTyped, message: message.into() }
+    fn new(cause: Cause, line: &str) -> Self {
+        Self { cause, message: escape(line).into(), stop: None }
     }
 
-    pub(crate) fn invalid(message: impl Into<String>) -> Self {
-        Self { cause: Cause::Invalid, message: message.into() }
+    pub(crate) fn ill_typed(line: impl AsRef<str>) -> Self {
+        Self::new(Cause::IllTyped, line.as_ref())
     }
 
-    pub(crate) fn usage(message: impl Into<String>) -> Self {
-        Self { cause: Cause::Usage, message: message.into() }
+    pub(crate) fn invalid(line: impl AsRef<str>) -> Self {
+        Self::new(Cause::Invalid, line.as_ref())
+    }
+
+    pub(crate) fn usage(line: impl AsRef<str>) -> Self {
+        Self::new(Cause::Usage, line.as_ref())
     }
 
     pub(crate) fn unsupported(feature: impl fmt::Display) -> Self {
-        Self { cause: Cause::Undecided, message: format!("unsupported: {feature}") }
+        Self::new(Cause::Undecided, &format!("unsupported: {feature}"))
     }
 
     pub(crate) fn limit(limit: impl fmt::Display) -> Self {
-        Self { cause: Cause::Undecided, message: format!("stopped: {limit}") }
+        Self::new(Cause::Undecided, &format!("stopped: {limit}"))
+    }
+
+    /// `subject` is the first line below the heading, with its label.
+    pub(crate) fn mismatch(subject: &str, found: &str, expected: &str) -> Self {
+        Self::ill_typed("type mismatch")
+            .with_line(subject)
+            .with_line(&format!("  has type: {found}"))
+            .with_line(&format!("  expected: {expected}"))
+    }
+
+    pub(crate) fn with_line(mut self, line: &str) -> Self {
+        self.message.extend(["\n", &escape(line)]);
+        self
     }
 
     pub(crate) fn at(self, place: &Place) -> Self {
@@ -55,7 +81,7 @@ impl Failure {
         match self.cause {
             Cause::IllTyped | Cause::Invalid => 1,
             Cause::Usage => 2,
-            Cause::Undecided => 3,
+            Cause::Undecided => UNDECIDED,
         }
     }
 }
@@ -63,7 +89,7 @@ impl Failure {
 impl From<lamrho::Error> for Failure {
     fn from(error: lamrho::Error) -> Self {
         match error {
-            lamrho::Error::Stopped(stop) => Self::limit(stop),
+            lamrho::Error::Stopped(stop) => Self { stop: Some(stop), ..Self::limit(stop) },
             lamrho::Error::Host(error) => Self::invalid(error.to_string()),
             error => Self::unsupported(error),
         }
@@ -87,7 +113,12 @@ pub(crate) struct File {
 
 impl File {
     pub(crate) fn named(path: &Path) -> Self {
-        let module = path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy().into();
+        let stem = input::uncompressed_name(path).file_stem().unwrap_or(path.as_os_str());
+        let module = if input::is_standard_input(path) {
+            "stdin".into()
+        } else {
+            stem.to_string_lossy().into()
+        };
         Self { path: path.into(), module, is_named: true }
     }
 }
@@ -103,7 +134,11 @@ pub(crate) struct Place {
 
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}", self.file.path.display(), self.line)?;
-        if self.subject.is_empty() { Ok(()) } else { write!(formatter, ": in {}", self.subject) }
+        write!(formatter, "{}:{}", input::name(&self.file.path), self.line)?;
+        if self.subject.is_empty() {
+            Ok(())
+        } else {
+            write!(formatter, ": in {}", escape(&self.subject))
+        }
     }
 }

@@ -1,17 +1,20 @@
 //! Finds the file of a module, and reads it.
 
+use std::fs;
+use std::io::{self, Read};
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
-use std::{fs, io};
 
+use lamrho_command::input::{self, Stream};
+use lamrho_command::unicode::Encoding;
+use lamrho_driver::Board;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::decode::decode;
 use crate::failure::{Failure, File, Result};
 
 /// Where files are kept.
 pub(crate) trait Storage: Sync {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+    fn open(&self, path: &Path) -> io::Result<Stream<'_>>;
 
     /// What all the paths to one file have in common, if there is a file at this one.
     fn identify(&self, path: &Path) -> Option<PathBuf>;
@@ -20,8 +23,8 @@ pub(crate) trait Storage: Sync {
 pub(crate) struct Disk;
 
 impl Storage for Disk {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        fs::read(path)
+    fn open(&self, path: &Path) -> io::Result<Stream<'_>> {
+        input::open(path)
     }
 
     fn identify(&self, path: &Path) -> Option<PathBuf> {
@@ -31,9 +34,9 @@ impl Storage for Disk {
 
 /// Files in memory, as pairs of a path and its content.
 impl<Content: AsRef<[u8]> + Sync> Storage for &[(&str, Content)] {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+    fn open(&self, path: &Path) -> io::Result<Stream<'_>> {
         let file = self.iter().find(|(known, _)| Path::new(known) == path);
-        Ok(file.ok_or(io::ErrorKind::NotFound)?.1.as_ref().into())
+        Ok(Box::new(file.ok_or(io::ErrorKind::NotFound)?.1.as_ref()))
     }
 
     fn identify(&self, path: &Path) -> Option<PathBuf> {
@@ -73,9 +76,16 @@ impl<'a> Files<'a> {
         Ok(Self { storage, folders, named, by_module })
     }
 
-    pub(crate) fn read(&self, file: &File) -> Result<String> {
-        self.storage.read(&file.path).map(decode).map_err(|error| {
-            Failure::usage(format!("cannot read {}: {error}", file.path.display()))
+    pub(crate) fn read(&self, file: &File, board: &Board) -> Result<String> {
+        let name = input::name(&file.path);
+        let mut bytes = Vec::new();
+        let stream = self.storage.open(&file.path).and_then(|stream| board.unpack(stream));
+        let text = stream
+            .and_then(|mut stream| stream.read_to_end(&mut bytes))
+            .and_then(|_| decode(bytes));
+        text.map_err(|error| match error.kind() {
+            io::ErrorKind::OutOfMemory => Failure::limit(format!("{name} does not fit in memory")),
+            _ => Failure::usage(format!("cannot read {name}: {error}")),
         })
     }
 
@@ -110,9 +120,26 @@ impl<'a> Files<'a> {
             return None;
         }
         let folders = user.path.parent().into_iter().chain(self.folders.iter().map(Path::new));
-        let mut paths = folders.map(|folder| folder.join(format!("{module}.dk")));
+        let compressed = input::EXTENSIONS.map(|extension| format!("{module}.dk.{extension}"));
+        let names: Vec<_> = [format!("{module}.dk")].into_iter().chain(compressed).collect();
+        // A plain file in any folder goes before a compressed one.
+        let mut paths =
+            names.iter().flat_map(|name| folders.clone().map(move |folder| folder.join(name)));
         paths.find_map(|path| self.storage.identify(&path).map(|identity| (path, identity)))
     }
+}
+
+/// What is not valid becomes U+FFFD, which is harmless in a comment and an error in a name.
+fn decode(bytes: Vec<u8>) -> io::Result<String> {
+    if let Some(advice) = input::impostor(&bytes) {
+        return Err(io::Error::other(advice));
+    }
+    let text = Encoding::of(&bytes).decode(bytes, usize::MAX);
+    let mut text = text.ok_or(io::ErrorKind::OutOfMemory)?;
+    if text.starts_with('\u{feff}') {
+        text.remove(0);
+    }
+    Ok(text)
 }
 
 fn second_file(path: &Path, first: &File) -> Failure {

@@ -1,11 +1,10 @@
 //! The fuzz target: any bytes as a file, under small limits and with no use of the disk.
 
 use lamrho::{Limits, Options, Tier};
-use lamrho_driver::Event;
+use lamrho_driver::Board;
 
-use crate::checker::Report;
 use crate::failure::Cause;
-use crate::reader;
+use crate::reader::{self, Message};
 use crate::settings::{Settings, Theory};
 
 /// What a run has printed, and why it has failed.
@@ -48,12 +47,17 @@ fn run(bytes: &[u8], options: Options) -> Run {
         ..Settings::new(Limits::new().fuel(2_000).memory(64 << 20))
     };
     let mut output = Vec::new();
-    let verdict =
-        reader::check(&["main.dk".into()], &&files[..], &settings, &|_, _| (), &mut |event| {
-            if let Event::Report(Report::Output(line)) = event {
-                output.push(line);
+    let verdict = reader::check(
+        &["main.dk".into()],
+        &&files[..],
+        &settings,
+        &Board::default(),
+        &mut |message| {
+            if let Message::Output(line) = message {
+                output.push(line.to_string());
             }
             Ok(())
-        });
+        },
+    );
     Run { output, cause: verdict.err().map(|failure| failure.cause) }
 }

@@ -7,7 +7,6 @@ mod arguments;
 mod checker;
 mod command;
 mod context;
-mod decode;
 mod failure;
 mod files;
 mod fuzz;
@@ -21,48 +20,54 @@ mod table;
 mod tests;
 mod typing;
 
+use std::io;
 use std::process::ExitCode;
-use std::{fs, io};
 
-use clap::Parser;
-use lamrho_driver::{Console, Event, write_line};
+use lamrho_command::flags;
+use lamrho_driver::{Habits, Session, write_line};
 
 use arguments::Arguments;
-use checker::Report;
-use failure::{Failure, File, Result};
+use failure::{Failure, Result, UNDECIDED};
 use files::Disk;
 pub use fuzz::fuzz;
+use reader::Message;
+
+const DEFAULT_MEMORY: usize = 2 << 30;
 
 /// Runs the command on the arguments of the process.
 pub fn main() -> ExitCode {
-    match run(&Arguments::parse()) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            write_line(io::stderr(), &format!("error: {}", failure.message)).ok();
-            ExitCode::from(failure.exit_status())
-        }
-    }
+    let arguments = flags::parse(std::env::args_os()).unwrap_or_else(|error| error.exit());
+    let Err(failure) = run(&arguments) else { return ExitCode::SUCCESS };
+    complain(&failure.message);
+    failure.exit_status().into()
+}
+
+fn complain(message: &str) {
+    // There is nowhere left to report a failure of standard error, and the status still tells.
+    _ = write_line(io::stderr(), &format!("error: {message}"));
 }
 
 fn run(arguments: &Arguments) -> Result<()> {
-    let sizes = arguments.files.iter().filter_map(|path| Some(fs::metadata(path).ok()?.len()));
-    let console =
-        if arguments.quiet { Console::without_progress() } else { Console::new(Some(sizes.sum())) };
-    let opened = |file: &File, bytes| {
-        if !file.is_named {
-            console.expect_more(bytes as u64);
-        }
-    };
-    reader::check(&arguments.files, &Disk, &arguments.settings(), &opened, &mut |event| {
-        match event {
-            Event::Report(Report::Output(line)) => console.output(&line),
-            Event::Report(Report::Note(_)) if arguments.quiet => Ok(()),
-            Event::Report(Report::Note(note)) => console.remark(&format!("note: {note}")),
-            Event::Progress(bytes) => {
-                console.advance(bytes);
-                Ok(())
-            }
+    let report = Box::new(|reason, place: Option<String>| {
+        let place = place.map(|place| place + ": ").unwrap_or_default();
+        complain(&format!("{place}stopped: {reason}"));
+    });
+    let default_memory = Some(DEFAULT_MEMORY);
+    let habits = Habits { status: UNDECIDED, default_memory, input_factor: 16, report };
+    let session = Session::start(&arguments.shared, habits)
+        .map_err(|error| Failure::limit(format!("cannot watch the limits: {error}")))?;
+    let mut observe = |message: Message<'_>| {
+        match message {
+            Message::Output(line) => session.output(line),
+            Message::Note(note) => session.remark(&format!("note: {note}")),
         }
         .map_err(|error| Failure::usage(format!("cannot write the output: {error}")))
+    };
+    let settings = arguments.settings(session.limits());
+    let verdict =
+        session.run(|board| reader::check(&arguments.files, &Disk, &settings, board, &mut observe));
+    verdict.map_err(|mut failure| {
+        failure.message.extend(failure.stop.map(|stop| session.blame(stop)));
+        failure
     })
 }

@@ -4,36 +4,55 @@
 //! from just before. Checks are then independent, and may run in any order. Their reports are
 //! taken in the order of the text, so nothing that rests on a bad entry is ever shown.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lamrho_driver::{Event, Queue};
+use lamrho::Terms;
+use lamrho_command::text::escape_lines;
+use lamrho_driver::{Board, Event, Queue};
 
 use crate::checker::{Checker, Job, Report};
+use crate::command::Output;
 use crate::failure::{Failure, File, Place, Result};
 use crate::files::{Files, Storage};
 use crate::library::{Library, Role};
 use crate::settings::Settings;
-use crate::syntax::{Content, Entry, Modules, Next, Parser, Position};
+use crate::syntax::{Command, Content, Entry, Modules, Next, Parser, Position, Printer};
+
+/// What a run says, besides its verdict.
+pub(crate) enum Message<'a> {
+    /// What a command prints, made safe for a terminal. It may be too large to hold as a string.
+    Output(&'a dyn Display),
+    Note(&'a str),
+}
 
 /// Checks the files in order, with the modules that they need, up to the first failure.
-///
-/// `opened` is told the length of each text as soon as it is known.
 pub(crate) fn check(
     paths: &[PathBuf],
     storage: &dyn Storage,
     settings: &Settings,
-    opened: &(dyn Fn(&File, usize) + Sync),
-    observe: &mut dyn FnMut(Event<Report>) -> Result<()>,
+    board: &Board,
+    observe: &mut dyn FnMut(Message<'_>) -> Result<()>,
 ) -> Result<()> {
     let files = Files::new(storage, paths, &settings.folders)?;
     let library = &Library::new();
+    let mut deliver = |report| match report {
+        Report::Note(note) => observe(Message::Note(&note)),
+        Report::Output(Output::Text(text), _) => observe(Message::Output(&escape_lines(&text))),
+        Report::Output(Output::Term(terms, term), place) => {
+            let printer = Printer { library, module: &place.file.module, context: &[] };
+            board.at(place.clone(), || {
+                observe(Message::Output(&printer.display(&terms, term, usize::MAX)))
+            })
+        }
+    };
     lamrho_driver::check(
         settings.threads,
         &settings.limits,
-        |limits| Checker::new(library, settings.theory, &settings.options, limits),
-        |queue| Reader { library, files, modules: Modules::default(), opened, queue }.read(),
-        observe,
+        |limits| Checker::new(library, settings.theory, &settings.options, limits, board),
+        |queue| Reader { library, files, modules: Modules::default(), board, queue }.read(),
+        |event| if let Event::Report(report) = event { deliver(report) } else { Ok(()) },
     )
 }
 
@@ -41,7 +60,7 @@ struct Reader<'r, 'q, 'l> {
     library: &'l Library,
     files: Files<'r>,
     modules: Modules,
-    opened: &'r dyn Fn(&File, usize),
+    board: &'r Board,
     queue: &'r mut Queue<'q, Checker<'l>>,
 }
 
@@ -93,8 +112,13 @@ impl Reader<'_, '_, '_> {
     }
 
     fn open(&mut self, file: Arc<File>) -> Result<Source> {
-        let text = self.files.read(&file)?;
-        (self.opened)(&file, text.len());
+        let text = self.files.read(&file, self.board)?;
+        if text.trim().is_empty() {
+            let place = Place { file: Arc::clone(&file), line: 1, subject: String::new() };
+            let content = Content::Command(Command::Ignored("the file is empty".into()));
+            let entry = Entry { place, terms: Terms::new(), content, notes: Vec::new() };
+            add(self.library, self.queue, entry)?;
+        }
         self.modules.open(&file.module);
         Ok(Source { file, text, position: Position::START })
     }

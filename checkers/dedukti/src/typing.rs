@@ -83,9 +83,7 @@ impl<'t> Context<'_, 't, '_> {
     pub(crate) fn lambda_type(&mut self, lambda: Term, expected: Value) -> Result<(Value, Value)> {
         self.as_product(expected)?.ok_or_else(|| {
             let (lambda, expected) = (self.show_term(lambda), self.show(expected));
-            Failure::ill_typed(format!(
-                "type mismatch\n      term: {lambda}\n  has type: a product\n  expected: {expected}"
-            ))
+            Failure::mismatch(&format!("      term: {lambda}"), "a product", &expected)
         })
     }
 
@@ -318,9 +316,7 @@ impl<'t> Context<'_, 't, '_> {
         {
             let (name, _) = self.binder(lambda);
             let (written, domain) = (self.show(written), self.show(domain));
-            return Err(Failure::ill_typed(format!(
-                "type mismatch\n  variable: {name}\n  has type: {written}\n  expected: {domain}"
-            )));
+            return Err(Failure::mismatch(&format!("  variable: {name}"), &written, &domain));
         }
         let (variable, body) = self.open(lambda, written.unwrap_or(domain))?;
         stack.push(Frame::CheckedBody { expected });

@@ -1,47 +1,54 @@
-//! Standard output and standard error, shared between lines of text and a progress bar.
+//! Standard output and standard error, shared between lines of text and a line of progress.
 
 use std::io::{self, Write};
-use std::time::Duration;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use lamrho_command::{memory, progress, text};
 
-/// Writes lines above a bar that counts bytes of input.
+/// Writes lines above one that counts bytes of input.
 ///
-/// The bar shows only on a terminal, and is erased when the console is dropped. A closed pipe is
+/// The count shows only on a terminal, and is erased when the console is dropped. A closed pipe is
 /// no error, because the verdict still matters to a caller that has stopped reading.
 pub struct Console {
-    bar: ProgressBar,
+    /// `None` if no progress is shown.
+    count: Mutex<Option<Count>>,
+}
+
+struct Count {
+    done: usize,
+    total: Option<u64>,
+    drawn: Instant,
 }
 
 impl Console {
     /// A console for an input of this many bytes, if that is known.
     pub fn new(total_bytes: Option<u64>) -> Self {
-        let (bar, template) = match total_bytes {
-            Some(total) => {
-                (ProgressBar::new(total), "{spinner} {wide_bar} {bytes}/{total_bytes} {elapsed}")
-            }
-            None => (ProgressBar::no_length(), "{spinner} {bytes} {elapsed}"),
-        };
-        bar.set_style(ProgressStyle::with_template(template).expect("the template is well formed"));
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(100));
-        }
-        Self { bar }
+        let count = Count { done: 0, total: total_bytes, drawn: Instant::now() };
+        Self { count: Mutex::new(progress::is_possible().then_some(count)) }
     }
 
-    /// A console that never shows the bar.
+    /// A console that never shows progress.
     pub fn without_progress() -> Self {
-        Self { bar: ProgressBar::hidden() }
+        Self { count: Mutex::new(None) }
     }
 
     /// Counts more bytes as done.
     pub fn advance(&self, bytes: usize) {
-        self.bar.inc(bytes as u64);
+        let Some(count) = &mut *self.count() else { return };
+        count.done = count.done.saturating_add(bytes);
+        if count.drawn.elapsed() >= progress::REDRAW {
+            let total = count.total.map(|total| format!(" of {}", memory::show(total as usize)));
+            progress::draw(&(memory::show(count.done) + &total.unwrap_or_default()));
+            count.drawn = Instant::now();
+        }
     }
 
     /// Adds to the total, when more input turns up.
     pub fn expect_more(&self, bytes: u64) {
-        self.bar.inc_length(bytes);
+        if let Some(Count { total: Some(total), .. }) = &mut *self.count() {
+            *total = total.saturating_add(bytes);
+        }
     }
 
     /// Writes a line to standard output.
@@ -54,18 +61,28 @@ impl Console {
         self.write(io::stderr(), line)
     }
 
+    fn count(&self) -> MutexGuard<'_, Option<Count>> {
+        self.count.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn write(&self, stream: impl Write, line: &str) -> io::Result<()> {
-        match self.bar.suspend(|| write_line(stream, line)) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            written => written,
-        }
+        let _no_drawing = self.count();
+        progress::erase();
+        unless_closed(write_line(stream, line))
     }
 }
 
 impl Drop for Console {
     fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        progress::erase();
     }
+}
+
+/// Takes a closed pipe for no error.
+pub(crate) fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(
+        |error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) },
+    )
 }
 
 /// Writes a line, escaping the control characters that a file could aim at the terminal.
@@ -76,13 +93,5 @@ impl Drop for Console {
 /// assert_eq!(written, "λ\\u{1b}[2J\\r\n\tx\n".as_bytes());
 /// ```
 pub fn write_line(mut stream: impl Write, line: &str) -> io::Result<()> {
-    let mut text = String::with_capacity(line.len() + 1);
-    for letter in line.chars().chain(['\n']) {
-        if letter.is_control() && !matches!(letter, '\n' | '\t') {
-            text.extend(letter.escape_debug());
-        } else {
-            text.push(letter);
-        }
-    }
-    stream.write_all(text.as_bytes())
+    stream.write_all(format!("{}\n", text::escape_lines(line)).as_bytes())
 }

@@ -1,12 +1,13 @@
 //! Reads an export, and spreads its items over threads.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
-use std::{panic, thread};
+use std::{fmt, panic, thread};
 
 use lamrho::{Limits, Monitor, Tier};
-use lamrho_driver::{Event, Queue, ThreadError, Worker};
+use lamrho_command::input;
+use lamrho_driver::{Board, Event, Queue, ThreadError, Worker};
 
 use crate::checker::Checker;
 use crate::export::{Export, Kind};
@@ -48,6 +49,8 @@ impl Default for Settings {
 
 /// Checks an export in lean4export's NDJSON format.
 ///
+/// It may be in UTF-8, UTF-16 or UTF-32, and compressed with gzip, xz or zstd.
+///
 /// ```
 /// use lamrho_lean::{Settings, Verdict, check};
 ///
@@ -64,13 +67,12 @@ impl Default for Settings {
 /// ```
 pub fn check(input: impl Read, settings: &Settings) -> Result<Accepted, Refusal> {
     let notes = Mutex::new(Vec::new());
-    let outcome = run(input, settings, &|news| {
+    let outcome = run(input, settings, &Board::default(), &|news| {
         let mut notes = notes.lock().unwrap_or_else(PoisonError::into_inner);
         match news {
             News::Read(export) => _ = notes.splice(..0, cut_off_note(export)),
             News::Malformed => notes.clear(),
             News::Note(note) => notes.push(note),
-            News::Accepted(_) => {}
         }
     });
     let notes = notes.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -102,8 +104,6 @@ pub(crate) enum News<'a> {
     Read(&'a Export),
     /// Reading has failed, and the checks so far no longer count.
     Malformed,
-    /// Items of this many bytes have been accepted.
-    Accepted(usize),
     /// It comes at once, since it may explain why the check takes long.
     Note(String),
 }
@@ -117,12 +117,16 @@ type Observer<'a> = &'a (dyn Fn(News<'_>) + Sync);
 pub(crate) fn run(
     input: impl Read,
     settings: &Settings,
+    board: &Board,
     observe: Observer<'_>,
 ) -> Result<Arc<Export>, Refusal> {
     let monitor = &Monitor::new();
+    let unreadable = |error: io::Error| Refusal::new(&error.into(), 1, None);
+    let input = board.unpack(input).and_then(input::transcode).map_err(unreadable)?;
     let input: &mut dyn BufRead = &mut BufReader::with_capacity(BUFFER_BYTES, input);
     let mut read = |on_item: &mut dyn FnMut(&Export)| match reader::read(&mut *input, on_item) {
         Ok(export) => {
+            board.expect(export.declarations.len());
             observe(News::Read(&export));
             Ok(Arc::new(export))
         }
@@ -130,11 +134,12 @@ pub(crate) fn run(
     };
     if settings.threads.get() == 1 {
         let export = read(&mut |_| {})?;
-        return check_all([Arc::clone(&export)], settings, monitor, observe).map(|()| export);
+        return check_all([Arc::clone(&export)], settings, monitor, board, observe)
+            .map(|()| export);
     }
     thread::scope(|scope| {
         let (publish, snapshots) = mpsc::sync_channel(1);
-        let checking = move || check_all(snapshots, settings, monitor, observe);
+        let checking = move || check_all(snapshots, settings, monitor, board, observe);
         let checking = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, checking);
         let checking = checking.map_err(ThreadError::from)?;
         let (mut total, mut due) = (0, SNAPSHOT_BYTES);
@@ -162,9 +167,11 @@ fn check_all(
     snapshots: impl IntoIterator<Item = Arc<Export>> + Send,
     settings: &Settings,
     monitor: &Monitor,
+    board: &Board,
     observe: Observer<'_>,
 ) -> Result<(), Refusal> {
-    let new_worker = |limits: &Limits| Thread { settings, limits: limits.clone(), checker: None };
+    let new_worker =
+        |limits: &Limits| Thread { settings, board, limits: limits.clone(), checker: None };
     let feed = |queue: &mut Queue<'_, _>| {
         let mut fed = 0;
         for export in snapshots {
@@ -183,16 +190,16 @@ fn check_all(
     };
     let Settings { threads, ref limits, .. } = *settings;
     lamrho_driver::check_monitored(threads, limits, monitor, new_worker, feed, |event| {
-        observe(match event {
-            Event::Progress(bytes) => News::Accepted(bytes),
-            Event::Report(note) => News::Note(note),
-        });
+        if let Event::Report(note) = event {
+            observe(News::Note(note));
+        }
         Ok(())
     })
 }
 
 struct Thread<'s> {
     settings: &'s Settings,
+    board: &'s Board,
     limits: Limits,
     /// It is made for the first item.
     checker: Option<Checker>,
@@ -214,6 +221,21 @@ impl Worker for Thread<'_> {
             .get_or_insert_with(|| Checker::new(&export, tier, &self.limits, trust_arithmetic));
         let item = &export.items[position];
         let refuse = |failure| Refusal::new(&failure, item.line, Some(export.show(item.first)));
-        checker.check(&export, item, notes).map_err(refuse)
+        let place = Place(Arc::clone(&export), position);
+        self.board.at(place, || checker.check(&export, item, notes)).map_err(refuse)?;
+        let next = export.items.get(position + 1);
+        let end = next.map_or(export.declarations.len(), |next| next.first.0 as usize);
+        self.board.advance(end - item.first.0 as usize);
+        Ok(())
+    }
+}
+
+/// An item of an export, as a message names it.
+struct Place(Arc<Export>, usize);
+
+impl fmt::Display for Place {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let item = &self.0.items[self.1];
+        write!(formatter, "line {}, in `{}`", item.line, self.0.show(item.first))
     }
 }

@@ -45,6 +45,8 @@ pub struct Refusal {
     pub reason: String,
     /// The warnings up to that place, as in [`Accepted::notes`].
     pub notes: Vec<String>,
+    /// The limit that was reached, if a flag sets it.
+    pub(crate) stop: Option<Stop>,
 }
 
 impl Refusal {
@@ -61,6 +63,10 @@ impl Refusal {
             line: Some(line),
             declaration,
             reason: format!("{failure}{advice}"),
+            stop: match *failure.cause() {
+                Cause::Stopped(stop @ (Stop::Fuel | Stop::Memory)) => Some(stop),
+                _ => None,
+            },
             notes: Vec::new(),
         }
     }
@@ -73,6 +79,7 @@ impl From<ThreadError> for Refusal {
             line: None,
             declaration: None,
             reason: error.to_string(),
+            stop: None,
             notes: Vec::new(),
         }
     }

@@ -8,10 +8,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use lamrho::Tier;
 use lamrho::reference::Strategy;
+use lamrho_command::flags;
 
 use crate::choices::{InputFormat, Items, MachineName, OutputFormat, TracedMachine};
-use crate::diagnostic::{Status, harmless, tell};
-use crate::memory;
 use crate::origin::Origin;
 
 const EXAMPLES: &str = r"Examples:
@@ -178,36 +177,26 @@ pub(crate) struct Settings {
     #[arg(long)]
     pub(crate) stats: bool,
     /// How much of the compiler the machines use; it changes speed, and never an answer
-    #[arg(long, value_name = "NAME", default_value = Tier::Native.name(), value_parser = tiers())]
+    #[arg(long, value_name = "NAME", default_value = Tier::Native.name(), value_parser = flags::choice(Tier::ALL, Tier::name))]
     pub(crate) tier: Tier,
     /// Stop after this many reductions of a term
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub(crate) fuel: Option<u64>,
     /// Stop after this much time
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds, help_heading = "Limits")]
     pub(crate) timeout: Option<Duration>,
-    /// Stop at this much memory, such as 512M [default: half of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = memory::parse, help_heading = "Limits")]
+    /// Stop at this much memory, such as 512M; a bare number is bytes [default: half of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = memory, help_heading = "Limits")]
     pub(crate) max_memory: Option<usize>,
 }
 
 /// The command and its inputs. Ends the process on `--help` and on bad usage.
 pub(crate) fn parse() -> (Command, Vec<Origin>) {
-    let matches = Arguments::command().try_get_matches().unwrap_or_else(|error| refuse(&error));
-    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| refuse(&error));
+    let matches = flags::matches(Arguments::command, std::env::args_os())
+        .unwrap_or_else(|error| error.exit());
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let origins = matches.subcommand().map(|(_, matches)| origins(matches));
     (arguments.command, origins.unwrap_or_default())
-}
-
-/// Ends the process with help or a usage error. These repeat arguments, so they are made again from
-/// arguments that a terminal would not act on.
-fn refuse(error: &clap::Error) -> ! {
-    let words = std::env::args_os().map(|word| harmless(&word.to_string_lossy()));
-    match Arguments::command().try_get_matches_from(words) {
-        Err(again) => again.exit(),
-        Ok(_) => tell(format_args!("error: {}\n", error.kind())),
-    }
-    std::process::exit(Status::BadInput as i32)
 }
 
 /// Files and texts in the order in which they were given, which the derived fields do not keep.
@@ -233,15 +222,6 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
         .try_map(|name| Strategy::from_name(&name).ok_or("no such strategy"))
 }
 
-fn tiers() -> impl TypedValueParser<Value = Tier> {
-    PossibleValuesParser::new(Tier::ALL.iter().map(|tier| tier.name())).try_map(|name| {
-        Tier::ALL.iter().copied().find(|tier| tier.name() == name).ok_or("no such tier")
-    })
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
-    seconds
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("expected a positive number of seconds, such as 10 or 0.5")
+fn memory(text: &str) -> Result<usize, &'static str> {
+    flags::size(text, 1).ok().filter(|&bytes| bytes > 0).ok_or(flags::EXPECTED_SIZE)
 }

@@ -1,25 +1,17 @@
 //! Turns the bytes of an input into text whose lines end in LF.
 
-use std::char::REPLACEMENT_CHARACTER;
+use lamrho_command::unicode::Encoding;
 
 /// Decodes UTF-8, UTF-16 or UTF-32, unless that would take more than `memory` bytes.
 ///
 /// What is not valid becomes U+FFFD, which a reader skips in a comment and refuses anywhere else,
 /// so no code page is ever guessed.
 pub(crate) fn decode(bytes: Vec<u8>, memory: usize) -> Option<String> {
-    let (width, big_endian) = encoding(&bytes);
-    let room = memory.saturating_sub(bytes.len());
-    let units = || units(&bytes, width, big_endian);
-    let text = match width {
-        4 => collect(room, || units().map(char::from_u32))?,
-        2 => collect(room, || char::decode_utf16(units().map(|code| code as u16)).map(Result::ok))?,
-        _ => String::from_utf8(bytes)
-            .map_or_else(|error| collect(room, || lossy_characters(error.as_bytes())), Some)?,
-    };
-    Some(tidy(text))
+    let ((width, is_big_endian), room) = (encoding(&bytes), memory.saturating_sub(bytes.len()));
+    Encoding { width, is_big_endian }.decode(bytes, room).map(tidy)
 }
 
-/// The bytes in a code unit, and whether the high one comes first.
+/// The bytes in a code unit, and whether the high one comes first. A term need not start with ASCII.
 fn encoding(bytes: &[u8]) -> (usize, bool) {
     match bytes {
         [0xff, 0xfe, 0, 0, ..] => (4, false),
@@ -38,14 +30,8 @@ fn encoding(bytes: &[u8]) -> (usize, bool) {
     }
 }
 
-fn units(bytes: &[u8], width: usize, big_endian: bool) -> impl Iterator<Item = u32> {
-    bytes.chunks(width).map(move |unit| {
-        match unit.iter().fold(0, |code, &byte| code << 8 | u32::from(byte)) {
-            _ if unit.len() < width => REPLACEMENT_CHARACTER.into(),
-            code if big_endian => code,
-            code => code.swap_bytes() >> (32 - 8 * width),
-        }
-    })
+fn units(bytes: &[u8], width: usize, is_big_endian: bool) -> impl Iterator<Item = u32> {
+    Encoding { width, is_big_endian }.units(bytes)
 }
 
 /// Judges by the first zero, and as UTF-8. A wide form has a zero inside each mark of a comment.
@@ -81,27 +67,6 @@ fn utf16_order(bytes: &[u8]) -> Option<bool> {
         _ => None,
     };
     order.filter(|_| bytes.len().is_multiple_of(2))
-}
-
-/// The characters of UTF-8, with `None` for each piece that is not valid.
-fn lossy_characters(bytes: &[u8]) -> impl Iterator<Item = Option<char>> {
-    bytes.utf8_chunks().flat_map(|chunk| {
-        let invalid = (!chunk.invalid().is_empty()).then_some(None);
-        chunk.valid().chars().map(Some).chain(invalid)
-    })
-}
-
-/// Measures the text before it makes it, since it may be three times as long as its bytes.
-fn collect<I: Iterator<Item = Option<char>>>(
-    room: usize,
-    decode: impl Fn() -> I,
-) -> Option<String> {
-    let characters = || decode().map(|character| character.unwrap_or(REPLACEMENT_CHARACTER));
-    let length = Some(characters().map(char::len_utf8).sum()).filter(|&length| length <= room)?;
-    let mut text = String::new();
-    text.try_reserve_exact(length).ok()?;
-    text.extend(characters());
-    Some(text)
 }
 
 /// Drops a byte-order mark and ends every line in LF, in place.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use clap::builder::styling::{AnsiColor, Style};
+use lamrho_command::text::harmless;
 use unicode_width::UnicodeWidthStr;
 
 use crate::choices::InputFormat;
@@ -106,15 +107,6 @@ fn show((level, colour): (&str, AnsiColor), message: &str, place: Option<&Place>
     }
     // The stream drops the colours in a pipe and under `NO_COLOR`.
     let _ = anstream::stderr().write_all(text.as_bytes());
-}
-
-/// Replaces what a terminal would act on: controls, and marks that reorder text.
-pub(crate) fn harmless(text: &str) -> String {
-    text.replace('\t', "    ").replace(acts_on_terminal, "\u{fffd}")
-}
-
-pub(crate) fn acts_on_terminal(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// The line of a place, with the place marked. Only a part is shown, as a line may be many

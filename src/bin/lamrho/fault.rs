@@ -34,7 +34,8 @@ pub(crate) fn locate(session: &Session, input: &Input, fault: &Fault, run: Stats
     let mut terms = Terms::new();
     for source in &session.library {
         let reader = sites.reader(marks_names);
-        let mut library = Input::new(source, Content::TermOrNothing, reader, &session.limits);
+        let mut library =
+            Input::new(source, Content::TermOrNothing, reader, &session.limits, session.memory);
         sites.read(&mut library, &mut terms)?;
     }
     let mut again = input.again(sites.reader(marks_names));

@@ -5,11 +5,13 @@ use std::rc::Rc;
 
 use lamrho::syntax::{Reader, SyntaxError, Warning, blc, outline};
 use lamrho::{Limits, Stop, Term, Terms};
+use lamrho_command::memory::Limit;
 
 use crate::advice::{self, Advice};
 use crate::choices::InputFormat;
 use crate::diagnostic::{self, Failure, Outcome, Place, Status};
 use crate::source::Source;
+use crate::watch::out_of_memory;
 
 /// What a source holds after its definitions.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,6 +29,7 @@ pub(crate) struct Input {
     content: Content,
     reader: Reader<'static>,
     limits: Limits,
+    memory: Limit,
     /// The part that was read last.
     part: Option<Range<usize>>,
     trailing_bytes: usize,
@@ -42,6 +45,7 @@ impl Input {
         content: Content,
         reader: Reader<'static>,
         limits: &Limits,
+        memory: Limit,
     ) -> Self {
         let dialect = source.format.dialect().unwrap_or_default();
         let (source, limits) = (Rc::clone(source), limits.clone());
@@ -51,6 +55,7 @@ impl Input {
             content,
             reader,
             limits,
+            memory,
             part: None,
             trailing_bytes: 0,
             given: Vec::new(),
@@ -60,7 +65,7 @@ impl Input {
 
     /// The same input from its start, for another reader.
     pub(crate) fn again(&self, reader: Reader<'static>) -> Self {
-        Self::new(&self.source, self.content, reader, &self.limits)
+        Self::new(&self.source, self.content, reader, &self.limits, self.memory)
     }
 
     /// Moves to the next line, or to the whole source, and tells whether there is one.
@@ -179,7 +184,7 @@ impl Input {
         match advice::on_error(&self.source, self.text(), error, &self.limits) {
             Some(advice) => failure.help(self.help(advice)),
             None if error.message() == Stop::Memory.to_string() => {
-                failure.help("--max-memory sets the limit")
+                out_of_memory(self.memory).at(self.place(error.span()))
             }
             None => failure,
         }

@@ -1,17 +1,18 @@
 //! Gets inputs from where they are.
 
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use lamrho::syntax::MAX_INPUT;
+use lamrho_command::input;
+use lamrho_command::memory::{self, Limit};
 
 use crate::choices::InputFormat;
 use crate::diagnostic::{self, Failure, Outcome};
-use crate::memory;
 use crate::source::Source;
+use crate::watch::explain_size;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) enum Origin {
@@ -22,12 +23,12 @@ pub(crate) enum Origin {
 
 impl Origin {
     pub(crate) fn path(path: PathBuf) -> Self {
-        if path == Path::new("-") { Self::StandardInput } else { Self::File(path) }
+        if input::is_standard_input(&path) { Self::StandardInput } else { Self::File(path) }
     }
 
     fn format(&self, bytes: &[u8]) -> InputFormat {
         let Self::File(path) = self else { return InputFormat::Lam };
-        match path.extension() {
+        match input::uncompressed_name(path).extension() {
             // The convention is that `.Blc` is bytes, but a text of bits may be named so too.
             Some(extension) if extension == "Blc" && !is_text_of_bits(bytes) => InputFormat::Blc8,
             Some(extension) if extension.eq_ignore_ascii_case("blc") => InputFormat::Blc,
@@ -36,32 +37,38 @@ impl Origin {
         }
     }
 
-    /// Reads all of an input, which must fit in `memory` bytes.
-    pub(crate) fn open(&self, format: Option<InputFormat>, memory: usize) -> Outcome<Rc<Source>> {
+    /// Reads all of an input, which must fit the limit.
+    pub(crate) fn open(&self, format: Option<InputFormat>, limit: Limit) -> Outcome<Rc<Source>> {
+        let memory = limit.bytes;
+        // Any bytes may start a term of blc8, so only its name tells that it is compressed.
+        let is_raw = format.unwrap_or_else(|| self.format(&[])) == InputFormat::Blc8
+            && !matches!(self, Self::File(path) if input::uncompressed_name(path) != path);
         let (name, bytes): (String, _) = match self {
             Self::Text(text) => ("-e".into(), Ok(Some(text.as_encoded_bytes().to_vec()))),
-            Self::File(path) => (path.display().to_string(), read_file(path, memory)),
+            Self::File(path) => (path.display().to_string(), read(path, is_raw, memory)),
             Self::StandardInput => {
                 if io::stdin().is_terminal() {
                     diagnostic::note("reading standard input; end it with Ctrl-D");
                 }
-                ("<stdin>".into(), read_at_most(io::stdin(), 0, memory))
+                ("<stdin>".into(), read("-".as_ref(), is_raw, memory))
             }
         };
         let too_large = || {
-            let limit = memory::show(memory);
-            Failure::stopped(format!(
-                "{name} is larger than the memory limit of {limit} (--max-memory)"
-            ))
+            let size = memory::show(memory);
+            let message =
+                format!("{name} is larger than the memory limit of {size} (--max-memory)");
+            explain_size(Failure::stopped(message), limit)
         };
         match bytes {
-            Ok(Some(bytes)) => Source::of_bytes(
-                &name,
-                format.unwrap_or_else(|| self.format(&bytes)),
-                bytes,
-                memory,
-            )
-            .ok_or_else(too_large),
+            Ok(Some(bytes)) => {
+                let format = format.unwrap_or_else(|| self.format(&bytes));
+                match input::impostor(&bytes).filter(|_| !is_raw) {
+                    Some(advice) => {
+                        Err(Failure::bad_input(format!("cannot read {name}: {advice}")))
+                    }
+                    None => Source::of_bytes(&name, format, bytes, memory).ok_or_else(too_large),
+                }
+            }
             Ok(None) if memory < MAX_INPUT => Err(too_large()),
             Ok(None) => Err(Failure::stopped(format!(
                 "{name} is too large: an input is limited to {MAX_INPUT} bytes"
@@ -88,20 +95,16 @@ fn unreadable(name: &str, error: &io::Error) -> Failure {
     }
 }
 
-fn read_file(path: &Path, memory: usize) -> io::Result<Option<Vec<u8>>> {
-    let file = File::open(path)?;
-    let length = file.metadata()?.len();
-    read_at_most(file, length, memory)
-}
-
-/// `None` if there is too much. A stream has an `expected` length of 0.
-fn read_at_most(reader: impl Read, expected: u64, memory: usize) -> io::Result<Option<Vec<u8>>> {
-    let most = memory.min(MAX_INPUT);
+/// `None` if there is too much.
+fn read(path: &Path, is_raw: bool, memory: usize) -> io::Result<Option<Vec<u8>>> {
+    let (stream, most) = (input::open(path)?, memory.min(MAX_INPUT));
+    let expected = if input::is_standard_input(path) { 0 } else { path.metadata()?.len() };
     if expected > most as u64 {
         return Ok(None);
     }
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(expected as usize)?;
-    reader.take(most as u64 + 1).read_to_end(&mut bytes)?;
+    let stream = if is_raw { stream } else { input::decompress(stream)? };
+    stream.take(most as u64 + 1).read_to_end(&mut bytes)?;
     Ok((bytes.len() <= most).then_some(bytes))
 }

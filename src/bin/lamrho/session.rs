@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use lamrho::syntax::{PRELUDE, Reader};
 use lamrho::{Error, Limits, Signature, Stop, Term, Terms, Tier};
+use lamrho_command::memory::Limit;
 
 use crate::arguments::Settings;
 use crate::choices::{InputFormat, MachineName};
 use crate::diagnostic::{Failure, Outcome, Status};
 use crate::engine::Evaluator;
 use crate::input::{Content, Input};
-use crate::memory;
 use crate::origin::Origin;
 use crate::prelude_hint::Missing;
 use crate::source::Source;
@@ -30,7 +30,7 @@ pub(crate) struct Session {
     /// Whether a result is followed by what it encodes.
     pub(crate) shows_meanings: bool,
     pub(crate) tier: Tier,
-    pub(crate) memory: usize,
+    pub(crate) memory: Limit,
     pub(crate) missing: Missing,
     /// Larger numerals are read in a compact form.
     longest_numeral: u64,
@@ -41,13 +41,13 @@ pub(crate) struct Session {
 impl Session {
     pub(crate) fn new(settings: &Settings, mode: Mode) -> Outcome<Self> {
         let fuel = settings.fuel.unwrap_or(u64::MAX);
-        let memory = settings.max_memory.unwrap_or_else(memory::default_limit);
+        let memory = Limit::new(settings.max_memory, 1);
         let watch = Watch::start(mode, settings.timeout, memory)?;
         Ok(Self {
             signature: Signature::new(),
             library: Vec::new(),
             terms: Terms::new(),
-            limits: watch.attach(Limits::new().fuel(fuel).memory(memory)),
+            limits: watch.attach(Limits::new().fuel(fuel).memory(memory.bytes)),
             watch,
             shows_stats: settings.stats,
             shows_meanings: false,
@@ -92,7 +92,7 @@ impl Session {
     /// An input that sees the definitions made so far, and its own.
     pub(crate) fn input(&self, source: &Rc<Source>, content: Content) -> Input {
         let reader = Reader::new(&self.signature).compact_numerals(self.longest_numeral);
-        let mut input = Input::new(source, content, reader, &self.limits);
+        let mut input = Input::new(source, content, reader, &self.limits, self.memory);
         input.is_at_prompt = self.mode == Mode::Interactive;
         input
     }

@@ -115,7 +115,7 @@ impl Session {
         }
         inline(&self.signature, &mut self.terms, term, |bytes| match self.watch.cancellation() {
             Some(failure) => Err(failure),
-            None if bytes > self.memory => Err(out_of_memory(self.memory)),
+            None if bytes > self.memory.bytes => Err(out_of_memory(self.memory)),
             None => Ok(()),
         })
     }

@@ -25,6 +25,10 @@ impl Reader {
                 core.budget.limits().memory.saturating_add(Terms::NODE_BYTES * self.first_node);
             grow(storage, 2 * STEP, most)?;
         }
+        // A node takes at most two frames. A deep term's are many, and the system may refuse more.
+        if self.frames.len() >= batch {
+            self.frames.try_reserve(2 * (batch + STEP)).map_err(|_| Stop::Memory)?;
+        }
         if length - self.first_node >= core.budget.tuning().large_result {
             self.pager.prepare(storage, batch + STEP);
         }

@@ -31,16 +31,16 @@ struct Broken<'a> {
 }
 
 impl Storage for Broken<'_> {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+    fn open(&self, path: &Path) -> io::Result<Box<dyn io::Read + '_>> {
         if path.file_stem().unwrap() != self.module {
-            return Disk.read(path);
+            return Disk.open(path);
         }
         let mut text = fs::read_to_string(path)?;
         let start = text.find(&format!("def {} :", self.name)).unwrap();
         let body = start + text[start..].find(":=").unwrap();
         let at = body + text[body..].find(self.old).unwrap();
         text.replace_range(at..at + self.old.len(), self.new);
-        Ok(text.into())
+        Ok(Box::new(io::Cursor::new(text)))
     }
 
     fn identify(&self, path: &Path) -> Option<PathBuf> {

@@ -13,11 +13,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use lamrho::Limits;
-use lamrho_driver::Event;
+use lamrho_driver::Board;
 
-use crate::checker::Report;
 use crate::files::{Disk, Storage};
-use crate::reader;
+use crate::reader::{self, Message};
 use crate::settings::{Settings, Theory};
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -44,11 +43,10 @@ fn with_theory(change: fn(&mut Theory)) -> Settings {
 
 fn run_with(paths: &[PathBuf], storage: &dyn Storage, settings: &Settings) -> Outcome {
     let mut outcome = Outcome::default();
-    let verdict = reader::check(paths, storage, settings, &|_, _| (), &mut |event| {
-        match event {
-            Event::Report(Report::Output(line)) => outcome.output.push(line),
-            Event::Report(Report::Note(note)) => outcome.notes.push(note),
-            Event::Progress(_) => {}
+    let verdict = reader::check(paths, storage, settings, &Board::default(), &mut |message| {
+        match message {
+            Message::Output(line) => outcome.output.push(line.to_string()),
+            Message::Note(note) => outcome.notes.push(note.into()),
         }
         Ok(())
     });

@@ -2,12 +2,16 @@
 
 mod common;
 mod declarations;
+mod foreign;
 mod numbering;
 mod record;
 mod tables;
 
 use std::io::{BufRead, ErrorKind, Read};
 
+use lamrho_command::text::excerpt;
+
+pub(crate) use self::foreign::{FOREIGN, SOURCE};
 use self::record::{Line, Record, Table};
 use self::tables::Tables;
 use crate::export::{Export, show_component};
@@ -135,6 +139,9 @@ impl Reader<'_> {
         if bytes.is_empty() {
             return Ok(());
         }
+        if self.format.is_none() && !bytes.trim_ascii_start().starts_with(b"{") {
+            return Err(foreign::explain(bytes));
+        }
         let Line { index, record, unknown_key } =
             serde_json::from_slice(bytes).map_err(|error| self.malformed(&error))?;
         let Some(format) = self.format else {
@@ -190,7 +197,7 @@ impl Reader<'_> {
         // The parser's message ends in a place of its own, and may quote any amount of the input.
         let message = error.to_string();
         let message = message.rsplit_once(" at line ").map_or(&*message, |(start, _)| start);
-        let message: String = message.chars().take(200).collect();
+        let message = excerpt(message, 200);
         let what = if self.format.is_some() { "malformed" } else { "not an NDJSON export" };
         Failure::rejected(format!("{what}, at column {}: {message}", error.column()))
     }

@@ -5,7 +5,7 @@ use lamrho_lean::{Settings, Verdict, check};
 use crate::source::{PRELUDE, all_hold, compares, equations, export, export_alone, refuses};
 
 /// Definitions that recurse as Lean's do, with simpler helpers. `Nat.add` is in the prelude.
-const DEFINITIONS: &str = "
+pub(crate) const DEFINITIONS: &str = "
     def N (n : Nat) : Type := Nat
     def If (b : Bool) (x y : Nat) : Nat := Bool.rec.{1} (fun (b : Bool) => Nat) y x b
     def Nat.pred (n : Nat) : Nat := Nat.rec.{1} N 0 (fun (k r : Nat) => k) n
@@ -219,6 +219,15 @@ fn one_step_of_an_open_operation_does_not_take_the_others() {
          (x : Nat) ⊢ Nat.pred x ≡ Nat.rec.{1} N 0 (fun (k r : Nat) => k) x :: Nat";
     all_hold(DEFINITIONS, &lines.replace("BIG", "1000000000000"));
     compares(DEFINITIONS, "(x : Nat) ⊢ Nat.sub x 3 ≢ Nat.pred (Nat.sub x 3) :: Nat");
+}
+
+#[test]
+fn literals_that_cancel_are_not_counted_through() {
+    let lines =
+        "(x : Nat) ⊢ Nat.gcd (Nat.pow 2 64) (Nat.add 1 (Nat.mod 3 (Nat.add x 10))) ≡ 4 :: Nat
+         (x : Nat) ⊢ Nat.sub x 4294967297 ≡ Nat.sub (Nat.sub x 4294967296) 1 :: Nat
+         (x : Nat) ⊢ Nat.sub (Nat.add x 4294967297) 4294967296 ≡ Nat.add x 1 :: Nat";
+    all_hold(DEFINITIONS, lines);
 }
 
 #[test]

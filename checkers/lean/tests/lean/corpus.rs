@@ -16,8 +16,9 @@ fn folder() -> PathBuf {
 
 fn check_folder(name: &str, count: usize, expected: Option<Verdict>) {
     let paths = fs::read_dir(folder().join(name)).unwrap().map(|entry| entry.unwrap().path());
-    let paths: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|it| it == "ndjson")).collect();
+    let paths: Vec<_> = paths
+        .filter(|path| path.extension().is_some_and(|it| it == "ndjson" || it == "xz"))
+        .collect();
     assert_eq!(paths.len(), count);
     for path in paths {
         for settings in all_settings() {
@@ -44,6 +45,13 @@ fn the_arena_tests_get_their_verdicts() {
 #[ignore = "needs LAMRHO_SHARED"]
 fn proofs_by_computation_are_accepted() {
     check_folder("reflection", 5, None);
+}
+
+#[test]
+#[ignore = "needs LAMRHO_SHARED"]
+fn ordinary_proofs_are_accepted() {
+    check_folder("ordinary", 19, None);
+    check_folder("reported/accept", 10, None);
 }
 
 fn init() -> String {

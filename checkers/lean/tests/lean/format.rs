@@ -32,7 +32,8 @@ fn the_size_of_reads_does_not_matter() {
     struct Trickle<'a>(&'a [u8], usize);
     impl std::io::Read for Trickle<'_> {
         fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-            self.0.read(&mut buffer[..self.1])
+            let size = self.1.min(buffer.len());
+            self.0.read(&mut buffer[..size])
         }
     }
     let export = export("def a : Nat := Bool.true");
@@ -93,7 +94,7 @@ fn a_bad_line_is_named() {
         refuses(&format!("{START}{line}\n"), Rejected, reason);
     }
     refuses(r#"{"ie":0,"sort":0}"#, Rejected, "must start with");
-    refuses("2.0.0", Rejected, "not an NDJSON export");
+    refuses("{2", Rejected, "not an NDJSON export");
     assert_eq!(outcome("").unwrap_err().reason, "the export is empty");
 }
 

@@ -2,10 +2,13 @@
 
 mod arithmetic;
 mod command;
+mod computation;
 mod conversion;
 mod corpus;
 mod format;
 mod inductives;
+#[cfg(unix)]
+mod inputs;
 mod levels;
 mod literals;
 mod mutants;

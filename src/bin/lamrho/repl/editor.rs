@@ -33,6 +33,8 @@ pub(super) struct Editor {
     editor: rustyline::Editor<Completion, FileHistory>,
     screen: Screen,
     history: Option<PathBuf>,
+    /// Whether a line could not be read.
+    pub(super) has_lost_a_line: bool,
 }
 
 impl Editor {
@@ -51,7 +53,7 @@ impl Editor {
             // There is none the first time.
             let _ = editor.load_history(path);
         }
-        Ok(Self { editor, screen, history })
+        Ok(Self { editor, screen, history, has_lost_a_line: false })
     }
 
     /// Whether someone is typing.
@@ -83,6 +85,7 @@ impl Editor {
             Err(ReadlineError::Eof) => Ok(Line::End),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 Failure::bad_input("the line is not valid UTF-8").report();
+                self.has_lost_a_line = true;
                 Ok(Line::Dropped)
             }
             Err(error) => Err(unreadable(error)),

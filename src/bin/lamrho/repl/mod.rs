@@ -26,6 +26,7 @@ use crate::source::Source;
 use crate::watch::Mode;
 use editor::Editor;
 use entries::{Entries, Trial};
+use names::Adviser;
 use suggestion::nearest;
 
 /// The name of a source that was typed.
@@ -33,6 +34,7 @@ const ENTRY: &str = "<entry>";
 
 struct Repl {
     session: Session,
+    adviser: Adviser,
     machine: MachineName,
     strategy: Strategy,
     eta: bool,
@@ -71,6 +73,7 @@ pub(crate) fn run(
 
     let mut repl = Repl {
         session,
+        adviser: Adviser::new(has_prompt),
         machine,
         strategy: Strategy::NormalOrder,
         eta: false,
@@ -82,6 +85,7 @@ pub(crate) fn run(
         has_quit: false,
     };
     let mut entries = Entries::new(editor);
+    let mut first_failure = None;
     while !repl.has_quit
         && let Some(entry) = entries.next(&repl.trial())?
     {
@@ -93,11 +97,14 @@ pub(crate) fn run(
         match outcome.map_err(|failure| failure.report()) {
             Err(Status::Done) => break,
             Err(Status::Interrupted) => entries.discard(),
-            _ => {}
+            Err(status) => _ = first_failure.get_or_insert(status),
+            Ok(()) => {}
         }
     }
     repl.session.watch.finish();
-    Ok(Status::Done)
+    // Someone at the prompt has seen each failure, and a caller of a script has not.
+    let failure = first_failure.or(entries.editor.has_lost_a_line.then_some(Status::BadInput));
+    Ok(failure.filter(|_| !has_prompt).unwrap_or(Status::Done))
 }
 
 impl Repl {
@@ -186,11 +193,11 @@ impl Repl {
     ) -> Outcome {
         let before = self.session.signature.revision();
         let mut input = self.session.input(source, content);
-        let known = self.session.signature.constants().count();
+        self.adviser.learn(&self.session.signature, false);
         let term = self.session.read(&mut input)?;
         if source.name == ENTRY {
-            names::suggest_for(input.free_names(), &self.session.signature);
-            names::warn_of_recursion(&self.session.signature, known);
+            self.adviser.suggest_for(input.free_names(), &self.session.signature);
+            self.adviser.learn(&self.session.signature, true);
         }
         let outcome = term.map_or(Ok(()), |term| work(self, &input, term));
         if self.session.signature.revision() != before {

@@ -5,7 +5,7 @@ use std::{env, fs};
 
 use rustyline::completion::{self, Pair};
 
-use crate::diagnostic::acts_on_terminal;
+use lamrho_command::text::acts_on_terminal;
 
 const QUOTES: [char; 2] = ['"', '\''];
 

@@ -1,5 +1,10 @@
 //! Guesses what a misspelt word was meant to be.
 
+/// A letter or two is a variable that was meant to be free.
+pub(super) fn may_be_misspelt(typed: &str) -> bool {
+    typed.chars().count() > 2
+}
+
 /// A question that names the known word that is nearest, if one is near.
 pub(super) fn nearest<T: AsRef<str>>(
     typed: &str,
@@ -7,9 +12,8 @@ pub(super) fn nearest<T: AsRef<str>>(
 ) -> Option<String> {
     let length = typed.chars().count();
     let most_slips = match length {
-        // A letter or two is a variable that was meant to be free.
-        0..=2 => return None,
-        3..=6 => 1,
+        _ if !may_be_misspelt(typed) => return None,
+        ..=6 => 1,
         _ => 2,
     };
     let lowered = typed.to_lowercase();

@@ -26,7 +26,8 @@ struct Host {
 fn expand(graph: &mut Graph<Host>, value: Vertex) -> Result<Vertex, Stop> {
     let [leaf, ..] = graph.words(graph.head(value)).unwrap();
     let body = graph.evaluate(graph.theory().leaves[leaf as usize].2.unwrap(), 0, &[])?;
-    graph.beta(body, &graph.arguments(value).to_vec())
+    let arguments = graph.arguments(value).to_vec();
+    graph.beta(body, &arguments)
 }
 
 impl Theory for Host {
@@ -166,12 +167,14 @@ pub fn graph(bytes: &[u8], report: &mut Report) {
         family.extend([normal, generator.near_miss(normal)]);
     }
     let mut importer = Importer::new(&mut generator);
-    let cases: Vec<_> = (family.into_iter())
+    let mut cases: Vec<_> = (family.into_iter())
         .filter_map(|term| {
             Some((normalize(&mut generator.terms, term)?, importer.import(&mut generator, term)))
         })
         .collect();
     let Importer { mut syntax, mut host, unit, .. } = importer;
+    // A near miss may have a loose index.
+    cases.retain(|case| syntax.loose_depth(case.1) == 0);
     let products: Vec<_> = cases.iter().map(|case| as_product(&mut syntax, case.1)).collect();
     let Generator { mut dice, mut terms, signature, .. } = generator;
     // Like Lean's, a comparison of two calls of one definition waits for their arguments.

@@ -12,7 +12,7 @@ use signal_hook::consts::SIGINT;
 use signal_hook::iterator::{SignalsInfo, exfiltrator::WithOrigin};
 use signal_hook::{flag, low_level};
 
-use crate::diagnostic::Status;
+const INTERRUPTED: i32 = 130;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Sender {
@@ -26,14 +26,14 @@ impl Sender {
             // This comes back only if the system refuses.
             let _ = low_level::emulate_default_handler(SIGINT);
         }
-        low_level::exit(Status::Interrupted as i32)
+        low_level::exit(INTERRUPTED)
     }
 }
 
 /// Ends the process at the signal, whoever sends it, where nothing can listen for it.
 pub(crate) fn exit_at_once() -> io::Result<()> {
     let always = Arc::new(AtomicBool::new(true));
-    flag::register_conditional_shutdown(SIGINT, Status::Interrupted as i32, always).map(drop)
+    flag::register_conditional_shutdown(SIGINT, INTERRUPTED, always).map(drop)
 }
 
 /// A flag that the signal sets.
