@@ -111,6 +111,7 @@ impl<T: Theory> Graph<T> {
     }
 
     /// Runs work that may not be needed, and gives `None` once it has taken `budget` reductions.
+    /// It also gives up at a natural that is too large for the reductions that it has left.
     /// What it has worked out by then stays known.
     pub fn attempt<R>(
         &mut self,

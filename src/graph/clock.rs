@@ -4,6 +4,8 @@ use crate::limits::Limits;
 
 /// The words that are built between two looks at the limits.
 const POLL_INTERVAL: isize = 1 << 13;
+/// About the memory that a reduction takes.
+const STEP_BYTES: usize = 64;
 
 /// Why the work under way is being unwound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +72,14 @@ impl Clock {
     pub(super) fn work(&mut self, words: usize) -> bool {
         self.countdown -= words as isize;
         self.countdown < 0
+    }
+
+    /// Brings the host's turn nearer, for a result that takes the memory of many steps.
+    pub(super) fn hasten_offer(&mut self, bytes: usize) {
+        if self.next_offer != u64::MAX {
+            self.next_offer = self.next_offer.saturating_sub((bytes / STEP_BYTES) as u64);
+            self.set_alarm();
+        }
     }
 
     pub(super) fn restart_countdown(&mut self) {

@@ -2,11 +2,15 @@
 
 use smallvec::SmallVec;
 
+use super::clock::Halt;
 use super::state::Graph;
 use super::store::{Kind, Vertex, flag};
 use super::value::NORMAL;
 use crate::error::Stop;
 use crate::term::{Large, Natural, Primitive, Small, compute_large, compute_small};
+
+/// An attempt computes on naturals of this many words, and one more for each step that it has left.
+const FREE_WORDS: u64 = 1 << 12;
 
 impl<T> Graph<T> {
     /// The value of a native natural.
@@ -17,9 +21,10 @@ impl<T> Graph<T> {
         if number.bits() > self.clock.limits.natural_bits {
             return Err(Stop::NaturalSize);
         }
-        let digit =
-            |bytes: &[u8]| bytes.iter().rfold(0, |digit, &byte| digit << 8 | u32::from(byte));
-        let digits: Vec<_> = number.to_le_bytes().chunks(4).map(digit).map(Vertex).collect();
+        let mut bytes = number.to_le_bytes().to_vec();
+        bytes.resize(bytes.len().next_multiple_of(4), 0);
+        let digits = bytes.as_chunks().0.iter().map(|&digit| Vertex(u32::from_le_bytes(digit)));
+        let digits: Vec<_> = digits.collect();
         self.with_digits(&digits)
     }
 
@@ -37,8 +42,8 @@ impl<T> Graph<T> {
     /// The number that a value is, as it stands.
     pub fn as_natural(&self, value: Vertex) -> Option<Natural> {
         (self.store.kind(value) == Kind::Natural).then(|| {
-            let bytes = self.store.parts(value).iter().flat_map(|digit| digit.0.to_le_bytes());
-            Natural::from_le_bytes(&bytes.collect::<SmallVec<[u8; 32]>>())
+            let digits = self.store.parts(value).iter().map(|digit| digit.0.to_le_bytes());
+            Natural::from_le_bytes(digits.collect::<SmallVec<[_; 8]>>().as_flattened())
         })
     }
 
@@ -72,12 +77,34 @@ impl<T> Graph<T> {
             None => {
                 let [m, n] = [left, right].map(|it| self.as_natural(it).expect("it is a natural"));
                 self.work((m.bits() + n.bits()) / 32)?;
-                let result = compute_large(primitive, m, n, self.clock.limits.natural_bits);
-                match result.ok_or(Stop::NaturalSize)? {
-                    Large::Number(number) => self.natural(&number),
+                match self.compute_within_attempt(primitive, m, n)? {
+                    Large::Number(number) => {
+                        self.clock.hasten_offer(number.bits() / 8);
+                        self.natural(&number)
+                    }
                     Large::Truth(truth) => self.small(truth.into()),
                 }
             }
         }
+    }
+
+    /// The work of an attempt may not be needed, so it gives up rather than take on a huge number.
+    fn compute_within_attempt(
+        &mut self,
+        primitive: Primitive,
+        m: Natural,
+        n: Natural,
+    ) -> Result<Large, Stop> {
+        let (limit, clock) = (self.clock.limits.natural_bits, &mut self.clock);
+        if clock.deadline == u64::MAX {
+            return compute_large(primitive, m, n, limit).ok_or(Stop::NaturalSize);
+        }
+        let steps = clock.deadline.saturating_sub(clock.steps).saturating_add(FREE_WORDS);
+        let most = usize::try_from(steps.saturating_mul(64)).map_or(limit, |bits| bits.min(limit));
+        let fits = m.bits().max(n.bits()) <= most;
+        fits.then(|| compute_large(primitive, m, n, most)).flatten().ok_or_else(|| {
+            clock.halt = Some(Halt::Deadline);
+            Stop::Fuel
+        })
     }
 }

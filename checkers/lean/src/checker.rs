@@ -45,10 +45,10 @@ impl Checker {
         // The notes on earlier operations come from the threads that check those.
         self.recogniser.advance(self.kernel.theory_mut(), item.first)?;
         let mut result = self.check_types(export, item);
-        // A recursor may have been stuck on a proof that a machine had erased.
-        let is_rejected =
-            matches!(&result, Err(failure) if matches!(failure.cause(), Cause::Rejected(_)));
-        if is_rejected && self.kernel.theory().passing.has_erased_proofs {
+        // A proof that a machine has erased may have been needed.
+        let has_failed =
+            matches!(&result, Err(failure) if !matches!(failure.cause(), Cause::Stopped(_)));
+        if has_failed && self.kernel.theory().passing.has_erased_proofs {
             theory::clear(&mut self.kernel);
             self.kernel.theory_mut().may_erase_proofs = false;
             result = self.check_types(export, item);

@@ -13,7 +13,7 @@ use super::symbol::Symbol;
 use super::translate::Translator;
 use super::type_of::{Contents, contents, result_type, type_of};
 use super::value::{self, as_constant, as_product};
-use crate::failure::{Result, some};
+use crate::failure::{NATURAL_BITS, Result, some};
 
 /// How many goals one turn looks at.
 const MOST_GOALS: usize = 32;
@@ -21,6 +21,12 @@ const MOST_GOALS: usize = 32;
 const STEP_COST: u64 = 32;
 /// The reductions that go into finding the type of a goal.
 const TYPE_BUDGET: u64 = 1 << 10;
+/// The nodes of a result that are read whatever the machine has done to get it.
+const FREE_NODES: u64 = 1 << 10;
+/// The size of the naturals on which an operation costs about as much as any other reduction.
+const CHEAP_BITS: usize = 1 << 12;
+/// A turn takes on larger naturals only if it can pay for this many reductions on them.
+const LEAST_REDUCTIONS: u64 = 256;
 
 enum Outcome {
     Reached(Vertex),
@@ -38,15 +44,16 @@ pub(super) fn accelerate(
     let Some(tier) = kernel.theory().tier else { return Ok(Acceleration::default()) };
     let computer = kernel.theory_mut().passing.computer.take();
     let mut computer = computer.unwrap_or_else(|| Box::new(Computer::new(tier)));
-    let before = computer.machine.stats().reductions();
     kernel.set_host_memory(0);
     let mut turn = Turn {
         computer: &mut computer,
-        end: before.saturating_add(budget),
+        budget,
+        bits: CHEAP_BITS,
         nodes: budget / STEP_COST,
+        free_nodes: 0,
     };
     let result = turn.run(kernel, goals);
-    let reductions = computer.machine.stats().reductions() - before;
+    let reductions = budget - turn.budget;
     kernel.set_host_memory(computer.machine.memory());
     kernel.theory_mut().passing.computer = Some(computer);
     Ok(Acceleration { reductions, result: result? })
@@ -54,10 +61,14 @@ pub(super) fn accelerate(
 
 struct Turn<'a> {
     computer: &'a mut Computer,
-    /// The machine's count of reductions at which it must stop.
-    end: u64,
+    /// How many more reductions may be made, each at its [`price`].
+    budget: u64,
+    /// The size of the largest natural that may be computed.
+    bits: usize,
     /// How many more nodes may be translated or read back.
     nodes: u64,
+    /// What the present goal has left of [`FREE_NODES`].
+    free_nodes: u64,
 }
 
 impl Turn<'_> {
@@ -80,6 +91,7 @@ impl Turn<'_> {
     fn pursue(&mut self, kernel: &mut Kernel, goal: Vertex) -> Result<Outcome> {
         let type_ = kernel.attempt(TYPE_BUDGET, |kernel| data_type(kernel, goal))?;
         let Some(type_) = type_.flatten() else { return Ok(Outcome::Impossible) };
+        self.free_nodes = FREE_NODES;
         let outcome = kernel.attempt(self.nodes, |kernel| match self.start(kernel, goal)? {
             Some(value) => self.read(kernel, value, type_),
             None => Ok(Outcome::Unfinished),
@@ -116,12 +128,8 @@ impl Turn<'_> {
     }
 
     fn read(&mut self, kernel: &mut Kernel, value: Value, type_: Vertex) -> Result<Outcome> {
-        let (machine, limits) = (&mut self.computer.machine, &kernel.theory().limits);
-        let fuel = self.end.saturating_sub(machine.stats().reductions());
-        let memory = limits.memory_limit().saturating_sub(kernel.memory());
-        machine.set_limits(limits.clone().fuel(fuel).memory(memory));
-        let scope = machine.open_scope();
-        let outcome = match machine.view(value, Unfold::Definitions) {
+        let scope = self.computer.machine.open_scope();
+        let outcome = match self.view(kernel, value) {
             Ok(view) => kernel.deeper(|kernel| self.rebuild(kernel, &view, type_)),
             Err(Error::Stopped(Stop::Fuel)) => Ok(Outcome::Unfinished),
             Err(Error::Stopped(Stop::Cancelled)) => Err(Stop::Cancelled.into()),
@@ -131,9 +139,40 @@ impl Turn<'_> {
         outcome
     }
 
+    /// The goal may not be needed, and one product of large naturals can take seconds. So their
+    /// size is allowed to grow only as far as the budget pays for.
+    fn view(&mut self, kernel: &Kernel, value: Value) -> std::result::Result<View, Error> {
+        let (machine, limits) = (&mut self.computer.machine, &kernel.theory().limits);
+        let memory = limits.memory_limit().saturating_sub(kernel.memory());
+        loop {
+            let fuel = self.budget / price(self.bits);
+            machine.set_limits(limits.clone().fuel(fuel).memory(memory).natural_bits(self.bits));
+            let before = machine.stats().reductions();
+            let view = machine.view(value, Unfold::Definitions);
+            let made = machine.stats().reductions() - before;
+            self.budget = self.budget.saturating_sub(made.saturating_mul(price(self.bits)));
+            if !matches!(view, Err(Error::Stopped(Stop::NaturalSize))) || self.bits >= NATURAL_BITS
+            {
+                return view;
+            }
+            if self.budget / price(2 * self.bits) < LEAST_REDUCTIONS {
+                return Err(Error::Stopped(Stop::Fuel));
+            }
+            self.bits *= 2;
+        }
+    }
+
     fn rebuild(&mut self, kernel: &mut Kernel, view: &View, type_: Vertex) -> Result<Outcome> {
         let Some(nodes) = self.nodes.checked_sub(1) else { return Ok(Outcome::Unfinished) };
         self.nodes = nodes;
+        // A result is read as a tree. If that outgrows the work behind it, the graph does better.
+        match self.free_nodes.checked_sub(1) {
+            Some(left) => self.free_nodes = left,
+            None if self.computer.nodes_read < self.computer.machine.stats().reductions() / 4 => {
+                self.computer.nodes_read += 1;
+            }
+            None => return Ok(Outcome::Impossible),
+        }
         let id = match (view.head(), view.arguments()) {
             (Head::Natural(number), []) => return Ok(Outcome::Reached(kernel.natural(number)?)),
             (Head::Constant(constant), _) => self.computer.constructors.get(constant).copied(),
@@ -173,6 +212,11 @@ impl Turn<'_> {
         }
         value::constant(kernel, id, &family.levels, &arguments).map(Outcome::Reached)
     }
+}
+
+/// What a reduction counts as, among naturals of up to this size. Division and `gcd` are quadratic.
+fn price(bits: usize) -> u64 {
+    ((bits / CHEAP_BITS) as u64).pow(2)
 }
 
 /// The type of a value, if it is an inductive type and no proposition.

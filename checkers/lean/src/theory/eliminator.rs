@@ -16,7 +16,7 @@ use super::symbol::Symbol;
 use super::type_of::{Contents, contents, result_type, type_of};
 use super::value::{self, arguments, as_constant, head_constant, head_symbol};
 use crate::export::{Id, Kind, Quotient, Recursor};
-use crate::failure::{Result, some};
+use crate::failure::{Result, require, some};
 use crate::levels::Assignment;
 
 #[inline]
@@ -35,9 +35,22 @@ pub(super) fn rewrite(kernel: &mut Kernel, value: Vertex) -> Result<Option<Verte
     }
 }
 
+/// The weak head form of what is to be taken apart.
+///
+/// A proof that a machine has erased would leave a closed term stuck, and arithmetic on that may
+/// never end. So the check fails at once, and is made again with no erasure.
+#[inline]
+fn force_subject(kernel: &mut Kernel, subject: Vertex) -> Result<Vertex> {
+    let subject = kernel.force(subject)?;
+    let is_erased = kernel.theory().passing.has_erased_proofs
+        && head_symbol(kernel, subject) == Some(Symbol::ErasedProof);
+    require!(!is_erased, "an erased proof is needed");
+    Ok(subject)
+}
+
 fn lift(kernel: &mut Kernel, part: Quotient, arguments: &[Vertex]) -> Result<Option<Vertex>> {
     let (&major, rest) = some!(arguments.get(part.major_position()..).and_then(<[_]>::split_first));
-    let major = kernel.force(major)?;
+    let major = force_subject(kernel, major)?;
     let kind = &kernel.theory().export[some!(head_constant(kernel, major))].kind;
     let (Kind::Quotient(Quotient::Constructor), &[_, _, element]) = (kind, kernel.arguments(major))
     else {
@@ -91,7 +104,7 @@ fn recurse(
 /// The constructor that a value comes to. Its fields are added to `fields`.
 #[inline]
 fn take_apart(kernel: &mut Kernel, value: Vertex, fields: &mut Values) -> Result<Option<Id>> {
-    let value = kernel.force(value)?;
+    let value = force_subject(kernel, value)?;
     if kernel.shape(value) == Shape::Natural {
         let [zero, successor] = some!(kernel.theory().standard.natural).constructors;
         if kernel.as_small(value) == Some(0) {
@@ -159,7 +172,7 @@ pub(super) fn project(
     arguments: &[Vertex],
 ) -> Result<Option<Vertex>> {
     let (&subject, rest) = some!(arguments.split_first());
-    let subject = kernel.force(subject)?;
+    let subject = force_subject(kernel, subject)?;
     let (id, fields) = some!(constructed(kernel, subject));
     if some!(kernel.theory().export.constructor(id)).inductive != structure {
         return Ok(None);

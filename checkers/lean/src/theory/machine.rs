@@ -20,6 +20,8 @@ pub(crate) struct Computer {
     pub(crate) current: Option<(Vertex, Value)>,
     /// The goals that it cannot reach.
     pub(crate) given_up: FxHashSet<Vertex>,
+    /// The nodes of its large results that have been read back.
+    pub(crate) nodes_read: u64,
 }
 
 impl Computer {
@@ -35,6 +37,7 @@ impl Computer {
             pending,
             current,
             given_up,
+            nodes_read: 0,
         }
     }
 }

@@ -75,13 +75,13 @@ fn a_stop_names_its_flag_and_the_declaration() {
            F (Nat.gcd (Nat.pow 3 30000000) (Nat.pow 7 30000000)) := x",
     ));
     let folder = folder(&[("slow", slow.as_bytes())]);
-    ends(folder.path(), "check -j2 --timeout 0.5 slow", 2, &["in `slow`", "0.5 s (--timeout)"]);
+    ends(folder.path(), "check -j2 --timeout 1 slow", 2, &["in `slow`", "1 s (--timeout)"]);
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn an_input_that_expands_without_end_is_stopped() {
-    let script = r"tr '\0' a < /dev/zero | gzip | check --max-memory 1M -";
+    let script = r"tr '\0' a < /dev/zero | gzip -1 | check --max-memory 1M -";
     ends(Path::new("."), script, 2, &["1 MiB (--max-memory)"]);
 }
 
