@@ -121,6 +121,11 @@ impl Session {
         result
     }
 
+    /// Keeps the progress line away while `write` prints something.
+    pub fn aside<T>(&self, write: impl FnOnce() -> T) -> T {
+        self.watch.aside(write)
+    }
+
     /// Streams a line to standard output. The caller has made it safe for a terminal.
     pub fn output(&self, line: &dyn Display) -> io::Result<()> {
         self.watch.aside(|| {

@@ -1,4 +1,5 @@
-//! A checker for Lean 4 exports, on the lamrho kernel. Start with [`check`].
+//! A checker for Lean 4 exports, on the lamrho kernel. Start with [`check`], or with [`judge()`] for
+//! a proof from someone whom you do not trust.
 //!
 //! Each module uses only those above it.
 //!
@@ -12,13 +13,17 @@
 //! | `notation` | Terms in messages |
 //! | `typing` | The typing rules |
 //! | `inductive`, `quotient` | The declarations that bring rules of their own |
-//! | `checker`, `run`, `command` | One thread, all threads, and the command line |
+//! | `checker`, `run` | One thread, and all threads |
+//! | `judge` | What an export proves, from which axioms, and what needs no check |
+//! | `json`, `command` | The command line |
 
 mod checker;
 mod command;
 mod export;
 mod failure;
 mod inductive;
+mod json;
+mod judge;
 mod levels;
 mod notation;
 mod quotient;
@@ -33,5 +38,6 @@ mod verdict;
 
 #[doc(hidden)]
 pub use command::main;
+pub use judge::{Demands, Reference, judge};
 pub use run::{Settings, check};
-pub use verdict::{Accepted, Refusal, Verdict};
+pub use verdict::{Accepted, Refusal, Report, Timing, Verdict};

@@ -12,6 +12,10 @@ use crate::universe::{Universe, enclose};
 const MOST_NODES: usize = 200;
 /// The reductions that may go into tidying one part of a type.
 const FUEL: u64 = 100;
+/// A type that is longer is hard to compare with another by eye.
+const LONGEST_LINE: usize = 100;
+const DIFFERENCE_FUEL: u64 = 100_000;
+const DEEPEST_DIFFERENCE: usize = 1_000;
 const LONGEST_LITERAL: usize = 80;
 const OMITTED: &str = "⋯";
 
@@ -60,6 +64,74 @@ pub(crate) fn mismatch(
     Failure::rejected(format!(
         "type mismatch\n      term: {term}\n  has type: {found}\n  expected: {expected}"
     ))
+}
+
+/// The failure of a term whose type is not `expected`. Long types give way to the parts that differ.
+#[cold]
+pub(crate) fn disagreement(
+    kernel: &mut Kernel,
+    term: Vertex,
+    found: Vertex,
+    expected: Vertex,
+) -> Failure {
+    let whole = [show_term(kernel, term), show_type(kernel, found), show_type(kernel, expected)];
+    let is_long = whole[1..].iter().any(|text| text.chars().count() > LONGEST_LINE);
+    let parts = is_long.then(|| difference(kernel, [found, expected]).ok()).flatten();
+    let parts = parts.map(|parts| parts.map(|part| show_type(kernel, part)));
+    let Some([left, right]) = parts.filter(|parts| *parts != whole[1..]) else {
+        return mismatch(kernel, term, found, &whole[2]);
+    };
+    let [term, found, expected] = whole.map(|text| cut(text, LONGEST_LINE));
+    let [left, right] = [left, right].map(|text| cut(text, 3 * LONGEST_LINE));
+    Failure::rejected(format!(
+        "type mismatch\n      term: {term}\n  has type: {found}\n  expected: {expected}\n\
+         \x20  differs: {left}\n      from: {right}"
+    ))
+}
+
+fn cut(text: String, most: usize) -> String {
+    text.char_indices()
+        .nth(most)
+        .map_or(text.clone(), |(end, _)| format!("{}{OMITTED}", &text[..end]))
+}
+
+/// The innermost parts in which two values differ, by going into the first such part each time.
+fn difference(kernel: &mut Kernel, mut sides: [Vertex; 2]) -> Result<[Vertex; 2]> {
+    // The budget is for the whole descent, which stops where it has got to.
+    kernel.attempt(DIFFERENCE_FUEL, |kernel| {
+        for _ in 0..DEEPEST_DIFFERENCE {
+            let Some(inner) = differing_part(kernel, sides)? else { break };
+            sides = inner;
+        }
+        Ok(())
+    })?;
+    Ok(sides)
+}
+
+fn differing_part(kernel: &mut Kernel, [left, right]: [Vertex; 2]) -> Result<Option<[Vertex; 2]>> {
+    let [left, right] = [kernel.reduce(left)?, kernel.reduce(right)?];
+    let pairs: Vec<_> = match [left, right].map(|side| kernel.shape(side)) {
+        [Shape::Product, Shape::Product] | [Shape::Lambda, Shape::Lambda] => {
+            let domains = [kernel.domain(left)?, kernel.domain(right)?];
+            let variable = kernel.enter(left, right)?.variable;
+            vec![
+                domains,
+                [kernel.instantiate(left, variable)?, kernel.instantiate(right, variable)?],
+            ]
+        }
+        _ if kernel.head(left) == kernel.head(right) => arguments(kernel, left)
+            .into_iter()
+            .zip(arguments(kernel, right))
+            .map(Into::into)
+            .collect(),
+        _ => Vec::new(),
+    };
+    for [left, right] in pairs {
+        if !kernel.compare(left, right)? {
+            return Ok(Some([left, right]));
+        }
+    }
+    Ok(None)
 }
 
 /// The name that a binder gives its variable, or that a variable has from its binder.

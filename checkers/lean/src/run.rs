@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 use std::{fmt, panic, thread};
 
 use lamrho::{Limits, Monitor, Tier};
@@ -10,7 +11,7 @@ use lamrho_command::input;
 use lamrho_driver::{Board, Event, Queue, ThreadError, Worker};
 
 use crate::checker::Checker;
-use crate::export::{Export, Kind};
+use crate::export::{Export, Id, Interner, Kind};
 use crate::reader;
 use crate::standard::Standard;
 use crate::verdict::{Accepted, Refusal};
@@ -73,6 +74,7 @@ pub fn check(input: impl Read, settings: &Settings) -> Result<Accepted, Refusal>
             News::Read(export) => _ = notes.splice(..0, cut_off_note(export)),
             News::Malformed => notes.clear(),
             News::Note(note) => notes.push(note),
+            News::Checked(..) => {}
         }
     });
     let notes = notes.into_inner().unwrap_or_else(PoisonError::into_inner);
@@ -104,11 +106,26 @@ pub(crate) enum News<'a> {
     Read(&'a Export),
     /// Reading has failed, and the checks so far no longer count.
     Malformed,
+    /// The item at this position has taken so long. Any thread may tell this.
+    Checked(&'a Export, usize, Duration),
     /// It comes at once, since it may explain why the check takes long.
     Note(String),
 }
 
 type Observer<'a> = &'a (dyn Fn(News<'_>) + Sync);
+
+/// Reads an export as it was stored. `on_item` sees it after each line that declares something.
+pub(crate) fn read(
+    input: impl Read,
+    board: &Board,
+    on_item: &mut dyn FnMut(&Export),
+) -> Result<(Export, Interner), Refusal> {
+    let unreadable = |error: io::Error| Refusal::new(&error.into(), 1, None);
+    let input = board.unpack(input).and_then(input::transcode).map_err(unreadable)?;
+    let input: &mut dyn BufRead = &mut BufReader::with_capacity(BUFFER_BYTES, input);
+    reader::read(input, on_item)
+        .map_err(|fault| Refusal::new(&fault.failure, fault.line, fault.declaration))
+}
 
 /// Reads and checks an export.
 ///
@@ -121,25 +138,20 @@ pub(crate) fn run(
     observe: Observer<'_>,
 ) -> Result<Arc<Export>, Refusal> {
     let monitor = &Monitor::new();
-    let unreadable = |error: io::Error| Refusal::new(&error.into(), 1, None);
-    let input = board.unpack(input).and_then(input::transcode).map_err(unreadable)?;
-    let input: &mut dyn BufRead = &mut BufReader::with_capacity(BUFFER_BYTES, input);
-    let mut read = |on_item: &mut dyn FnMut(&Export)| match reader::read(&mut *input, on_item) {
-        Ok(export) => {
-            board.expect(export.declarations.len());
-            observe(News::Read(&export));
-            Ok(Arc::new(export))
-        }
-        Err(fault) => Err(Refusal::new(&fault.failure, fault.line, fault.declaration)),
+    let run = Run { settings, monitor, board, observe };
+    let read = |on_item: &mut dyn FnMut(&Export)| {
+        let (export, _) = read(input, board, on_item)?;
+        board.expect(export.declarations.len());
+        observe(News::Read(&export));
+        Ok::<_, Refusal>(Arc::new(export))
     };
     if settings.threads.get() == 1 {
         let export = read(&mut |_| {})?;
-        return check_all([Arc::clone(&export)], settings, monitor, board, observe)
-            .map(|()| export);
+        return run.check_all([Arc::clone(&export)], &|_| true).map(|()| export);
     }
     thread::scope(|scope| {
         let (publish, snapshots) = mpsc::sync_channel(1);
-        let checking = move || check_all(snapshots, settings, monitor, board, observe);
+        let checking = move || run.check_all(snapshots, &|_| true);
         let checking = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, checking);
         let checking = checking.map_err(ThreadError::from)?;
         let (mut total, mut due) = (0, SNAPSHOT_BYTES);
@@ -162,44 +174,57 @@ pub(crate) fn run(
     })
 }
 
-/// Checks the items of an export, which comes in snapshots that each extend the one before.
-fn check_all(
-    snapshots: impl IntoIterator<Item = Arc<Export>> + Send,
-    settings: &Settings,
-    monitor: &Monitor,
-    board: &Board,
-    observe: Observer<'_>,
-) -> Result<(), Refusal> {
-    let new_worker =
-        |limits: &Limits| Thread { settings, board, limits: limits.clone(), checker: None };
-    let feed = |queue: &mut Queue<'_, _>| {
-        let mut fed = 0;
-        for export in snapshots {
-            let operations = Standard::new(&export).operations;
-            for position in std::mem::replace(&mut fed, export.items.len())..export.items.len() {
-                let item = &export.items[position];
-                queue.advance(item.bytes);
-                queue.push((Arc::clone(&export), position))?;
-                // A note is delivered with its batch, and must not wait for a slow use of the operation.
-                if operations.iter().any(|&(id, _)| id == item.first) {
-                    queue.flush()?;
-                }
-            }
-        }
-        Ok(())
-    };
-    let Settings { threads, ref limits, .. } = *settings;
-    lamrho_driver::check_monitored(threads, limits, monitor, new_worker, feed, |event| {
-        if let Event::Report(note) = event {
-            observe(News::Note(note));
-        }
-        Ok(())
-    })
+/// What the threads of one check share.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a> {
+    pub(crate) settings: &'a Settings,
+    pub(crate) monitor: &'a Monitor,
+    pub(crate) board: &'a Board,
+    pub(crate) observe: Observer<'a>,
 }
 
-struct Thread<'s> {
-    settings: &'s Settings,
-    board: &'s Board,
+impl<'a> Run<'a> {
+    pub(crate) fn thread(self, limits: &Limits) -> Thread<'a> {
+        Thread { run: self, limits: limits.clone(), checker: None }
+    }
+
+    /// Checks the wanted items of an export, which comes in snapshots that each extend the one before.
+    pub(crate) fn check_all(
+        self,
+        snapshots: impl IntoIterator<Item = Arc<Export>> + Send,
+        is_wanted: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<(), Refusal> {
+        let Self { settings, monitor, observe, .. } = self;
+        let new_worker = |limits: &Limits| self.thread(limits);
+        let feed = |queue: &mut Queue<'_, _>| {
+            let mut fed = 0;
+            for export in snapshots {
+                let operations = Standard::new(&export).operations;
+                let positions = std::mem::replace(&mut fed, export.items.len())..export.items.len();
+                for position in positions.filter(|&position| is_wanted(position)) {
+                    let item = &export.items[position];
+                    queue.advance(item.bytes);
+                    queue.push((Arc::clone(&export), position))?;
+                    // A note is delivered with its batch, and must not wait for a slow use of the operation.
+                    if operations.iter().any(|&(id, _)| id == item.first) {
+                        queue.flush()?;
+                    }
+                }
+            }
+            Ok(())
+        };
+        let Settings { threads, ref limits, .. } = *settings;
+        lamrho_driver::check_monitored(threads, limits, monitor, new_worker, feed, |event| {
+            if let Event::Report(note) = event {
+                observe(News::Note(note));
+            }
+            Ok(())
+        })
+    }
+}
+
+pub(crate) struct Thread<'s> {
+    run: Run<'s>,
     limits: Limits,
     /// It is made for the first item.
     checker: Option<Checker>,
@@ -215,17 +240,18 @@ impl Worker for Thread<'_> {
         (export, position): Self::Job,
         notes: &mut Vec<String>,
     ) -> Result<(), Refusal> {
-        let Settings { tier, trust_arithmetic, .. } = *self.settings;
+        let Settings { tier, trust_arithmetic, .. } = *self.run.settings;
         let checker = self
             .checker
             .get_or_insert_with(|| Checker::new(&export, tier, &self.limits, trust_arithmetic));
         let item = &export.items[position];
         let refuse = |failure| Refusal::new(&failure, item.line, Some(export.show(item.first)));
         let place = Place(Arc::clone(&export), position);
-        self.board.at(place, || checker.check(&export, item, notes)).map_err(refuse)?;
-        let next = export.items.get(position + 1);
-        let end = next.map_or(export.declarations.len(), |next| next.first.0 as usize);
-        self.board.advance(end - item.first.0 as usize);
+        let (Run { board, observe, .. }, start) = (self.run, Instant::now());
+        let verdict = board.at(place, || checker.check(&export, item, notes));
+        observe(News::Checked(&export, position, start.elapsed()));
+        board.advance(Id::each(&export.members(position)).count());
+        verdict.map_err(refuse)?;
         Ok(())
     }
 }

@@ -20,7 +20,7 @@ use lamrho::graph::{Shape, Vertex};
 
 use crate::export::{Export, Id};
 use crate::failure::{Failure, Result, require};
-use crate::notation::{mismatch, show_term, show_type};
+use crate::notation::{disagreement, mismatch, show_term, show_type};
 use crate::standard::is_small_type;
 use crate::theory::value::{self, arguments, as_constant, as_product, as_sort, head_symbol};
 use crate::theory::{
@@ -123,8 +123,7 @@ fn check_anew(kernel: &mut Kernel, value: Vertex, expected: Vertex) -> Result<()
     if kernel.compare(found, expected)? {
         return Ok(());
     }
-    let expected = show_type(kernel, expected);
-    Err(mismatch(kernel, value, found, &expected))
+    Err(disagreement(kernel, value, found, expected))
 }
 
 /// Takes the expected type under a binder, which spares building a type from the inside out.

@@ -1,10 +1,12 @@
 //! What a check comes to.
 
 use std::fmt;
+use std::time::Duration;
 
 use lamrho::Stop;
 use lamrho_driver::ThreadError;
 
+use crate::export::{Export, Id};
 use crate::failure::{Cause, Failure};
 
 /// An export in which every declaration is right.
@@ -17,6 +19,48 @@ pub struct Accepted {
     pub axioms: Vec<String>,
     /// Warnings: that it may be cut off, or that an operation is not computed natively.
     pub notes: Vec<String>,
+}
+
+/// What [`judge`](crate::judge()) has found.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// Why the export is not accepted. There is at most one, unless
+    /// [`keep_going`](crate::Demands::keep_going) is set. Their notes are empty.
+    pub refusals: Vec<Refusal>,
+    /// How many constants it declares.
+    pub declarations: usize,
+    /// How many of those needed checking.
+    pub needed: usize,
+    /// How many of those were skipped, because they rest on a wrong one.
+    pub skipped: usize,
+    /// The axioms that are used: by the required declarations, or else by any that needed checking.
+    pub axioms: Vec<String>,
+    /// The ten declarations that took the longest, the slowest first.
+    pub slowest: Vec<Timing>,
+    /// Warnings, as in [`Accepted::notes`].
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    /// `Ok` if the export is accepted. One rejection outweighs any other refusals.
+    pub fn verdict(&self) -> Result<(), Verdict> {
+        self.decisive().map_or(Ok(()), |refusal| Err(refusal.verdict))
+    }
+
+    pub(crate) fn decisive(&self) -> Option<&Refusal> {
+        self.refusals.iter().min_by_key(|refusal| refusal.verdict != Verdict::Rejected)
+    }
+}
+
+/// How long the check of one declaration took.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Its name.
+    pub declaration: String,
+    /// The time that passed.
+    pub time: Duration,
 }
 
 /// The ways in which an export is not accepted.
@@ -45,7 +89,7 @@ pub struct Refusal {
     pub reason: String,
     /// The warnings up to that place, as in [`Accepted::notes`].
     pub notes: Vec<String>,
-    /// The limit that was reached, if a flag sets it.
+    /// The limit that was reached, if any.
     pub(crate) stop: Option<Stop>,
 }
 
@@ -64,24 +108,36 @@ impl Refusal {
             declaration,
             reason: format!("{failure}{advice}"),
             stop: match *failure.cause() {
-                Cause::Stopped(stop @ (Stop::Fuel | Stop::Memory)) => Some(stop),
+                Cause::Stopped(stop) => Some(stop),
                 _ => None,
             },
             notes: Vec::new(),
         }
     }
+
+    /// A refusal whose cause lies in no line.
+    pub(crate) fn nowhere(verdict: Verdict, reason: String) -> Self {
+        Self { verdict, line: None, declaration: None, reason, notes: Vec::new(), stop: None }
+    }
+
+    /// The rejection of a declaration.
+    pub(crate) fn of(export: &Export, id: Id, reason: String) -> Self {
+        let line = Some(export.items[export.position(id)].line);
+        Self {
+            line,
+            declaration: Some(export.show(id)),
+            ..Self::nowhere(Verdict::Rejected, reason)
+        }
+    }
+
+    pub(crate) fn is_cancellation(&self) -> bool {
+        self.stop == Some(Stop::Cancelled)
+    }
 }
 
 impl From<ThreadError> for Refusal {
     fn from(error: ThreadError) -> Self {
-        Self {
-            verdict: Verdict::Declined,
-            line: None,
-            declaration: None,
-            reason: error.to_string(),
-            stop: None,
-            notes: Vec::new(),
-        }
+        Self::nowhere(Verdict::Declined, error.to_string())
     }
 }
 

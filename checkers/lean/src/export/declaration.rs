@@ -61,6 +61,12 @@ impl Declaration {
             _ => None,
         }
     }
+
+    /// Its type, and then its value or the functions of its rules.
+    pub(crate) fn expressions(&self) -> impl Iterator<Item = Expression> {
+        let rules = if let Kind::Recursor(recursor) = &self.kind { &*recursor.rules } else { &[] };
+        [self.type_].into_iter().chain(self.value()).chain(rules.iter().map(|rule| rule.function))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

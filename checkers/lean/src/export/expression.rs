@@ -134,6 +134,17 @@ impl Expressions {
         &self.leaves[leaf as usize]
     }
 
+    /// The leaf of an expression that is one, or of a projection.
+    #[inline]
+    pub(crate) fn leaf_of(&self, expression: Expression) -> Option<&Leaf> {
+        match self.syntax.form(expression) {
+            graph::Form::Leaf { leaf, .. } | graph::Form::Operation(leaf, _) => {
+                Some(self.leaf(leaf))
+            }
+            _ => None,
+        }
+    }
+
     /// The name that a binder gives its variable.
     pub(crate) fn binder_name(&self, binder: Expression) -> Name {
         let (mut low, mut high) = (0, self.binder_names.len());

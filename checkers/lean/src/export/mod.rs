@@ -80,6 +80,22 @@ impl Export {
         self.names.show(self[id].name)
     }
 
+    /// The declarations of the item at a position.
+    pub(crate) fn members(&self, position: usize) -> Range<Id> {
+        self.items[position].first
+            ..self.items.get(position + 1).map_or(self.next(), |next| next.first)
+    }
+
+    /// The position of the item that has a declaration.
+    pub(crate) fn position(&self, id: Id) -> usize {
+        let (mut low, mut high) = (0, self.items.len());
+        while high - low > 1 {
+            let middle = low + (high - low) / 2;
+            *if self.items[middle].first <= id { &mut low } else { &mut high } = middle;
+        }
+        low
+    }
+
     pub(crate) fn inductive(&self, id: Id) -> Option<&Inductive> {
         match &self[id].kind {
             Kind::Inductive(inductive) => Some(inductive),

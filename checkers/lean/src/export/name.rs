@@ -34,7 +34,8 @@ pub(crate) enum Part {
 const KNOWN: &str = "Nat.zero Nat.succ Nat.pred Nat.add Nat.sub Nat.mul Nat.div.go Nat.mod \
     Nat.modCore.go Nat.beq Nat.ble Nat.pow Nat.gcd Nat.land Nat.lor Nat.xor Nat.shiftLeft \
     Nat.shiftRight WellFounded.Nat.fix.go Bool.false Bool.true String.ofList String.mk Char.ofNat \
-    List.nil List.cons Eq Quot.mk Quot.lift Quot.ind Lean.reduceBool Lean.reduceNat";
+    List.nil List.cons Eq Quot.mk Quot.lift Quot.ind Lean.reduceBool Lean.reduceNat \
+    Eq.refl Iff.intro Nonempty.intro propext Quot.sound Classical.choice";
 
 #[derive(Clone)]
 pub(crate) struct Names {
@@ -44,7 +45,7 @@ pub(crate) struct Names {
     known: Arc<FxHashMap<&'static str, Name>>,
 }
 
-/// Finds a name by its parts. Only the reader has one.
+/// Finds a name by its parts. It is kept beside an export, since clones have no need of it.
 #[derive(Default)]
 pub(crate) struct Interner {
     /// Each name but the anonymous one, with its hash, so that growing looks at no text.
@@ -63,9 +64,47 @@ impl Interner {
             name
         })
     }
+
+    pub(crate) fn find(&self, names: &Names, prefix: Name, part: &Part) -> Option<Name> {
+        let hash = FxBuildHasher.hash_one((prefix, part)) as u32;
+        let is_it = |&(name, own): &(Name, u32)| own == hash && names.split(name) == (prefix, part);
+        self.numbers.find(widen(hash), is_it).map(|&(name, _)| name)
+    }
+
+    /// The name that is written so, with dots between its parts and `«»` around an odd one.
+    pub(crate) fn parse(&self, names: &Names, mut text: &str) -> Option<Name> {
+        let mut name = Name::ANONYMOUS;
+        loop {
+            let (part, rest) = match text.strip_prefix('«') {
+                Some(quoted) => {
+                    quoted.split_once('»').map(|(it, rest)| (Part::Text(it.into()), rest))?
+                }
+                None => {
+                    let (word, rest) = text.split_at(text.find('.').unwrap_or(text.len()));
+                    let number = word.parse().ok().filter(|_| !word.starts_with('+'));
+                    (number.map_or_else(|| Part::Text(word.into()), Part::Number), rest)
+                }
+            };
+            name = self.find(names, name, &part)?;
+            if rest.is_empty() {
+                return Some(name);
+            }
+            text = rest.strip_prefix('.')?;
+        }
+    }
 }
 
 impl Names {
+    pub(crate) fn len(&self) -> usize {
+        self.parts.len()
+    }
+
+    /// The prefix and the last part of a name that is not anonymous.
+    pub(crate) fn split(&self, name: Name) -> (Name, &Part) {
+        let (prefix, part) = &self.parts[name.index()];
+        (*prefix, part)
+    }
+
     pub(crate) fn new(interner: &mut Interner) -> Self {
         let (mut names, mut known) =
             (Self { parts: Shelf::default(), known: Arc::default() }, FxHashMap::default());

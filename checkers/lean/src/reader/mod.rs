@@ -14,7 +14,7 @@ use lamrho_command::text::excerpt;
 pub(crate) use self::foreign::{FOREIGN, SOURCE};
 use self::record::{Line, Record, Table};
 use self::tables::Tables;
-use crate::export::{Export, show_component};
+use crate::export::{Export, Interner, show_component};
 use crate::failure::{Failure, Result, require};
 
 const MAX_LINE_BYTES: u64 = 1 << 28;
@@ -33,7 +33,7 @@ pub(crate) struct Fault {
 pub(crate) fn read(
     mut input: impl BufRead,
     on_item: &mut dyn FnMut(&Export),
-) -> std::result::Result<Export, Fault> {
+) -> std::result::Result<(Export, Interner), Fault> {
     let mut reader = Reader {
         tables: Tables::new(),
         line: 1,
@@ -43,7 +43,7 @@ pub(crate) fn read(
         on_item,
     };
     match reader.read_all(&mut input) {
-        Ok(()) => Ok(reader.tables.export),
+        Ok(()) => Ok((reader.tables.export, reader.tables.interner)),
         Err(failure) => {
             let name = reader.declaration.and_then(|index| reader.tables.names.get(index).ok());
             let declaration = name.map(|name| reader.tables.export.names.show(name));

@@ -13,7 +13,7 @@ const MAX_INDEX: u64 = (1 << 31) - 1;
 
 pub(super) struct Tables {
     pub(super) export: Export,
-    interner: Interner,
+    pub(super) interner: Interner,
     pub(super) names: Numbering<Name>,
     levels: Numbering<Level>,
     expressions: Numbering<Expression>,

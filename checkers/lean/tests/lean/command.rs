@@ -81,3 +81,25 @@ fn usage() {
         assert!(code == 0 && output.contains("lamrho-lean"), "{output}");
     }
 }
+
+#[test]
+fn json_has_the_verdict_the_axioms_and_the_slowest() {
+    let source =
+        "axiom a : True  axiom b : True  theorem good : True := a  theorem bad : False := good";
+    let json = |arguments| {
+        let (code, output, _) = run(source, arguments);
+        (code, serde_json::from_str::<serde_json::Value>(&output).unwrap())
+    };
+    let (code, accepted) = json("--json --require good -");
+    assert_eq!(
+        (code, &accepted["verdict"], &accepted["axioms"]),
+        (0, &"accepted".into(), &["a"].into())
+    );
+    assert_eq!(accepted["slowest"].as_array().unwrap().len(), 3);
+    let (code, rejected) = json("--json -");
+    assert_eq!((code, &rejected["refusals"][0]["declaration"]), (1, &"bad".into()));
+    assert_eq!(rejected["reason"], rejected["refusals"][0]["reason"]);
+    let (code, unreadable) = json("--json --trust absent -");
+    assert_eq!((code, &unreadable["verdict"]), (3, &"unreadable".into()));
+    assert_eq!(run(source, "--challenge input.ndjson -").0, 3);
+}

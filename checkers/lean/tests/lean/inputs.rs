@@ -99,3 +99,18 @@ fn the_shared_cases_hold() {
     ends("check build-log-first.ndjson", 1, &["line 1", "not part of an export: `Build completed"]);
     ends("check text-format.export", 2, &["old text format"]);
 }
+
+#[test]
+#[ignore = "needs LAMRHO_SHARED"]
+fn dishonest_solutions_get_their_verdicts() {
+    let root = PathBuf::from(std::env::var_os("LAMRHO_SHARED").expect("LAMRHO_SHARED is set"));
+    let folder = root.join("lean/judge");
+    let table = fs::read_to_string(folder.join("EXPECTED.tsv")).unwrap();
+    assert_eq!(table.lines().count(), 16);
+    for row in table.lines().skip(1) {
+        let [_, arguments, code, part] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        ends(&folder, &format!("check {arguments}"), code.parse().unwrap(), &[part]);
+    }
+}

@@ -9,6 +9,7 @@ mod format;
 mod inductives;
 #[cfg(unix)]
 mod inputs;
+mod judge;
 mod levels;
 mod literals;
 mod mutants;
