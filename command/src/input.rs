@@ -57,8 +57,8 @@ fn peek<'a>(mut input: impl Read + 'a, count: u64) -> io::Result<(Vec<u8>, impl 
     Ok((start.clone(), Cursor::new(start).chain(rest)))
 }
 
-/// The bytes of an input, decompressed if it starts as gzip, xz or zstd does.
-pub fn decompress<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> {
+/// The bytes of an input, decompressed if it starts as gzip, xz or zstd does, and whether it does.
+pub fn decompress<'a>(input: impl Read + 'a) -> io::Result<(Stream<'a>, bool)> {
     let (start, input) = peek(input, 6)?;
     let buffered = |input| BufReader::with_capacity(BUFFER_BYTES, input);
     let (name, decoder): (_, Stream<'a>) = match start[..] {
@@ -70,11 +70,11 @@ pub fn decompress<'a>(input: impl Read + 'a) -> io::Result<Stream<'a>> {
         }
         // The second is a frame to be skipped, with which `pzstd` starts.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            ("zstd", Box::new(Zstd { input: buffered(input), frame: None }))
+            ("zstd", Box::new(Zstd { input: buffered(input), frame: None, length: 0 }))
         }
-        _ => return Ok(Box::new(input)),
+        _ => return Ok((Box::new(input), false)),
     };
-    Ok(Box::new(Named { name, decoder }))
+    Ok((Box::new(Named { name, decoder }), true))
 }
 
 /// The bytes of a text that starts with ASCII, in UTF-8.
@@ -129,10 +129,12 @@ impl Read for Named<'_> {
     }
 }
 
-/// Any number of zstd frames, each held to its checksum.
+/// Any number of zstd frames, each held to the length and the checksum that it states.
 struct Zstd<R> {
     input: R,
     frame: Option<FrameDecoder>,
+    /// The bytes that the frame has given so far.
+    length: u64,
 }
 
 impl<R: BufRead> Read for Zstd<R> {
@@ -156,7 +158,9 @@ impl<R: BufRead> Read for Zstd<R> {
                         Err(error) => return Err(damaged(error)),
                     }
                 }
-                Some(frame) if frame.can_collect() > 0 => return frame.read(buffer),
+                Some(frame) if frame.can_collect() > 0 => {
+                    return frame.read(buffer).inspect(|&bytes| self.length += bytes as u64);
+                }
                 Some(frame) if !frame.is_finished() => {
                     let strategy = BlockDecodingStrategy::UptoBytes(BUFFER_BYTES);
                     frame.decode_blocks(&mut self.input, strategy).map_err(damaged)?;
@@ -170,6 +174,10 @@ impl<R: BufRead> Read for Zstd<R> {
                             ErrorKind::InvalidData,
                             "the checksum is wrong",
                         ));
+                    }
+                    // A frame that states no length has zero for it.
+                    if ![0, std::mem::take(&mut self.length)].contains(&frame.content_size()) {
+                        return Err(io::Error::new(ErrorKind::InvalidData, "the length is wrong"));
                     }
                     self.frame = None;
                 }
@@ -188,7 +196,7 @@ mod tests {
 
     fn read(bytes: &[u8]) -> io::Result<Vec<u8>> {
         let mut output = Vec::new();
-        decompress(bytes)?.read_to_end(&mut output).map(|_| output)
+        decompress(bytes)?.0.read_to_end(&mut output).map(|_| output)
     }
 
     #[test]
@@ -206,6 +214,10 @@ mod tests {
                 assert!(read(&packed[..end]).unwrap_err().to_string().contains("cut off"), "{end}");
             }
         }
+        // One raw block of one byte, in a frame that states its length and has no checksum.
+        let frame = |length| [0x28, 0xb5, 0x2f, 0xfd, 0x20, length, 9, 0, 0, b'a'];
+        assert_eq!(read(&frame(1)).unwrap(), b"a");
+        assert!(read(&frame(2)).unwrap_err().to_string().contains("the length is wrong"));
         assert_eq!(read(b"a").unwrap(), b"a");
     }
 }

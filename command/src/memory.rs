@@ -35,10 +35,17 @@ impl Limit {
             .unwrap_or(Self { bytes: usize::try_from(4_u64 << 30).unwrap_or(1 << 30), bound: None })
     }
 
-    /// The most that the whole process may take, before the system would refuse it or kill it.
-    pub(crate) fn ceiling() -> Option<Self> {
-        let shares = bounds().map(|bound| bound.share(if bound.is_virtual { 7 } else { 14 }, 1));
-        shares.min_by_key(|limit| limit.bytes)
+    /// The system's bound that the process is about to meet, if any.
+    pub(crate) fn reached_ceiling(usage: Usage) -> Option<Self> {
+        let sixteenths = |bound: Bound| match bound.is_virtual {
+            false => 14,
+            // The allocator reserves far more than it uses, so a full address space alone says little.
+            true if usage.mapped > bound.share(14, 1).bytes => 7,
+            true => 12,
+        };
+        let reached =
+            bounds().find(|&bound| usage.resident > bound.share(sixteenths(bound), 1).bytes)?;
+        Some(Self { bytes: reached.bytes, bound: Some(reached) })
     }
 
     /// Whether allocation may fail long before the machine is full.
@@ -56,6 +63,9 @@ impl Bound {
 /// What follows "out of memory, with" in a message.
 impl fmt::Display for Limit {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Bound { name, bytes, .. }) = self.bound.filter(|it| it.bytes == self.bytes) {
+            return write!(formatter, "little left of {name}, which is {}", show(bytes));
+        }
         write!(formatter, "a limit of {} (--max-memory)", show(self.bytes))?;
         match self.bound {
             Some(Bound { name, bytes, .. }) => {
@@ -76,17 +86,28 @@ pub fn show(bytes: usize) -> String {
     format!("{} {}iB", (number * 10.0).round() / 10.0, UNITS[power])
 }
 
-/// The bytes of this process's own data that are in memory. Only Linux tells.
-#[cfg(target_os = "linux")]
-pub(crate) fn resident() -> Option<usize> {
-    let text = std::fs::read_to_string("/proc/self/statm").ok()?;
-    let mut pages = text.split(' ').skip(1).map(|field| field.parse::<usize>().ok());
-    let (all, in_files) = (pages.next()??, pages.next()??);
-    Some(all.saturating_sub(in_files) * rustix::param::page_size())
+/// The bytes that this process takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Usage {
+    /// Its own data that is in memory.
+    pub(crate) resident: usize,
+    /// Its address space.
+    mapped: usize,
 }
 
+#[cfg(target_os = "linux")]
+pub(crate) fn usage() -> Option<Usage> {
+    let text = std::fs::read_to_string("/proc/self/statm").ok()?;
+    let mut fields = text
+        .split(' ')
+        .map(|pages| Some(pages.parse::<usize>().ok()? * rustix::param::page_size()));
+    let (mapped, all, in_files) = (fields.next()??, fields.next()??, fields.next()??);
+    Some(Usage { resident: all.saturating_sub(in_files), mapped })
+}
+
+/// Other systems are not asked.
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn resident() -> Option<usize> {
+pub(crate) fn usage() -> Option<Usage> {
     None
 }
 

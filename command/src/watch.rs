@@ -63,7 +63,7 @@ pub trait Client: Send + Sync + 'static {
         0
     }
 
-    /// The progress line, for work that has taken so long.
+    /// The progress line, for work that has taken so long. An empty one is not drawn.
     fn progress(&self, elapsed: Duration) -> String;
 
     /// Says why the process ends.
@@ -96,14 +96,13 @@ struct Shared {
     /// Whether the signal has come during this entry.
     interrupted: Arc<AtomicBool>,
     state: Mutex<State>,
+    /// When the work that shows progress began. Whoever draws or erases holds this lock.
+    working_since: Mutex<Option<Instant>>,
 }
 
-#[derive(Default)]
 struct State {
     /// When the batch or the entry began; `None` between entries.
     began: Option<Instant>,
-    working_since: Option<Instant>,
-    drawn: Option<Instant>,
     /// `None` where the signal must not end the process, or ends it without the watch.
     listener: Option<Listener>,
 }
@@ -118,17 +117,27 @@ impl Watch {
         if listener.is_none() && !is_interactive {
             interrupt::exit_at_once()?;
         }
-        // One large allocation can fail between two ticks. Rust then says so, and would abort.
+        // An allocation can fail between two ticks. Rust then says so, and would abort.
         if Limit::is_address_space_short() {
             flag::register_conditional_shutdown(SIGABRT, status.into(), Arc::new(true.into()))?;
         }
-        let state =
-            State { began: (!is_interactive).then(Instant::now), listener, ..State::default() };
-        let shared = Arc::new(Shared { rules, client, interrupted, state: Mutex::new(state) });
+        let state = State { began: (!is_interactive).then(Instant::now), listener };
+        let shared = Arc::new(Shared {
+            rules,
+            client,
+            interrupted,
+            state: Mutex::new(state),
+            working_since: Mutex::new(None),
+        });
+        // A terminal can block, so the thread that keeps the limits never draws.
+        if shows_progress {
+            let shown = Arc::clone(&shared);
+            thread::Builder::new().spawn(move || shown.show_progress())?;
+        }
         let watched = Arc::clone(&shared);
         match thread::Builder::new().spawn(move || watched.keep_watch()) {
             Ok(thread) => Ok(Self(shared, Some(thread.thread().clone()))),
-            Err(error) if is_interactive || shows_progress || timeout.is_some() => Err(error),
+            Err(error) if is_interactive || timeout.is_some() => Err(error),
             // Where threads are refused, the stages' own counts of memory must do.
             Err(_) => interrupt::exit_at_once().map(|()| Self(shared, None)),
         }
@@ -155,9 +164,9 @@ impl Watch {
 
     fn with_progress<T>(&self, since: Option<Instant>, work: impl FnOnce() -> T) -> T {
         let set = |since| {
-            let mut state = self.0.state();
+            let mut working_since = self.0.working_since();
             progress::erase();
-            std::mem::replace(&mut state.working_since, since)
+            std::mem::replace(&mut *working_since, since)
         };
         let outer = set(since);
         let result = work();
@@ -187,6 +196,22 @@ impl Shared {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn working_since(&self) -> MutexGuard<'_, Option<Instant>> {
+        self.working_since.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn show_progress(&self) {
+        loop {
+            thread::sleep(progress::REDRAW);
+            let since = self.working_since();
+            let elapsed = since.map(|since| since.elapsed()).filter(|&elapsed| elapsed >= PATIENCE);
+            let line = elapsed.map(|elapsed| self.client.progress(elapsed)).unwrap_or_default();
+            if !line.is_empty() && !HAS_LAST_WORD.load(Relaxed) {
+                progress::draw(&line);
+            }
+        }
+    }
+
     fn reason_to_cancel(&self) -> Reason {
         match self.rules.timeout {
             Some(timeout) if !self.interrupted.load(Relaxed) => Reason::Time(timeout),
@@ -196,11 +221,11 @@ impl Shared {
 
     /// The limit that the process has outgrown, if any.
     fn excess(&self) -> Option<Limit> {
-        let (used, Rules { memory, threads, .. }) = (memory::resident()?, self.rules);
+        let (usage, Rules { memory, threads, .. }) = (memory::usage()?, self.rules);
         let own = memory.bytes.saturating_mul(threads);
         let most =
             own.saturating_add(own / 4 + SPARE_MEMORY).saturating_add(self.client.allowance());
-        (used > most).then_some(memory).or(Limit::ceiling().filter(|ceiling| used > ceiling.bytes))
+        (usage.resident > most).then_some(memory).or_else(|| Limit::reached_ceiling(usage))
     }
 
     /// Ends the process if the signal has come. One that reads a script ends only at Ctrl-C.
@@ -235,8 +260,6 @@ impl Shared {
                 }
             } else if let Some(limit) = self.excess().filter(|_| !is_interactive) {
                 self.end_process(Reason::Memory(limit), exit);
-            } else if self.rules.shows_progress {
-                state.draw(&*self.client);
             }
         }
     }
@@ -263,19 +286,9 @@ impl Shared {
     }
 }
 
+static HAS_LAST_WORD: AtomicBool = AtomicBool::new(false);
+
 /// True for the first caller, which alone reports how a batch ends.
 fn claim_last_word() -> bool {
-    static CLAIMED: AtomicBool = AtomicBool::new(false);
-    !CLAIMED.swap(true, Relaxed)
-}
-
-impl State {
-    fn draw(&mut self, client: &dyn Client) {
-        let Some(elapsed) = self.working_since.map(|since| since.elapsed()) else { return };
-        if elapsed >= PATIENCE && self.drawn.is_none_or(|drawn| drawn.elapsed() >= progress::REDRAW)
-        {
-            progress::draw(&client.progress(elapsed));
-            self.drawn = Some(Instant::now());
-        }
-    }
+    !HAS_LAST_WORD.swap(true, Relaxed)
 }

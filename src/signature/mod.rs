@@ -97,8 +97,10 @@ impl Signature {
 
     /// The constants declared so far, in order.
     pub fn constants(&self) -> impl Iterator<Item = Constant> + use<> {
-        let signature = self.stamp();
-        (0..self.read().len() as u32).map(move |index| Constant { signature, index })
+        Constants {
+            next: Constant { signature: self.stamp(), index: 0 },
+            end: self.read().len() as u32,
+        }
     }
 
     /// Defines an opaque constant, with its [index](Constant::index) as its priority.
@@ -202,5 +204,29 @@ impl Signature {
         let result = change(&mut table);
         self.0.revision.store(table.log().len(), Ordering::Release);
         result
+    }
+}
+
+/// Consecutive constants. Unlike a mapped range, it skips in constant time.
+struct Constants {
+    next: Constant,
+    end: u32,
+}
+
+impl Iterator for Constants {
+    type Item = Constant;
+
+    fn next(&mut self) -> Option<Constant> {
+        self.nth(0)
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<Constant> {
+        let index = (self.next.index..self.end).nth(skipped);
+        self.next.index = index.map_or(self.end, |index| index + 1);
+        index.map(|index| Constant { index, ..self.next })
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.next.index..self.end).size_hint()
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Files<'a> {
         let mut bytes = Vec::new();
         let stream = self.storage.open(&file.path).and_then(|stream| board.unpack(stream));
         let text = stream
-            .and_then(|mut stream| stream.read_to_end(&mut bytes))
+            .and_then(|(mut stream, _)| stream.read_to_end(&mut bytes))
             .and_then(|_| decode(bytes));
         text.map_err(|error| match error.kind() {
             io::ErrorKind::OutOfMemory => Failure::limit(format!("{name} does not fit in memory")),

@@ -53,7 +53,7 @@ fn run(arguments: &Arguments) -> Result<()> {
         complain(&format!("{place}stopped: {reason}"));
     });
     let default_memory = Some(DEFAULT_MEMORY);
-    let habits = Habits { status: UNDECIDED, default_memory, input_factor: 16, report };
+    let habits = Habits { status: UNDECIDED, default_memory, input_costs: [16, 640], report };
     let session = Session::start(&arguments.shared, habits)
         .map_err(|error| Failure::limit(format!("cannot watch the limits: {error}")))?;
     let mut observe = |message: Message<'_>| {

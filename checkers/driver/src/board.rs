@@ -14,6 +14,9 @@ const LONG: Duration = Duration::from_secs(1);
 /// Real inputs compress less than this. One that expands further counts against the memory limit.
 const MOST_EXPANSION: usize = 100;
 
+/// More than anyone types.
+const TYPED_BYTES: usize = 64 << 10;
+
 type Slot = Option<(Instant, Box<dyn Display + Send>)>;
 
 /// The threads of a checker write here, and the watchdog reads.
@@ -29,11 +32,12 @@ pub struct Board {
 }
 
 impl Board {
-    /// Decompresses an input, and counts its bytes.
-    pub fn unpack<'a>(&'a self, input: impl Read + 'a) -> io::Result<Stream<'a>> {
+    /// Decompresses an input, and counts its bytes. It tells whether the input is compressed.
+    pub fn unpack<'a>(&'a self, input: impl Read + 'a) -> io::Result<(Stream<'a>, bool)> {
         let count = |counter: &'a AtomicUsize| move |bytes| _ = counter.fetch_add(bytes, Relaxed);
-        let unpacked = input::decompress(Counted(input, count(&self.stored_bytes)))?;
-        Ok(Box::new(Counted(unpacked, count(&self.unpacked_bytes))))
+        let (unpacked, is_compressed) =
+            input::decompress(Counted(input, count(&self.stored_bytes)))?;
+        Ok((Box::new(Counted(unpacked, count(&self.unpacked_bytes))), is_compressed))
     }
 
     /// Says how many declarations there are.
@@ -71,16 +75,23 @@ impl Board {
         Some((place.to_string(), began.elapsed()))
     }
 
-    /// The memory that the input so far may take, at so much for each of its bytes.
-    pub(crate) fn allowance(&self, factor: usize) -> usize {
-        let most = self.stored_bytes.load(Relaxed).saturating_mul(MOST_EXPANSION);
-        Some(self.unpacked_bytes.load(Relaxed))
-            .filter(|&bytes| bytes <= most)
-            .map_or(0, |bytes| bytes.saturating_mul(factor))
+    /// The memory that the input so far may take, at so much for each byte and each declaration.
+    pub(crate) fn allowance(&self, [for_byte, for_declaration]: [usize; 2]) -> usize {
+        let (bytes, done) = (self.unpacked_bytes.load(Relaxed), self.done.load(Relaxed));
+        if bytes / MOST_EXPANSION > self.stored_bytes.load(Relaxed) {
+            return 0;
+        }
+        bytes.saturating_mul(for_byte).saturating_add(done.saturating_mul(for_declaration))
     }
 
+    /// It is empty while there is nothing to tell, as when someone is typing the input.
     pub(crate) fn progress(&self) -> String {
         let mut line = match (self.done.load(Relaxed), self.total.load(Relaxed)) {
+            (0, 0)
+                if self.unpacked_bytes.load(Relaxed) < TYPED_BYTES && self.slowest().is_none() =>
+            {
+                return String::new();
+            }
             (0, 0) => format!("read {}", memory::show(self.unpacked_bytes.load(Relaxed))),
             (done, 0) => format!("{done} declarations"),
             (done, total) => format!("{done} of {total} declarations"),
@@ -99,8 +110,11 @@ mod tests {
     #[test]
     fn progress_counts_declarations_and_names_a_slow_one() {
         let board = Board::default();
-        io::copy(&mut board.unpack(&b"A : Type."[..]).unwrap(), &mut io::sink()).unwrap();
-        assert_eq!(board.progress(), "read 9 bytes");
+        io::copy(&mut board.unpack(&b"A : Type."[..]).unwrap().0, &mut io::sink()).unwrap();
+        assert_eq!(
+            [board.progress(), board.at("quick", || board.progress())],
+            ["", "read 9 bytes"]
+        );
         board.advance(2);
         assert_eq!(board.at("quick", || board.progress()), "2 declarations");
         board.expect(5);

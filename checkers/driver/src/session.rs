@@ -45,8 +45,8 @@ pub struct Habits {
     pub status: u8,
     /// The value of `--max-memory` if none is given. Else it follows from the system's limits.
     pub default_memory: Option<usize>,
-    /// The most memory that a byte of input takes once it has been read.
-    pub input_factor: usize,
+    /// The most memory that a byte of input takes once it has been read, and a declaration on top.
+    pub input_costs: [usize; 2],
     /// Says why the watchdog ends the process, and at which place.
     pub report: Box<dyn Fn(Reason, Option<String>) + Send + Sync>,
 }
@@ -58,7 +58,7 @@ struct Watched {
 
 impl Client for Watched {
     fn allowance(&self) -> usize {
-        self.board.allowance(self.habits.input_factor)
+        self.board.allowance(self.habits.input_costs)
     }
 
     fn progress(&self, _elapsed: Duration) -> String {

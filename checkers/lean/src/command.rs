@@ -126,7 +126,7 @@ impl<'a> Command<'a> {
                 );
             }
         });
-        let habits = Habits { status: DECLINED, default_memory: None, input_factor: 2, report };
+        let habits = Habits { status: DECLINED, default_memory: None, input_costs: [2, 0], report };
         Ok(Self {
             arguments,
             source,

@@ -12,11 +12,14 @@ use lamrho_driver::{Board, Event, Queue, ThreadError, Worker};
 
 use crate::checker::Checker;
 use crate::export::{Export, Id, Interner, Kind};
+use crate::failure::Cause;
 use crate::reader;
 use crate::standard::Standard;
 use crate::verdict::{Accepted, Refusal};
 
 const BUFFER_BYTES: usize = 256 << 10;
+/// How far a compressed input is read past a malformed line. It may have no end.
+const MOST_DRAINED_BYTES: u64 = 8 << 30;
 /// The least input that is read before the threads that check are told of it.
 const SNAPSHOT_BYTES: usize = 1 << 20;
 /// As much as a main thread usually has.
@@ -121,10 +124,21 @@ pub(crate) fn read(
     on_item: &mut dyn FnMut(&Export),
 ) -> Result<(Export, Interner), Refusal> {
     let unreadable = |error: io::Error| Refusal::new(&error.into(), 1, None);
-    let input = board.unpack(input).and_then(input::transcode).map_err(unreadable)?;
-    let input: &mut dyn BufRead = &mut BufReader::with_capacity(BUFFER_BYTES, input);
-    reader::read(input, on_item)
-        .map_err(|fault| Refusal::new(&fault.failure, fault.line, fault.declaration))
+    let (mut unpacked, is_compressed) = board.unpack(input).map_err(unreadable)?;
+    let text = input::transcode(&mut unpacked).map_err(unreadable)?;
+    let mut lines = BufReader::with_capacity(BUFFER_BYTES, text);
+    let read = reader::read(&mut lines as &mut dyn BufRead, on_item);
+    drop(lines);
+    read.map_err(|mut fault| {
+        // Damage shows as a malformed line long before the decoder comes to its checksum.
+        if is_compressed
+            && matches!(fault.failure.cause(), Cause::Rejected(_))
+            && let Err(error) = io::copy(&mut unpacked.take(MOST_DRAINED_BYTES), &mut io::sink())
+        {
+            fault.failure = error.into();
+        }
+        Refusal::new(&fault.failure, fault.line, fault.declaration)
+    })
 }
 
 /// Reads and checks an export.

@@ -104,7 +104,7 @@ fn read(path: &Path, is_raw: bool, memory: usize) -> io::Result<Option<Vec<u8>>>
     }
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(expected as usize)?;
-    let stream = if is_raw { stream } else { input::decompress(stream)? };
+    let stream = if is_raw { stream } else { input::decompress(stream)?.0 };
     stream.take(most as u64 + 1).read_to_end(&mut bytes)?;
     Ok((bytes.len() <= most).then_some(bytes))
 }

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::fmt;
 
 use lamrho::{Constant, Node, Term, Terms};
-use lamrho_command::text::escape;
+use lamrho_command::text::escape_lines;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::library::Library;
@@ -100,12 +100,12 @@ impl fmt::Display for Printed<'_> {
         let mut in_context = FxHashSet::default();
         let open = context.iter().zip(1..).map(|(&hint, number)| {
             let hint = if matches!(hint, "" | "_") { &format!("_{number}") } else { hint };
-            choose_name(&escape(hint), &mut in_context)
+            choose_name(&escape_lines(hint), &mut in_context)
         });
         let mut names = Scopes { waiting: Vec::new(), open: open.collect() };
         for (&constant, name) in &mut symbols {
             if in_context.contains(name) {
-                *name = escape(&library.signature.name(constant)).into();
+                *name = escape_lines(&library.signature.name(constant)).into();
             }
         }
         taken.extend(in_context);
@@ -120,7 +120,7 @@ impl fmt::Display for Printed<'_> {
                 Piece::Binder { hint, separator, is_product } => {
                     let mut name = String::new();
                     if !is_product || used[number / 8] >> (number % 8) & 1 == 1 {
-                        name = choose_name(&escape(hint), &mut taken);
+                        name = choose_name(&escape_lines(hint), &mut taken);
                         write!(formatter, "{name}{separator}")?;
                     }
                     names.waiting.push(name);
@@ -149,7 +149,7 @@ impl<'p> Printed<'p> {
                 Piece::Cut => numbers.open.iter().for_each(mark),
                 Piece::Variable(index) => mark(numbers.variable(index)),
                 Piece::Constant(constant) => {
-                    let name = || escape(&library.name(constant, module)).into();
+                    let name = || escape_lines(&library.name(constant, module)).into();
                     symbols.entry(constant).or_insert_with(name);
                 }
                 Piece::Binder { .. } => {

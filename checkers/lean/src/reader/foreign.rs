@@ -12,9 +12,8 @@ pub(crate) const SOURCE: &str =
     "it is Lean source: compile it, and write an export with lean4export";
 
 /// The words with which a `.lean` file usually starts.
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 13] = [
     "import",
-    "module",
     "prelude",
     "open",
     "namespace",
@@ -43,7 +42,7 @@ pub(super) fn explain(line: &[u8]) -> Failure {
             "the old text format is not supported: write NDJSON with a later lean4export",
         );
     }
-    if KEYWORDS.contains(&first) || first.starts_with("/-") || first == "--" {
+    if KEYWORDS.contains(&first) || first.starts_with("/-") || first == "--" || start == "module" {
         return io::Error::other(SOURCE).into();
     }
     Failure::rejected(format!("{FOREIGN}: `{}`", text::excerpt(&start, 80)))

@@ -36,6 +36,7 @@ fn compressed_and_wide_exports_are_read() {
         ends(folder.path(), script, 0, &["accepted"]);
     }
     ends(folder.path(), "gzip < plain | head -c 200 | check -", 3, &["gzip data is damaged"]);
+    ends(folder.path(), "(echo '{x'; cat plain) | gzip | head -c -4 | check -", 3, &["damaged"]);
     assert_eq!(ends(folder.path(), "check -q plain", 0, &[]), "");
 }
 

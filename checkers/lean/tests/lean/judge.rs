@@ -181,7 +181,7 @@ fn meaning(export: &str) -> Vec<u64> {
             Value::Object(fields) => {
                 let is_binder = fields.contains_key("body");
                 let counts = |key: &str| {
-                    !matches!(key, "in" | "il" | "ie" | "all") && !(is_binder && key == "name")
+                    !(matches!(key, "in" | "il" | "ie" | "all") || is_binder && key == "name")
                 };
                 for (key, field) in fields.iter().filter(|(key, _)| counts(key)) {
                     key.hash(into);

@@ -268,7 +268,9 @@ impl Repl {
             Some(constant) => self.session.write_definition(constant),
             None => {
                 let failure = Failure::bad_input(format!("`{name}` is not defined"));
-                let question = nearest(name, names::defined(&self.session.signature).iter());
+                let known =
+                    self.adviser.may_search().then(|| names::defined(&self.session.signature));
+                let question = known.and_then(|known| nearest(name, known.iter()));
                 Err(question.into_iter().fold(failure, Failure::help))
             }
         }

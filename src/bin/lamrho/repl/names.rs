@@ -39,13 +39,19 @@ impl Adviser {
         signature: &Signature,
     ) {
         let names = free_names.take(MAX_COMPARED).filter(|name| may_be_misspelt(name));
-        for name in names.take(self.searches_left) {
-            self.searches_left -= 1;
+        for name in names.take_while(|_| self.may_search()) {
             let known = defined(signature).into_iter().chain(BARE_WORDS.map(String::from));
             if let Some(question) = nearest(name, known) {
                 diagnostic::note(format!("`{name}` is not defined; {question}"));
             }
         }
+    }
+
+    /// Whether the definitions may be searched once more for a near name.
+    pub(super) fn may_search(&mut self) -> bool {
+        let left = self.searches_left.checked_sub(1);
+        self.searches_left = left.unwrap_or(0);
+        left.is_some()
     }
 
     /// Learns of the new definitions. If they were typed, it warns of each that looks like an
