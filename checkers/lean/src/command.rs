@@ -120,10 +120,8 @@ impl<'a> Command<'a> {
                 let mut refusals = earlier.lock().unwrap_or_else(PoisonError::into_inner).clone();
                 refusals
                     .push(Refusal::nowhere(Verdict::Declined, format!("stopped{place}: {reason}")));
-                _ = write_line(
-                    io::stdout(),
-                    &json::render(&Report { refusals, ..Report::default() }),
-                );
+                let report = Report { refusals, ..Report::default() };
+                _ = write_line(io::stdout(), &json::render(&report, report.refusals.last()));
             }
         });
         let habits = Habits { status: DECLINED, default_memory: None, input_costs: [2, 0], report };
@@ -151,7 +149,9 @@ impl<'a> Command<'a> {
             let written = is_listing.then(|| self.session.output(&report.axioms.join("\n")));
             (report, written)
         });
-        let written = written.or(judging.json.then(|| self.session.output(&json::render(&report))));
+        let written = written.or(judging
+            .json
+            .then(|| self.session.output(&json::render(&report, report.decisive()))));
         if let Some(Err(error)) = written {
             complain(self.source, &format!("cannot write the output: {error}"));
             return UNUSABLE;

@@ -16,15 +16,16 @@ fn refusal(Refusal { verdict, line, declaration, reason, .. }: &Refusal) -> Valu
     json!({"verdict": word(*verdict), "line": line, "declaration": declaration, "reason": reason})
 }
 
-/// One line, which is safe for a terminal because the texts in a report are.
-pub(crate) fn render(report: &Report) -> String {
+/// `decisive` is the refusal that gives the verdict. The result is one line, which is safe for a
+/// terminal because the texts in a report are.
+pub(crate) fn render(report: &Report, decisive: Option<&Refusal>) -> String {
     let slowest = report
         .slowest
         .iter()
         .map(|it| json!({"declaration": it.declaration, "seconds": it.time.as_secs_f64()}));
     let value = json!({
-        "verdict": report.verdict().map_or_else(word, |()| "accepted"),
-        "reason": report.decisive().map(|refusal| &refusal.reason),
+        "verdict": decisive.map_or("accepted", |refusal| word(refusal.verdict)),
+        "reason": decisive.map(|refusal| &refusal.reason),
         "refusals": report.refusals.iter().map(refusal).collect::<Value>(),
         "axioms": report.axioms,
         "declarations": report.declarations,

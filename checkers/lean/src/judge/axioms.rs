@@ -1,6 +1,8 @@
 //! Which axioms a proof may use, and how Lean spells its three standard ones.
 
-use super::reach::Reach;
+use rustc_hash::FxHashMap;
+
+use super::reach::{Reach, Walker};
 use crate::export::{Export, Expression, Form, Id, Kind, Level, LevelForm, Name};
 use crate::verdict::Refusal;
 
@@ -47,15 +49,39 @@ const MOST_NODES: usize = 64;
 /// The declarations that a message shows at each end of a long path.
 const PATH_END: usize = 6;
 
-/// The rejection for an axiom that is used, unless it is permitted and means what its name says.
-pub(super) fn refusal(
-    export: &Export,
-    reach: &Reach<'_>,
-    axiom: Id,
+/// A rejection for each item in reach that itself mentions an axiom which it may not use.
+pub(super) fn refusals<'a>(
+    export: &'a Export,
+    reach: &'a Reach<'_>,
     permitted: &[Id],
-) -> Option<Refusal> {
+) -> impl Iterator<Item = Refusal> + use<'a> {
+    let reasons = reach.axioms().filter_map(|id| Some((id, objection(export, id, permitted)?)));
+    let reasons: FxHashMap<_, _> = reasons.collect();
+    let (end, mut walker) =
+        (if reasons.is_empty() { 0 } else { export.items.len() }, Walker::new());
+    (0..end).filter(|&position| reach.contains(position)).filter_map(move |position| {
+        let mut axiom = None;
+        walker.walk(export, position, |id| axiom = axiom.or(reasons.get_key_value(&id)));
+        let (&axiom, reason) = axiom?;
+        // Another item may share the expression that has the axiom.
+        walker.forget();
+        let path = [reach.path(position), vec![axiom]].concat();
+        let (start, end) = match path.len() > 2 * PATH_END + 1 {
+            true => (&path[..PATH_END], &path[path.len() - PATH_END..]),
+            false => (&path[..], &[][..]),
+        };
+        let show =
+            |ids: &[Id]| ids.iter().map(|&id| export.show(id)).collect::<Vec<_>>().join(" → ");
+        let end =
+            if end.is_empty() { String::new() } else { format!(" → ⋯ → {}", show(end)) };
+        Some(Refusal::of(export, path[0], format!("{reason}\n  path: {}{end}", show(start))))
+    })
+}
+
+/// Why an axiom may not be used, unless it is permitted and means what its name says.
+fn objection(export: &Export, axiom: Id, permitted: &[Id]) -> Option<String> {
     let name = export.show(axiom);
-    let reason = if permitted.contains(&axiom) {
+    Some(if permitted.contains(&axiom) {
         let (own, others) = STANDARD.iter().find(|(name, _)| export.find(name) == Some(axiom))?;
         let wrong = [own].into_iter().chain(*others).find(|name| !is_standard(export, name))?;
         match wrong == own {
@@ -72,13 +98,7 @@ pub(super) fn refusal(
             |it: char| if it.is_ascii() { it.into() } else { format!("<U+{:04X}>", u32::from(it)) };
         let spelt: String = name.chars().map(spell).collect();
         format!("it uses the axiom `{name}`, spelt `{spelt}`, which is not permitted")
-    };
-    let path = reach.path(axiom);
-    let mut names: Vec<_> = path.iter().map(|&id| export.show(id)).collect();
-    if names.len() > 2 * PATH_END + 1 {
-        names.splice(PATH_END..path.len() - PATH_END, ["⋯".into()]);
-    }
-    Some(Refusal::of(export, path[0], format!("{reason}\n  path: {}", names.join(" → "))))
+    })
 }
 
 fn is_standard(export: &Export, name: &str) -> bool {

@@ -195,18 +195,17 @@ fn plan(export: &Export, interner: &Interner, demands: &Demands, refuse: &dyn Fn
     }
     let axioms: Vec<_> = reach.axioms().collect();
     if demands.standard_axioms || !demands.permit.is_empty() {
-        axioms
-            .iter()
-            .filter_map(|&id| axioms::refusal(export, &reach, id, &permitted))
-            .for_each(refuse);
+        let most = if demands.keep_going { usize::MAX } else { 1 };
+        axioms::refusals(export, &reach, &permitted).take(most).for_each(refuse);
     }
 
-    // An operation is native by laws that mention earlier ones, so those are checked with it.
-    let operations = Standard::new(export).operations.into_iter().map(|(id, _)| id);
-    let operations: Vec<_> =
-        operations.chain(export.find("Nat.modCore")).map(|id| export.position(id)).collect();
-    let last = operations.iter().copied().filter(|&position| reach.contains(position)).max();
-    reach.extend(operations.into_iter().filter(|&position| Some(position) < last));
+    // Native arithmetic may bring in operations that nothing spells, so those are checked with `Nat`.
+    if export.find("Nat").is_some_and(|id| reach.contains(export.position(id))) {
+        let last = (0..export.items.len()).rfind(|&position| reach.contains(position));
+        let operations = Standard::new(export).operations.into_iter().map(|(id, _)| id);
+        let operations = operations.chain(export.find("Nat.modCore")).map(|id| export.position(id));
+        reach.extend(operations.filter(|&position| Some(position) < last));
+    }
     positions.retain(|&position| reach.contains(position));
     Plan { positions, axioms }
 }

@@ -130,13 +130,11 @@ impl<'a> Reach<'a> {
         ids.filter(|&id| matches!(self.export[id].kind, Kind::Axiom))
     }
 
-    /// The declarations from a root to one that is mentioned. Each mentions the next.
-    pub(super) fn path(&self, id: Id) -> Vec<Id> {
-        let first = self.users[self.export.position(id)];
-        let users =
-            std::iter::successors(first, |&it| self.users[it].filter(|_| !self.is_root[it]));
-        let mut path: Vec<_> =
-            [id].into_iter().chain(users.map(|it| self.export.items[it].first)).collect();
+    /// The declarations from a root to an item in reach. Each mentions the next.
+    pub(super) fn path(&self, position: usize) -> Vec<Id> {
+        let user = |&used: &usize| self.users[used].filter(|_| !self.is_root[used]);
+        let users = std::iter::successors(Some(position), user);
+        let mut path: Vec<_> = users.map(|position| self.export.items[position].first).collect();
         path.reverse();
         path
     }

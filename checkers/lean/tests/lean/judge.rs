@@ -84,6 +84,25 @@ fn an_axiom_counts_if_it_is_reached() {
 }
 
 #[test]
+fn each_user_of_a_forbidden_axiom_is_reported() {
+    let source = "axiom cheat : False  theorem one : False := cheat  theorem via : False := one
+        theorem two : False := cheat";
+    let report = report(source, &demands(|it| (it.standard_axioms, it.keep_going) = (true, true)));
+    let names: Vec<_> = report.refusals.iter().filter_map(|it| it.declaration.as_deref()).collect();
+    assert_eq!(names, ["one", "two"]);
+
+    let chain: String = (0..20).map(|n| format!(" theorem t{} : False := t{n}", n + 1)).collect();
+    let source = format!("axiom t0 : False {chain} theorem goal : False := t20");
+    fails(&source, &goal(|it| it.standard_axioms = true), "t17 → t16 → ⋯ → t5 → t4");
+}
+
+#[test]
+fn arithmetic_that_nothing_spells_is_checked_too() {
+    let source = "def Nat.pred (n : Nat) : Nat := Bool.true  def goal : Nat := 1";
+    fails(source, &goal(|_| {}), "in `Nat.pred`");
+}
+
+#[test]
 fn a_standard_axiom_has_its_standard_meaning() {
     let source = "inductive Iff (a b : Prop) : Prop | intro : (a -> b) -> (b -> a) -> Iff a b
         axiom propext (a b : Prop) (h : Iff a b) : Eq.{1} Prop a b
