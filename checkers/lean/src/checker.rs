@@ -14,9 +14,6 @@ use crate::{inductive, quotient, typing};
 
 /// Neighbouring declarations share much, so the values are forgotten only past this many bytes.
 const MOST_BYTES: usize = 4 << 20;
-/// About the length of an expression's line.
-const LINE_BYTES: usize = 48;
-const MOST_PREFETCHED: usize = 1 << 14;
 
 pub(crate) struct Checker {
     kernel: Kernel,
@@ -71,8 +68,7 @@ impl Checker {
 
     fn check_types(&mut self, export: &Export, item: &Item) -> Result<()> {
         self.kernel.theory_mut().visible = item.first;
-        let last = export[item.first].value().unwrap_or(export[item.first].type_);
-        export.expressions.syntax.prefetch(last, (item.bytes / LINE_BYTES).min(MOST_PREFETCHED));
+        export.prefetch(item);
         match &item.block {
             Some(block) => inductive::check(&mut self.kernel, export, block),
             None => check_declaration(&mut self.kernel, export, item.first),

@@ -16,6 +16,10 @@ pub(crate) use self::expression::{Expression, Expressions, Form, Leaf, Level, Le
 pub(crate) use self::name::{Interner, Name, Names, Part, show_component};
 use crate::failure::{Result, require};
 
+/// About the length of an expression's line.
+const LINE_BYTES: usize = 48;
+const MOST_PREFETCHED: usize = 1 << 14;
+
 /// A clone shares nearly all of its memory, so threads check one while the reader goes on.
 #[derive(Clone)]
 pub(crate) struct Export {
@@ -84,6 +88,12 @@ impl Export {
     pub(crate) fn members(&self, position: usize) -> Range<Id> {
         self.items[position].first
             ..self.items.get(position + 1).map_or(self.next(), |next| next.first)
+    }
+
+    /// Brings the expressions that are new with an item into the processor's cache.
+    pub(crate) fn prefetch(&self, item: &Item) {
+        let last = self[item.first].value().unwrap_or(self[item.first].type_);
+        self.expressions.syntax.prefetch(last, (item.bytes / LINE_BYTES).min(MOST_PREFETCHED));
     }
 
     /// The position of the item that has a declaration.

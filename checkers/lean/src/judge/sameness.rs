@@ -1,9 +1,13 @@
 //! Whether a declaration is spelt alike in two exports, but for the names of binders.
 
+use lamrho::graph;
 use rustc_hash::FxHashSet;
 
 use super::reach;
 use crate::export::{Export, Expression, Form, Id, Interner, Kind, Leaf, Level, LevelForm, Name};
+
+/// By how many expressions the list of partners grows at a time.
+const GROWTH: usize = 1 << 12;
 
 /// Is told of each name that equal parts mention, and may refuse it.
 pub(super) type Admit<'a> = &'a mut dyn FnMut(Name) -> bool;
@@ -50,7 +54,10 @@ impl<'a> Comparison<'a> {
     pub(super) fn item(&mut self, position: usize, admit: Admit<'_>) -> bool {
         let (ours, theirs, members) = (self.ours, self.theirs, self.ours.members(position));
         let Some(first) = self.namesake(members.start) else { return false };
-        let others = theirs.members(theirs.position(first));
+        let their_position = theirs.position(first);
+        let others = theirs.members(their_position);
+        ours.prefetch(&ours.items[position]);
+        theirs.prefetch(&theirs.items[their_position]);
         self.trail.clear();
         let are_alike = Id::each(&members).count() == Id::each(&others).count()
             && Id::each(&members).zip(Id::each(&others)).all(|(id, other)| {
@@ -108,10 +115,10 @@ impl<'a> Comparison<'a> {
     }
 
     /// Puts a pair on the trail, unless it has been met.
-    #[inline]
+    #[inline(always)]
     fn pair(&mut self, ours: Expression, theirs: Expression) {
         if self.partners.len() <= ours.index() {
-            self.partners.resize(ours.index() + 1, 0);
+            self.partners.resize(ours.index() + GROWTH, 0);
         }
         let (slot, number) = (&mut self.partners[ours.index()], theirs.index() as u32 + 1);
         if *slot == 0 {
@@ -142,13 +149,16 @@ impl<'a> Comparison<'a> {
     #[inline]
     fn nodes(&mut self, ours: Expression, theirs: Expression, admit: Admit<'_>) -> bool {
         let stores = (&self.ours.expressions, &self.theirs.expressions);
+        // Most expressions are applications, which need no look at the table of leaves.
+        if let (graph::Form::Application(f, x), graph::Form::Application(g, y)) =
+            (stores.0.syntax.form(ours), stores.1.syntax.form(theirs))
+        {
+            self.pair(f, g);
+            self.pair(x, y);
+            return true;
+        }
         let (left, right) = (stores.0.form(ours), stores.1.form(theirs));
         match (left, right) {
-            (Form::Application(f, x), Form::Application(g, y)) => {
-                self.pair(f, g);
-                self.pair(x, y);
-                return true;
-            }
             (Form::Variable(left), Form::Variable(right)) => return left == right,
             _ if std::mem::discriminant(&left) != std::mem::discriminant(&right) => return false,
             _ => left.parts().zip(right.parts()).for_each(|(left, right)| self.pair(left, right)),
